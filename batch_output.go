@@ -9,9 +9,9 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/internal/batch"
-	"github.com/svfit/svfit/internal/ordered"
 	"github.com/svfit/svfit/internal/page"
 	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/text/ordered"
 	"github.com/svfit/svfit/internal/units"
 )
 

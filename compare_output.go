@@ -5,12 +5,12 @@ import (
 	"fmt"
 	"path/filepath"
 
-	"github.com/svfit/svfit/internal/align"
 	"github.com/svfit/svfit/internal/comparison"
-	"github.com/svfit/svfit/internal/ordered"
 	"github.com/svfit/svfit/internal/page"
 	"github.com/svfit/svfit/internal/present"
 	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/text/align"
+	"github.com/svfit/svfit/internal/text/ordered"
 )
 
 // String returns the tables and the verdict that svfit compare prints, without the

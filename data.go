@@ -10,10 +10,10 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/svfit/svfit/internal/align"
 	"github.com/svfit/svfit/internal/config"
 	"github.com/svfit/svfit/internal/series"
 	"github.com/svfit/svfit/internal/table"
+	"github.com/svfit/svfit/internal/text/align"
 )
 
 // standardInput is the value of data.file that names no file.

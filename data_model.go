@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/align"
+	"github.com/svfit/svfit/internal/text/align"
 )
 
 // forModel deals the columns out, in order, to the model's series and then to its

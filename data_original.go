@@ -3,8 +3,8 @@ package svfit
 import (
 	"slices"
 
-	"github.com/svfit/svfit/internal/align"
 	"github.com/svfit/svfit/internal/series"
+	"github.com/svfit/svfit/internal/text/align"
 )
 
 // checkOriginal refuses an account of the columns' origin that does not fit them.

@@ -10,10 +10,10 @@ import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/align"
 	"github.com/svfit/svfit/internal/filtering"
 	"github.com/svfit/svfit/internal/panics"
 	"github.com/svfit/svfit/internal/predictive"
+	"github.com/svfit/svfit/internal/text/align"
 )
 
 // FilterOptions adjusts Filter. The zero value is ready.

@@ -2,10 +2,10 @@ package svfit
 
 import (
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
-	"github.com/svfit/svfit/internal/ordered"
+	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/present"
 	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/text/ordered"
 )
 
 // MarshalJSON returns the content of a result's summary.json, in which what is

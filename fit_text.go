@@ -8,10 +8,10 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/diagnostics"
-	"github.com/svfit/svfit/internal/align"
 	"github.com/svfit/svfit/internal/present"
 	"github.com/svfit/svfit/internal/result"
 	"github.com/svfit/svfit/internal/series"
+	"github.com/svfit/svfit/internal/text/align"
 )
 
 // String returns the tables and the verdict that svfit fit prints, without the

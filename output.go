@@ -11,8 +11,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/svfit/svfit/internal/ordered"
 	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/text/ordered"
 )
 
 // WriteOptions says where a result's folder goes. The zero value is ready.

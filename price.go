@@ -10,9 +10,9 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/align"
 	"github.com/svfit/svfit/internal/present"
 	"github.com/svfit/svfit/internal/series"
+	"github.com/svfit/svfit/internal/text/align"
 )
 
 // PriceOptions adjusts Price. From, Spot, Strikes and Days are required.

@@ -9,8 +9,8 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/align"
 	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/text/align"
 )
 
 // Fitted is a fit from which Filter, Forecast, Price and News start: a *FitResult, or a

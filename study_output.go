@@ -4,10 +4,10 @@ import (
 	"bufio"
 	"context"
 
-	"github.com/svfit/svfit/internal/ordered"
 	"github.com/svfit/svfit/internal/page"
 	"github.com/svfit/svfit/internal/result"
 	"github.com/svfit/svfit/internal/study"
+	"github.com/svfit/svfit/internal/text/ordered"
 	"github.com/svfit/svfit/internal/units"
 )
 

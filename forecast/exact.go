@@ -11,8 +11,8 @@ import (
 	"github.com/svfit/svfit/internal/cloud"
 	"github.com/svfit/svfit/internal/fallible"
 	"github.com/svfit/svfit/internal/filtering"
+	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/internal/predictive"
-	"github.com/svfit/svfit/internal/vec"
 )
 
 func (o Options) tail() predictive.Tail {

@@ -10,10 +10,10 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
 	"github.com/svfit/svfit/internal/fallible"
-	"github.com/svfit/svfit/internal/numeric"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/numeric"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // mostLatent bounds the dimension of a product rule.

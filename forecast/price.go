@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/internal/panics"
-	"github.com/svfit/svfit/internal/vec"
 )
 
 // PriceOptions describes European options and their market. Every strike is priced at

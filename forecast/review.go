@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/numeric"
+	"github.com/svfit/svfit/internal/num/numeric"
 )
 
 const (

@@ -10,10 +10,10 @@ import (
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
 	"github.com/svfit/svfit/internal/fallible"
+	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/internal/panics"
-	"github.com/svfit/svfit/internal/vec"
 )
 
 // A batch is the paths from and up to to, which share their parameters.

@@ -3,9 +3,9 @@ package framework
 import (
 	"math"
 
-	"github.com/svfit/svfit/internal/banded"
-	"github.com/svfit/svfit/internal/numeric"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/numeric"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // derivedDensity is the PathDensity of a model that has only Equations. Dates are

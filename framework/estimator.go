@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/svfit/svfit/internal/banded"
+	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/panics"
 )
 

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/svfit/svfit/internal/banded"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // An expectation averages functions of the observation over its law given a

@@ -1,6 +1,6 @@
 package framework
 
-import "github.com/svfit/svfit/internal/banded"
+import "github.com/svfit/svfit/internal/num/banded"
 
 // stateInformation gives one date's Fisher information in the state.
 type stateInformation struct {

@@ -3,8 +3,8 @@ package framework
 import (
 	"math"
 
-	"github.com/svfit/svfit/internal/banded"
-	"github.com/svfit/svfit/internal/numeric"
+	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/numeric"
 )
 
 // firstState is the Gaussian law of the first state.

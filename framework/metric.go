@@ -3,7 +3,7 @@ package framework
 import (
 	"math"
 
-	"github.com/svfit/svfit/internal/banded"
+	"github.com/svfit/svfit/internal/num/banded"
 )
 
 // A MetricKind says which curvature of −log p(y, h | θ) in h is wanted.

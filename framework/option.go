@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/svfit/svfit/internal/suggest"
+	"github.com/svfit/svfit/internal/text/suggest"
 )
 
 // An Option declares a setting, which users give in a config.

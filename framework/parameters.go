@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/svfit/svfit/internal/banded"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // parameterDerivatives is the scratch space for derivatives in the position.

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/svfit/svfit/internal/suggest"
+	"github.com/svfit/svfit/internal/text/suggest"
 )
 
 // ParsePrior reads text such as "beta(20, 1.5)", in any letter case and

@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/svfit/svfit/internal/suggest"
+	"github.com/svfit/svfit/internal/text/suggest"
 )
 
 // A Problem is a model with its data and the user's choices for its parameters.

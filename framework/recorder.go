@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/svfit/svfit/internal/banded"
-	"github.com/svfit/svfit/internal/histogram"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/histogram"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // outputDraws is about how many draws, over all chains, feed the summaries of

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/internal/hook"
-	"github.com/svfit/svfit/internal/suggest"
+	"github.com/svfit/svfit/internal/text/suggest"
 )
 
 // A Registry finds models and methods by name, and says which combine. The

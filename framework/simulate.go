@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/svfit/svfit/internal/banded"
 	"github.com/svfit/svfit/internal/fallible"
+	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/panics"
 )
 

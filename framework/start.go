@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/svfit/svfit/internal/banded"
 	"github.com/svfit/svfit/internal/hook"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // StartChain puts a chain at rough starting values and starts the sampler on it, as

@@ -1,8 +1,8 @@
 package framework
 
 import (
-	"github.com/svfit/svfit/internal/banded"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // shift is the step of every central difference. It balances a truncation error

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/svfit/svfit/internal/numeric"
+	"github.com/svfit/svfit/internal/num/numeric"
 )
 
 // A Support is the open interval of values that a quantity can take. Either end

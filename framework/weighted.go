@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/svfit/svfit/diagnostics"
-	"github.com/svfit/svfit/internal/banded"
-	"github.com/svfit/svfit/internal/resample"
+	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/resample"
 )
 
 // WeightedDraws holds the draws of a Weighted sampler before resampling, those of

@@ -7,7 +7,7 @@ import (
 	"google.golang.org/grpc"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
+	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
 

@@ -5,8 +5,8 @@ import (
 	"fmt"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
 	"github.com/svfit/svfit/internal/filtering"
+	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
 

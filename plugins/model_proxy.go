@@ -8,9 +8,9 @@ import (
 	"sync/atomic"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
 	"github.com/svfit/svfit/internal/closure"
 	"github.com/svfit/svfit/internal/hook"
+	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
 

@@ -11,9 +11,9 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
 	"github.com/svfit/svfit/internal/fallible"
 	"github.com/svfit/svfit/internal/hook"
+	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/panics"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )

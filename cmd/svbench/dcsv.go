@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/svfit/svfit/internal/align"
+	"github.com/svfit/svfit/internal/text/align"
 )
 
 type dcsvTable struct {

@@ -18,9 +18,9 @@ import (
 
 	"github.com/svfit/svfit/estimators/ml"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/align"
 	"github.com/svfit/svfit/internal/builtin"
 	"github.com/svfit/svfit/internal/series"
+	"github.com/svfit/svfit/internal/text/align"
 )
 
 //go:embed fgarch.R

@@ -62,9 +62,9 @@ var partRules = []struct {
 	{partDensity, []string{"framework.(*Target).LogDensity"}},
 	{partGradient, []string{"framework.(*Target).Gradient"}},
 	{partMetric, []string{"framework.(*Target).Metric"}},
-	{partFactor, []string{"internal/banded.(*Factor).Factorize"}},
-	{partSolves, []string{"internal/banded.(*Factor)."}},
-	{partNormals, []string{"internal/vec.(*Normals)."}},
+	{partFactor, []string{"internal/num/banded.(*Factor).Factorize"}},
+	{partSolves, []string{"internal/num/banded.(*Factor)."}},
+	{partNormals, []string{"internal/num/vec.(*Normals)."}},
 	{partVectors, []string{"internal/laplace.", "samplers/transport.(*kernel).movePath"}},
 	{partProposal, []string{"samplers/transport.(*kernel).Step"}},
 }

@@ -9,10 +9,10 @@ func TestProfileTable(t *testing.T) {
 	const rule, step = "\n-----------+-------------------\n", "\n   @samplers/transport.(*kernel).Step"
 	traces := strings.ReplaceAll(strings.Join([]string{
 		"File: svfit\nType: cpu",
-		"  1.50s   @internal/vec.exp (inline)\n   @framework.(*Target).LogDensity" + step,
+		"  1.50s   @internal/num/vec.exp (inline)\n   @framework.(*Target).LogDensity" + step,
 		"  500ms   @framework.(*Target).LogDensity" + step + "\n   @framework.warmUp",
-		"  250ms   @internal/banded.(*Factor).Factorize\n   @internal/laplace.(*Expansion).At" + step,
-		"  100ms   @internal/vec.Combine\n   @internal/laplace.(*Expansion).At" + step,
+		"  250ms   @internal/num/banded.(*Factor).Factorize\n   @internal/laplace.(*Expansion).At" + step,
+		"  100ms   @internal/num/vec.Combine\n   @internal/laplace.(*Expansion).At" + step,
 		"   50ms   math.Exp" + step,
 		"   20ms   runtime.gcBgMarkWorker",
 		"",

@@ -14,7 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/svfit/svfit/internal/align"
+	"github.com/svfit/svfit/internal/text/align"
 )
 
 // tableParameters are those of sv, in the order of Bos's sigma_eps, phi and sigma_xi.

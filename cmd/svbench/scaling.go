@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/svfit/svfit/internal/align"
+	"github.com/svfit/svfit/internal/text/align"
 )
 
 // The simulated series have parameters that are typical of daily returns.

@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/svfit/svfit/internal/align"
-	"github.com/svfit/svfit/internal/suggest"
+	"github.com/svfit/svfit/internal/text/align"
+	"github.com/svfit/svfit/internal/text/suggest"
 )
 
 // protocolDraws is the length of each side's chain.

@@ -10,8 +10,8 @@ import (
 
 	"github.com/svfit/svfit"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/align"
-	"github.com/svfit/svfit/internal/ordered"
+	"github.com/svfit/svfit/internal/text/align"
+	"github.com/svfit/svfit/internal/text/ordered"
 	"github.com/svfit/svfit/plugins"
 )
 

@@ -10,10 +10,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/svfit/svfit"
-	"github.com/svfit/svfit/internal/ordered"
+	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/internal/slurm"
+	"github.com/svfit/svfit/internal/text/ordered"
 	"github.com/svfit/svfit/internal/units"
-	"github.com/svfit/svfit/internal/vec"
 )
 
 func (u *unitFlags) sbatchOptions(command *cobra.Command) []string {

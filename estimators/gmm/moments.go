@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/internal/factored"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // powers are those of |y| whose means are matched. They are low, so that their

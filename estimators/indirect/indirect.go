@@ -17,9 +17,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
 	"github.com/svfit/svfit/internal/distance"
 	"github.com/svfit/svfit/internal/factored"
+	"github.com/svfit/svfit/internal/num/banded"
 )
 
 // Estimator returns the estimator "indirect". With no parameter fixed its standard

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
 	"github.com/svfit/svfit/internal/limits"
+	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/optimum"
 )
 

@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
+	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/internal/optimum"
-	"github.com/svfit/svfit/internal/vec"
 )
 
 // unrestricted is the quasi-likelihood with c₂ as one more parameter, after the model's.

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/internal/factored"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // A filter is the Kalman filter for x = log y² given the signs s of the returns:

@@ -7,10 +7,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
 	"github.com/svfit/svfit/internal/longrun"
+	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/internal/optimum"
-	"github.com/svfit/svfit/internal/vec"
 )
 
 // A sensitivity says how a maximum depends on each date.

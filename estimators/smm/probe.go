@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
 	"github.com/svfit/svfit/internal/distance"
+	"github.com/svfit/svfit/internal/num/banded"
 )
 
 // A probe learns from a model's equations what each free parameter does, by moving it

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // A simulation draws many short series side by side, so that each call to the model is

@@ -16,7 +16,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/distance"
 	"github.com/svfit/svfit/internal/longrun"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // Estimator returns the estimator "smm", whose standard errors are of the kind

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // The framework derives a Fisher metric by a coarse quadrature over the

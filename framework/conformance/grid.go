@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/svfit/svfit/internal/banded"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // A grid is the midpoint rule for the law that a sample came from. Axis j is u in

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 func (t *trial) newLikelihood() framework.Likelihood {

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
+	"github.com/svfit/svfit/internal/num/banded"
 )
 
 // checkRecursion tests the state-space form of a model whose Likelihood has passed.

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
 	"github.com/svfit/svfit/internal/fallible"
+	"github.com/svfit/svfit/internal/num/banded"
 )
 
 // A trial is the checks at one value of the parameters.

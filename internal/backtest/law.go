@@ -11,9 +11,9 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/cloud"
 	"github.com/svfit/svfit/internal/fallible"
-	"github.com/svfit/svfit/internal/numeric"
+	"github.com/svfit/svfit/internal/num/numeric"
+	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/internal/predictive"
-	"github.com/svfit/svfit/internal/vec"
 )
 
 // A law is that of a day's return less its mean. The methods are those of predictive.Law.

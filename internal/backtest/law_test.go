@@ -6,8 +6,8 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
 	"github.com/svfit/svfit/internal/filtering"
+	"github.com/svfit/svfit/internal/num/banded"
 )
 
 func TestADayIsTheForecastFromTheSameDraws(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/svfit/svfit/estimators/ml"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
+	"github.com/svfit/svfit/internal/num/banded"
 )
 
 // collapsing gives fixed parameters of egarch. On windows of one length they leave the

@@ -10,15 +10,15 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
 	"github.com/svfit/svfit/internal/cloud"
 	"github.com/svfit/svfit/internal/fallible"
 	"github.com/svfit/svfit/internal/filtering"
-	"github.com/svfit/svfit/internal/numeric"
+	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/numeric"
+	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/internal/panics"
 	"github.com/svfit/svfit/internal/predictive"
 	"github.com/svfit/svfit/internal/series"
-	"github.com/svfit/svfit/internal/vec"
 )
 
 // A tracker follows the days after a refit's window with that refit's parameters and means.

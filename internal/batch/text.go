@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/svfit/svfit/internal/align"
 	"github.com/svfit/svfit/internal/predictive"
+	"github.com/svfit/svfit/internal/text/align"
 )
 
 // String returns the table for a terminal.

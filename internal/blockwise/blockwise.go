@@ -13,7 +13,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/laplace"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // A Mover moves one chain's path. It caches nothing about the state or the data.

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // approximate finds the blocks' mode by Newton's method, leaves the metric and its

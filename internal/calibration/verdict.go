@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/ordered"
+	"github.com/svfit/svfit/internal/text/ordered"
 )
 
 const (

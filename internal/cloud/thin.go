@@ -1,6 +1,6 @@
 package cloud
 
-import "github.com/svfit/svfit/internal/resample"
+import "github.com/svfit/svfit/internal/num/resample"
 
 // Thin makes c a cloud of n equally weighted points of another, by systematic resampling.
 // It reuses c's storage, which the two must not share.

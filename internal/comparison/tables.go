@@ -7,9 +7,9 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/diagnostics"
-	"github.com/svfit/svfit/internal/align"
 	"github.com/svfit/svfit/internal/present"
 	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/text/align"
 )
 
 func (e *Entry) note() string {

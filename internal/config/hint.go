@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/svfit/svfit/internal/suggest"
+	"github.com/svfit/svfit/internal/text/suggest"
 )
 
 // namesIn returns the keys of a section. Those of "" are the top-level keys and

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/svfit/svfit/internal/suggest"
+	"github.com/svfit/svfit/internal/text/suggest"
 )
 
 // A kind is the type of a setting: how a value is checked and converted, and

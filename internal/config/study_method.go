@@ -10,7 +10,7 @@ import (
 	"unicode"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/suggest"
+	"github.com/svfit/svfit/internal/text/suggest"
 )
 
 // A StudyMethod is one of study.methods, or a [[study.method]] table. A zero field

@@ -7,11 +7,11 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
 	"github.com/svfit/svfit/internal/fallible"
-	"github.com/svfit/svfit/internal/numeric"
+	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/numeric"
+	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/internal/panics"
-	"github.com/svfit/svfit/internal/vec"
 )
 
 const (

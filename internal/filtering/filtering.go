@@ -8,8 +8,8 @@ import (
 	"fmt"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
 	"github.com/svfit/svfit/internal/fallible"
+	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/panics"
 	"github.com/svfit/svfit/internal/predictive"
 )

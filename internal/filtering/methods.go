@@ -11,7 +11,7 @@ import (
 	"github.com/svfit/svfit/internal/cloud"
 	"github.com/svfit/svfit/internal/grid"
 	"github.com/svfit/svfit/internal/particle"
-	"github.com/svfit/svfit/internal/suggest"
+	"github.com/svfit/svfit/internal/text/suggest"
 )
 
 // The exact methods. The others are those of package particle.

@@ -13,10 +13,10 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/cloud"
 	"github.com/svfit/svfit/internal/fallible"
-	"github.com/svfit/svfit/internal/numeric"
+	"github.com/svfit/svfit/internal/num/numeric"
+	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/internal/panics"
 	"github.com/svfit/svfit/internal/particle"
-	"github.com/svfit/svfit/internal/vec"
 )
 
 // A particleFilter also watches its weights. With one particle it follows a Recursion.

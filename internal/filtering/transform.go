@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
 	"github.com/svfit/svfit/internal/cloud"
+	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/predictive"
 )
 

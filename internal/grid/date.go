@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/internal/cloud"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 const (

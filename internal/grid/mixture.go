@@ -3,8 +3,8 @@ package grid
 import (
 	"math"
 
-	"github.com/svfit/svfit/internal/numeric"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/numeric"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // mostTerms bounds the work of one date to a fraction of a second.

@@ -3,7 +3,7 @@ package grid
 import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/fallible"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // An evaluator calls a model's equations on a date's nodes, with any row seen so far.

@@ -3,7 +3,7 @@ package grid
 import (
 	"math"
 
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 const (

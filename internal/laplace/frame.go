@@ -11,8 +11,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // A Frame gives coordinates z, with position = Peak + Factor·z, in which a density is close

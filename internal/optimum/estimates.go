@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
+	"github.com/svfit/svfit/internal/num/banded"
 )
 
 // The kinds of standard error that Estimates computes.

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/svfit/svfit/internal/numeric"
+	"github.com/svfit/svfit/internal/num/numeric"
 )
 
 var (

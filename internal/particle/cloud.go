@@ -3,10 +3,10 @@ package particle
 import (
 	"math"
 
-	"github.com/svfit/svfit/internal/banded"
 	"github.com/svfit/svfit/internal/cloud"
-	"github.com/svfit/svfit/internal/numeric"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/numeric"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // Cloud is the form in which the filter gives a law of the state.

@@ -3,8 +3,8 @@ package particle
 import (
 	"math"
 
-	"github.com/svfit/svfit/internal/banded"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // A guide finds each particle's guided proposal. In terms of the shock u, the log of

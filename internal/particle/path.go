@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/resample"
+	"github.com/svfit/svfit/internal/num/resample"
 )
 
 // A history holds every date's particles, and their ancestors where they were resampled.

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/resample"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/resample"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // leastShare is the effective share of the particles below which they are resampled.

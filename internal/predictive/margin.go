@@ -15,10 +15,10 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
 	"github.com/svfit/svfit/internal/cloud"
 	"github.com/svfit/svfit/internal/fallible"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // A Margin is one series of a model, taken alone, at fixed parameters. Its methods take

@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
-	"github.com/svfit/svfit/internal/numeric"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/numeric"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // A Mixture is the law of a return over paths, or over draws from a posterior: a mixture of

@@ -4,8 +4,8 @@ import (
 	"strconv"
 
 	"github.com/svfit/svfit/diagnostics"
-	"github.com/svfit/svfit/internal/align"
-	"github.com/svfit/svfit/internal/ordered"
+	"github.com/svfit/svfit/internal/text/align"
+	"github.com/svfit/svfit/internal/text/ordered"
 )
 
 // ChecksJSON has a member for each series, under its name in data.csv, or is null.

@@ -11,11 +11,11 @@ import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/align"
-	"github.com/svfit/svfit/internal/ordered"
+	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/internal/result"
 	"github.com/svfit/svfit/internal/series"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/text/align"
+	"github.com/svfit/svfit/internal/text/ordered"
 )
 
 // A Filter is what svfit filter prints. The fields that it shares with svfit.FilterResult

@@ -9,8 +9,8 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/ordered"
 	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/text/ordered"
 )
 
 // A Forecast is what svfit forecast prints.

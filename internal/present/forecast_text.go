@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/forecast"
-	"github.com/svfit/svfit/internal/align"
+	"github.com/svfit/svfit/internal/text/align"
 )
 
 // String returns the tables, without the warnings.

@@ -5,10 +5,10 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/align"
-	"github.com/svfit/svfit/internal/ordered"
 	"github.com/svfit/svfit/internal/report"
 	"github.com/svfit/svfit/internal/series"
+	"github.com/svfit/svfit/internal/text/align"
+	"github.com/svfit/svfit/internal/text/ordered"
 )
 
 // News is what svfit news prints.

@@ -8,9 +8,9 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/align"
-	"github.com/svfit/svfit/internal/ordered"
 	"github.com/svfit/svfit/internal/series"
+	"github.com/svfit/svfit/internal/text/align"
+	"github.com/svfit/svfit/internal/text/ordered"
 )
 
 // Prices is what svfit price prints.

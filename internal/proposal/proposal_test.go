@@ -11,7 +11,7 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
+	"github.com/svfit/svfit/internal/num/banded"
 )
 
 // funnel is a log density in which x[1] is the log of a Gamma(3) variable and

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/svfit/svfit/internal/ordered"
+	"github.com/svfit/svfit/internal/text/ordered"
 )
 
 // A Kind says which command wrote a folder.

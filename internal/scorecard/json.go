@@ -2,8 +2,8 @@ package scorecard
 
 import (
 	"github.com/svfit/svfit/diagnostics"
-	"github.com/svfit/svfit/internal/ordered"
 	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/text/ordered"
 )
 
 // JSON returns the summary, less its warnings. One model's figures are at the top level, and

@@ -12,9 +12,9 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/align"
 	"github.com/svfit/svfit/internal/backtest"
 	"github.com/svfit/svfit/internal/predictive"
+	"github.com/svfit/svfit/internal/text/align"
 )
 
 var percent = predictive.Percent

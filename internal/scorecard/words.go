@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/diagnostics"
-	"github.com/svfit/svfit/internal/align"
+	"github.com/svfit/svfit/internal/text/align"
 )
 
 // significance is the p-value below which a verdict says that a test rejects.

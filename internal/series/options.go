@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/svfit/svfit/internal/suggest"
+	"github.com/svfit/svfit/internal/text/suggest"
 )
 
 // Options mirror the [data] table of a config. An empty field is detected.

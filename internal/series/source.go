@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/svfit/svfit/internal/suggest"
 	"github.com/svfit/svfit/internal/table"
+	"github.com/svfit/svfit/internal/text/suggest"
 )
 
 // readTable finds the table in a file of any form. serial is the format of the

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // efficient is EIS. Its q draws each state from the model's own transition times a tilt,

@@ -4,9 +4,9 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
 	"github.com/svfit/svfit/internal/laplace"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // A gaussian is a law of the whole path, with a block-tridiagonal precision L·Lᵀ. Unlike

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // nearEdge reports whether the model rules out paths that the Gaussian at the mode draws.

@@ -4,7 +4,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/svfit/svfit/internal/ordered"
+	"github.com/svfit/svfit/internal/text/ordered"
 )
 
 // A figure is one of a Result's statistics, under its name in JSON and CSV.

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/internal/calibration"
-	"github.com/svfit/svfit/internal/numeric"
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/page"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/internal/calibration"
-	"github.com/svfit/svfit/internal/numeric"
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/page"
 )
 

@@ -3,8 +3,8 @@ package study
 import (
 	"strings"
 
-	"github.com/svfit/svfit/internal/align"
 	"github.com/svfit/svfit/internal/calibration"
+	"github.com/svfit/svfit/internal/text/align"
 )
 
 // addRanks counts the record's ranks, or their absence, if its method is ranked.

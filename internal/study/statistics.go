@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/diagnostics"
-	"github.com/svfit/svfit/internal/numeric"
+	"github.com/svfit/svfit/internal/num/numeric"
 )
 
 // A Result holds the statistics of one method's estimates of one quantity. A figure that

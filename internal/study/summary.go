@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/internal/calibration"
-	"github.com/svfit/svfit/internal/numeric"
+	"github.com/svfit/svfit/internal/num/numeric"
 )
 
 // A Summary holds a study's statistics. Add gives it the records, in the order of their

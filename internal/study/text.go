@@ -5,7 +5,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/svfit/svfit/internal/align"
+	"github.com/svfit/svfit/internal/text/align"
 )
 
 // Title says in a line what was simulated.

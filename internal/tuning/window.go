@@ -1,6 +1,6 @@
 package tuning
 
-import "github.com/svfit/svfit/internal/vec"
+import "github.com/svfit/svfit/internal/num/vec"
 
 // A Window averages a path or a position over one stretch of the warm-up.
 type Window struct {

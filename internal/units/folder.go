@@ -15,8 +15,8 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"github.com/svfit/svfit/internal/ordered"
 	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/text/ordered"
 )
 
 // The entries that any folder of units may have.

@@ -20,7 +20,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // format is the version of the plan's and the records' layout.

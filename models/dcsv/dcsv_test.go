@@ -10,7 +10,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/framework/conformance"
-	"github.com/svfit/svfit/internal/banded"
+	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/samplertest"
 	"github.com/svfit/svfit/models/dcsv"
 )

@@ -3,7 +3,7 @@ package dcsv
 import (
 	"math"
 
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // information writes the lower triangle of the observation's Fisher information

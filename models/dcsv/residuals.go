@@ -3,7 +3,7 @@ package dcsv
 import (
 	"math"
 
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // residuals holds what the observation's density is made of, at many points.

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // ScaleMixture is an optional interface of a Law under which ε = √λ·z, with z

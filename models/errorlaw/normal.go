@@ -2,8 +2,8 @@ package errorlaw
 
 import (
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/numeric"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/numeric"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // Normal is the standard normal law:

@@ -2,7 +2,7 @@ package garch
 
 import (
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 func (equations) Moments(_ []float64, _ int, at framework.Batch, mean, sd []float64) {

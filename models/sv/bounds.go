@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/models/errorlaw"
 )
 

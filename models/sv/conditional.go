@@ -3,7 +3,7 @@ package sv
 import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/conditional/logvariance"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // gibbsScratch is the room that Conditional and Bounds work in.

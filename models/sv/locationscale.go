@@ -2,7 +2,7 @@ package sv
 
 import (
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 func (e *equations) Moments(theta []float64, _ int, at framework.Batch, mean, sd []float64) {

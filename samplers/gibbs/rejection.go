@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
+	"github.com/svfit/svfit/internal/num/banded"
 )
 
 // A rejection draws states by accept-reject (Shephard 1996, eqs. 1.22 to 1.25).

@@ -6,8 +6,8 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/laplace"
-	"github.com/svfit/svfit/internal/resample"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/resample"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // paths draws the path given the parameters, from N(mean, (L·Lᵀ)⁻¹).

@@ -2,7 +2,7 @@ package langevin
 
 import (
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
+	"github.com/svfit/svfit/internal/num/banded"
 )
 
 // shift is the step of the forward differences of the metric, and so about their

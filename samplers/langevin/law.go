@@ -2,7 +2,7 @@ package langevin
 
 import (
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/banded"
+	"github.com/svfit/svfit/internal/num/banded"
 )
 
 // A law is the posterior as a function of the path or of the position, with the

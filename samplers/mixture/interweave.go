@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // A coefficient is μ or σ, seen as a coefficient of the regression h = μ + σ·h̃.

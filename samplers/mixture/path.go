@@ -1,7 +1,7 @@
 package mixture
 
 import (
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // movePath proposes a whole path from its Gaussian law given the indicators, and

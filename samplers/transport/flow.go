@@ -3,8 +3,8 @@ package transport
 import (
 	"math"
 
+	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/internal/tuning"
-	"github.com/svfit/svfit/internal/vec"
 )
 
 // A flow is the workspace of the Hamiltonian move.

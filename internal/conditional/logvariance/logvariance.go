@@ -10,7 +10,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // Parameters is the number of parameters that have a form: μ, φ and σ, in that order.

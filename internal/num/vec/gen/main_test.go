@@ -18,7 +18,7 @@ func TestCommittedFilesAreCurrent(t *testing.T) {
 			t.Fatal(err)
 		}
 		if !bytes.Equal(got, want) {
-			t.Errorf("%s is not what the generator writes: run go generate ./internal/vec", name)
+			t.Errorf("%s is not what the generator writes: run go generate ./internal/num/vec", name)
 		}
 	}
 }

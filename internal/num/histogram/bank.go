@@ -3,7 +3,7 @@ package histogram
 import (
 	"math"
 
-	"github.com/svfit/svfit/internal/vec"
+	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // batch is how many vectors a Bank takes before it counts them.

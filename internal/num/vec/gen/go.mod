@@ -1,4 +1,4 @@
-module github.com/svfit/svfit/internal/vec/gen
+module github.com/svfit/svfit/internal/num/vec/gen
 
 go 1.26.0
 

@@ -6,7 +6,7 @@
 // member i of the set.
 package banded
 
-import "github.com/svfit/svfit/internal/vec"
+import "github.com/svfit/svfit/internal/num/vec"
 
 // Triangle returns the number of entries in a lower triangle of d rows, which is
 // also where row d starts.

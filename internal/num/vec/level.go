@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/svfit/svfit/internal/suggest"
+	"github.com/svfit/svfit/internal/text/suggest"
 )
 
 // A level is a set of kernels. A processor that runs one runs those below it.

@@ -1,6 +1,6 @@
 package banded
 
-import "github.com/svfit/svfit/internal/vec"
+import "github.com/svfit/svfit/internal/num/vec"
 
 // A Factor is a square root L of a symmetric block-tridiagonal matrix G = L·Lᵀ
 // with n blocks of size d.

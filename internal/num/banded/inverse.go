@@ -1,6 +1,6 @@
 package banded
 
-import "github.com/svfit/svfit/internal/vec"
+import "github.com/svfit/svfit/internal/num/vec"
 
 // An Inverse holds the entries of G⁻¹ that lie inside the band of G, which come
 // at a cost linear in the number of blocks although G⁻¹ is dense.

@@ -1,6 +1,6 @@
 package banded
 
-import "github.com/svfit/svfit/internal/vec"
+import "github.com/svfit/svfit/internal/num/vec"
 
 // Each step of a level comes in a general form, and fused into one kernel for
 // blocks of size 1. When m is odd the last block is even and has no partner.
