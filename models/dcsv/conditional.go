@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/conditional/logvariance"
 	"github.com/svfit/svfit/internal/num/vec"
+	"github.com/svfit/svfit/models/internal/logvariance"
 )
 
 // conditionals adds the density's form in each parameter. Given the path, the three

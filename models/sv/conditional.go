@@ -2,8 +2,8 @@ package sv
 
 import (
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/conditional/logvariance"
 	"github.com/svfit/svfit/internal/num/vec"
+	"github.com/svfit/svfit/models/internal/logvariance"
 )
 
 // gibbsScratch is the room that Conditional and Bounds work in.
