@@ -7,7 +7,7 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/derived"
+	"github.com/svfit/svfit/internal/infer/derived"
 )
 
 // An Estimate describes a parameter, or a state on the last date. A figure that

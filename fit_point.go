@@ -6,7 +6,7 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/derived"
+	"github.com/svfit/svfit/internal/infer/derived"
 )
 
 // estimate runs the job's estimator, and fills in what follows from the estimate alone.

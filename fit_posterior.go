@@ -10,8 +10,8 @@ import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/config"
-	"github.com/svfit/svfit/internal/derived"
-	"github.com/svfit/svfit/internal/verdict"
+	"github.com/svfit/svfit/internal/infer/derived"
+	"github.com/svfit/svfit/internal/infer/verdict"
 )
 
 // sample runs the job's sampler, and summarises and judges the draws.

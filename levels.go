@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/svfit/svfit/internal/predictive"
+	"github.com/svfit/svfit/internal/infer/predictive"
 )
 
 func riskLevels(levels []float64) ([]float64, error) {

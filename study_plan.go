@@ -9,7 +9,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/config"
-	"github.com/svfit/svfit/internal/derived"
+	"github.com/svfit/svfit/internal/infer/derived"
 	"github.com/svfit/svfit/internal/study"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/svfit/svfit/internal/predictive"
+	"github.com/svfit/svfit/internal/infer/predictive"
 )
 
 // A span is the paths from and up to to, with room for as many numbers.

@@ -8,11 +8,11 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/cloud"
 	"github.com/svfit/svfit/internal/fallible"
-	"github.com/svfit/svfit/internal/filtering"
+	"github.com/svfit/svfit/internal/infer/cloud"
+	"github.com/svfit/svfit/internal/infer/filtering"
+	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/num/vec"
-	"github.com/svfit/svfit/internal/predictive"
 )
 
 func (o Options) tail() predictive.Tail {

@@ -8,11 +8,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mathext"
 
-	"github.com/svfit/svfit/internal/cloud"
+	"github.com/svfit/svfit/internal/infer/cloud"
+	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
-	"github.com/svfit/svfit/internal/predictive"
 )
 
 // A simulation turns the paths of a stepper into figures, a date at a time.

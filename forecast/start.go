@@ -6,16 +6,16 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/cloud"
 	"github.com/svfit/svfit/internal/fallible"
-	"github.com/svfit/svfit/internal/filtering"
-	"github.com/svfit/svfit/internal/grid"
+	"github.com/svfit/svfit/internal/infer/cloud"
+	"github.com/svfit/svfit/internal/infer/filtering"
+	"github.com/svfit/svfit/internal/infer/grid"
+	"github.com/svfit/svfit/internal/infer/particle"
 	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/resample"
 	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/internal/panics"
-	"github.com/svfit/svfit/internal/particle"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 	"google.golang.org/grpc"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/filtering"
+	"github.com/svfit/svfit/internal/infer/filtering"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
 

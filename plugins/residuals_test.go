@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/filtering"
+	"github.com/svfit/svfit/internal/infer/filtering"
 )
 
 func TestResidualsAreTakenBesideTheModel(t *testing.T) {

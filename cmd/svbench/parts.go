@@ -54,7 +54,7 @@ var partRules = []struct {
 	functions []string
 }{
 	{partWarmup, []string{"framework.warmUp", "samplers/transport.start"}},
-	{partResiduals, []string{"internal/filtering."}},
+	{partResiduals, []string{"internal/infer/filtering."}},
 	{partDiagnostics, []string{"diagnostics."}},
 	{partWriting, []string{"internal/result."}},
 	{partStart, []string{"internal/series.", "internal/table.", "internal/config."}},
@@ -65,7 +65,7 @@ var partRules = []struct {
 	{partFactor, []string{"internal/num/banded.(*Factor).Factorize"}},
 	{partSolves, []string{"internal/num/banded.(*Factor)."}},
 	{partNormals, []string{"internal/num/vec.(*Normals)."}},
-	{partVectors, []string{"internal/laplace.", "samplers/transport.(*kernel).movePath"}},
+	{partVectors, []string{"internal/infer/laplace.", "samplers/transport.(*kernel).movePath"}},
 	{partProposal, []string{"samplers/transport.(*kernel).Step"}},
 }
 

@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/grid"
+	"github.com/svfit/svfit/internal/infer/grid"
 	"github.com/svfit/svfit/internal/simlik"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/limits"
+	"github.com/svfit/svfit/internal/infer/limits"
 	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/optimum"
 )

@@ -12,7 +12,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/fallible"
-	"github.com/svfit/svfit/internal/grid"
+	"github.com/svfit/svfit/internal/infer/grid"
 	"github.com/svfit/svfit/internal/optimum"
 	"github.com/svfit/svfit/internal/simlik"
 )

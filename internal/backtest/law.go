@@ -9,11 +9,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/cloud"
 	"github.com/svfit/svfit/internal/fallible"
+	"github.com/svfit/svfit/internal/infer/cloud"
+	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
-	"github.com/svfit/svfit/internal/predictive"
 )
 
 // A law is that of a day's return less its mean. The methods are those of predictive.Law.

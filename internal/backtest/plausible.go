@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/svfit/svfit/internal/predictive"
+	"github.com/svfit/svfit/internal/infer/predictive"
 )
 
 // A forecast is implausible if it expects half of all returns to be narrowest times smaller

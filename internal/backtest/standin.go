@@ -6,7 +6,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/svfit/svfit/internal/filtering"
+	"github.com/svfit/svfit/internal/infer/filtering"
 	"github.com/svfit/svfit/internal/panics"
 )
 

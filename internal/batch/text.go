@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/svfit/svfit/internal/predictive"
+	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/text/align"
 )
 

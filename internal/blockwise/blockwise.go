@@ -12,7 +12,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/laplace"
+	"github.com/svfit/svfit/internal/infer/laplace"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/limits"
+	"github.com/svfit/svfit/internal/infer/limits"
 )
 
 // mostRejections bounds the search for a draw within a model's joint limits.

@@ -11,8 +11,8 @@ import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/fallible"
-	"github.com/svfit/svfit/internal/grid"
 	"github.com/svfit/svfit/internal/hook"
+	"github.com/svfit/svfit/internal/infer/grid"
 	"github.com/svfit/svfit/samplers/importance"
 )
 

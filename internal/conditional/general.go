@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/svfit/svfit/internal/proposal"
+	"github.com/svfit/svfit/internal/infer/proposal"
 )
 
 // A generalMove needs only the log density. A full conditional is far narrower than

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/svfit/svfit/internal/particle"
+	"github.com/svfit/svfit/internal/infer/particle"
 )
 
 // Filter is the [filter] section. A zero field leaves the choice to the filter.

@@ -6,7 +6,7 @@ package present
 import (
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/predictive"
+	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/result"
 	"github.com/svfit/svfit/internal/series"
 )

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/svfit/svfit/internal/filtering"
+	"github.com/svfit/svfit/internal/infer/filtering"
 	"github.com/svfit/svfit/internal/page"
 	"github.com/svfit/svfit/internal/result"
 )

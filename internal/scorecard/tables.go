@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/internal/backtest"
-	"github.com/svfit/svfit/internal/predictive"
+	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/result"
 )
 

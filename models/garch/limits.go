@@ -1,6 +1,6 @@
 package garch
 
-import "github.com/svfit/svfit/internal/limits"
+import "github.com/svfit/svfit/internal/infer/limits"
 
 // Limits lists the weights that must not be negative, but are no single parameter.
 func (l *likelihood) Limits() (all []limits.Limit) {

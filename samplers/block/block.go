@@ -13,7 +13,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/blockwise"
 	"github.com/svfit/svfit/internal/conditional"
-	"github.com/svfit/svfit/internal/tuning"
+	"github.com/svfit/svfit/internal/infer/tuning"
 )
 
 // Sampler returns the sampler, named "block".

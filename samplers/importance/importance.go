@@ -21,9 +21,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/laplace"
-	"github.com/svfit/svfit/internal/limits"
-	"github.com/svfit/svfit/internal/proposal"
+	"github.com/svfit/svfit/internal/infer/laplace"
+	"github.com/svfit/svfit/internal/infer/limits"
+	"github.com/svfit/svfit/internal/infer/proposal"
 )
 
 // Sampler returns the sampler, named "is". It runs on every model, with a latent

@@ -17,7 +17,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/laplace"
+	"github.com/svfit/svfit/internal/infer/laplace"
 )
 
 // MALA returns the sampler "mala", which uses the identity for both moves.

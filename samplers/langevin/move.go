@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/infer/tuning"
 	"github.com/svfit/svfit/internal/num/vec"
-	"github.com/svfit/svfit/internal/tuning"
 )
 
 // A move is the Metropolis-adjusted Langevin step, in any geometry.

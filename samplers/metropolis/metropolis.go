@@ -14,7 +14,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/laplace"
+	"github.com/svfit/svfit/internal/infer/laplace"
 )
 
 // Sampler returns the sampler, named "metropolis".

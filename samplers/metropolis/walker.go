@@ -6,8 +6,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/laplace"
-	"github.com/svfit/svfit/internal/proposal"
+	"github.com/svfit/svfit/internal/infer/laplace"
+	"github.com/svfit/svfit/internal/infer/proposal"
 )
 
 // A walker is a proposal that works on a scale, and within that in a frame.

@@ -22,8 +22,8 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/conditional"
-	"github.com/svfit/svfit/internal/laplace"
-	"github.com/svfit/svfit/internal/tuning"
+	"github.com/svfit/svfit/internal/infer/laplace"
+	"github.com/svfit/svfit/internal/infer/tuning"
 )
 
 // Sampler returns the sampler, named "mixture". The acceptance rate that it reports

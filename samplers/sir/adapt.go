@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/particle"
+	"github.com/svfit/svfit/internal/infer/particle"
 )
 
 const (

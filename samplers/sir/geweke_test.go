@@ -7,7 +7,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/framework/conformance"
-	"github.com/svfit/svfit/internal/particle"
+	"github.com/svfit/svfit/internal/infer/particle"
 	"github.com/svfit/svfit/internal/samplertest"
 	"github.com/svfit/svfit/internal/testenv"
 )

@@ -13,10 +13,10 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/laplace"
-	"github.com/svfit/svfit/internal/particle"
-	"github.com/svfit/svfit/internal/proposal"
-	"github.com/svfit/svfit/internal/tuning"
+	"github.com/svfit/svfit/internal/infer/laplace"
+	"github.com/svfit/svfit/internal/infer/particle"
+	"github.com/svfit/svfit/internal/infer/proposal"
+	"github.com/svfit/svfit/internal/infer/tuning"
 )
 
 // Sampler returns the sampler, named "sir".

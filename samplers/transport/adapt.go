@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/tuning"
+	"github.com/svfit/svfit/internal/infer/tuning"
 )
 
 // A window gathers what one stretch of the warm-up shows.

@@ -3,8 +3,8 @@ package transport
 import (
 	"math"
 
+	"github.com/svfit/svfit/internal/infer/tuning"
 	"github.com/svfit/svfit/internal/num/vec"
-	"github.com/svfit/svfit/internal/tuning"
 )
 
 // A flow is the workspace of the Hamiltonian move.

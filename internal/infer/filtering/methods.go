@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/cloud"
-	"github.com/svfit/svfit/internal/grid"
-	"github.com/svfit/svfit/internal/particle"
+	"github.com/svfit/svfit/internal/infer/cloud"
+	"github.com/svfit/svfit/internal/infer/grid"
+	"github.com/svfit/svfit/internal/infer/particle"
 	"github.com/svfit/svfit/internal/text/suggest"
 )
 

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/limits"
+	"github.com/svfit/svfit/internal/infer/limits"
 	"github.com/svfit/svfit/models/garch"
 )
 

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/infer/tuning"
 	"github.com/svfit/svfit/internal/num/banded"
-	"github.com/svfit/svfit/internal/tuning"
 )
 
 // A Proposal mixes independent draws from a learned shape with random-walk steps in

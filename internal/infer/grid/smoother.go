@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/cloud"
+	"github.com/svfit/svfit/internal/infer/cloud"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 

@@ -11,12 +11,12 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/cloud"
 	"github.com/svfit/svfit/internal/fallible"
+	"github.com/svfit/svfit/internal/infer/cloud"
+	"github.com/svfit/svfit/internal/infer/particle"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/internal/panics"
-	"github.com/svfit/svfit/internal/particle"
 )
 
 // A particleFilter also watches its weights. With one particle it follows a Recursion.

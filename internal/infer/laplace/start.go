@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/proposal"
+	"github.com/svfit/svfit/internal/infer/proposal"
 )
 
 // A Start holds the approximations from which a chain began.

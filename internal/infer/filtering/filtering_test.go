@@ -14,8 +14,8 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/particle"
-	"github.com/svfit/svfit/internal/predictive"
+	"github.com/svfit/svfit/internal/infer/particle"
+	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/samplertest"
 	"github.com/svfit/svfit/models/dcsv"
 	"github.com/svfit/svfit/models/errorlaw"

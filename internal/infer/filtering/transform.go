@@ -8,9 +8,9 @@ import (
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/cloud"
+	"github.com/svfit/svfit/internal/infer/cloud"
+	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/num/banded"
-	"github.com/svfit/svfit/internal/predictive"
 )
 
 const (

@@ -9,9 +9,9 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/fallible"
+	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/panics"
-	"github.com/svfit/svfit/internal/predictive"
 )
 
 // Options adjusts Run. The zero value gives the log likelihood and the residuals.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/svfit/svfit/internal/cloud"
+	"github.com/svfit/svfit/internal/infer/cloud"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 

@@ -20,7 +20,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/cloud"
+	"github.com/svfit/svfit/internal/infer/cloud"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/cloud"
+	"github.com/svfit/svfit/internal/infer/cloud"
 )
 
 // linear is a Gaussian model with a covariate x and leverage:

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/cloud"
-	"github.com/svfit/svfit/internal/particle"
+	"github.com/svfit/svfit/internal/infer/cloud"
+	"github.com/svfit/svfit/internal/infer/particle"
 	"github.com/svfit/svfit/internal/reference"
 	"github.com/svfit/svfit/models/sv"
 )

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/proposal"
+	"github.com/svfit/svfit/internal/infer/proposal"
 )
 
 // A Marginal is Laplace's approximation to the posterior of the parameters: the
