@@ -18,9 +18,9 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/svfit/svfit/estimators/internal/optimum"
+	"github.com/svfit/svfit/estimators/internal/simlik"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/optimum"
-	"github.com/svfit/svfit/internal/simlik"
 )
 
 // Estimator returns the estimator "em", for any model with a latent state. Its standard

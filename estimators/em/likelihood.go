@@ -5,9 +5,9 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/svfit/svfit/estimators/internal/simlik"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/grid"
-	"github.com/svfit/svfit/internal/simlik"
 )
 
 // addLogLikelihood evaluates the likelihood, which EM itself never does. The estimates

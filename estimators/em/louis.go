@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/svfit/svfit/diagnostics"
+	"github.com/svfit/svfit/estimators/internal/optimum"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
-	"github.com/svfit/svfit/internal/optimum"
 )
 
 // information is Louis's identity at the end of an M step:

@@ -13,10 +13,10 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/svfit/svfit/estimators/internal/distance"
+	"github.com/svfit/svfit/estimators/internal/factored"
+	"github.com/svfit/svfit/estimators/internal/longrun"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/distance"
-	"github.com/svfit/svfit/internal/factored"
-	"github.com/svfit/svfit/internal/longrun"
 )
 
 // Estimator returns the estimator "gmm", whose standard errors are of the kind "hac".

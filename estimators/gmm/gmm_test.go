@@ -5,10 +5,10 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/svfit/svfit/estimators/internal/factored"
+	"github.com/svfit/svfit/estimators/internal/longrun"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/estimatortest"
-	"github.com/svfit/svfit/internal/factored"
-	"github.com/svfit/svfit/internal/longrun"
 	"github.com/svfit/svfit/internal/testenv"
 	"github.com/svfit/svfit/models/sv"
 )

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/svfit/svfit/internal/factored"
+	"github.com/svfit/svfit/estimators/internal/factored"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 

@@ -16,9 +16,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/svfit/svfit/estimators/internal/distance"
+	"github.com/svfit/svfit/estimators/internal/factored"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/distance"
-	"github.com/svfit/svfit/internal/factored"
 	"github.com/svfit/svfit/internal/num/banded"
 )
 

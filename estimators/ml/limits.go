@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/svfit/svfit/estimators/internal/optimum"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/limits"
 	"github.com/svfit/svfit/internal/num/banded"
-	"github.com/svfit/svfit/internal/optimum"
 )
 
 // A chart puts each limit's slack in the place of one of its free parameters. The limit is

@@ -10,11 +10,11 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/svfit/svfit/estimators/internal/optimum"
+	"github.com/svfit/svfit/estimators/internal/simlik"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/fallible"
 	"github.com/svfit/svfit/internal/infer/grid"
-	"github.com/svfit/svfit/internal/optimum"
-	"github.com/svfit/svfit/internal/simlik"
 )
 
 const errorsOption = "standard_errors"

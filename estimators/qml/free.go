@@ -4,10 +4,10 @@ import (
 	"context"
 	"slices"
 
+	"github.com/svfit/svfit/estimators/internal/optimum"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/vec"
-	"github.com/svfit/svfit/internal/optimum"
 )
 
 // unrestricted is the quasi-likelihood with c₂ as one more parameter, after the model's.

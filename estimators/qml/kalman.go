@@ -3,7 +3,7 @@ package qml
 import (
 	"math"
 
-	"github.com/svfit/svfit/internal/factored"
+	"github.com/svfit/svfit/estimators/internal/factored"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 

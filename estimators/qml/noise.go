@@ -7,9 +7,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/svfit/svfit/estimators/internal/factored"
+	"github.com/svfit/svfit/estimators/internal/longrun"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/factored"
-	"github.com/svfit/svfit/internal/longrun"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 

@@ -13,9 +13,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/svfit/svfit/estimators/internal/factored"
+	"github.com/svfit/svfit/estimators/internal/optimum"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/factored"
-	"github.com/svfit/svfit/internal/optimum"
 )
 
 const noiseOption, modelNoise, freeNoise = "noise_variance", "model", "free"

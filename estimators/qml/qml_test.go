@@ -8,9 +8,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distmv"
 
+	"github.com/svfit/svfit/estimators/internal/factored"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/estimatortest"
-	"github.com/svfit/svfit/internal/factored"
 	"github.com/svfit/svfit/internal/reference"
 	"github.com/svfit/svfit/internal/testenv"
 	"github.com/svfit/svfit/models/sv"

@@ -6,11 +6,11 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/svfit/svfit/estimators/internal/longrun"
+	"github.com/svfit/svfit/estimators/internal/optimum"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/longrun"
 	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/vec"
-	"github.com/svfit/svfit/internal/optimum"
 )
 
 // A sensitivity says how a maximum depends on each date.

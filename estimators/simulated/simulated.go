@@ -12,8 +12,8 @@ package simulated
 import (
 	"context"
 
+	"github.com/svfit/svfit/estimators/internal/simlik"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/simlik"
 )
 
 // IS returns the estimator "ml-is", which draws from the Gaussian that has the mode of

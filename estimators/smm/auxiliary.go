@@ -6,10 +6,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/svfit/svfit/estimators/internal/optimum"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/vec"
-	"github.com/svfit/svfit/internal/optimum"
 	"github.com/svfit/svfit/models/errorlaw"
 	"github.com/svfit/svfit/models/garch"
 )

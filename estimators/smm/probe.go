@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/svfit/svfit/estimators/internal/distance"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/distance"
 	"github.com/svfit/svfit/internal/num/banded"
 )
 

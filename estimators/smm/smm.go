@@ -13,9 +13,9 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/svfit/svfit/estimators/internal/distance"
+	"github.com/svfit/svfit/estimators/internal/longrun"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/distance"
-	"github.com/svfit/svfit/internal/longrun"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 

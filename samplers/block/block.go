@@ -11,9 +11,9 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/blockwise"
-	"github.com/svfit/svfit/internal/conditional"
 	"github.com/svfit/svfit/internal/infer/tuning"
+	"github.com/svfit/svfit/samplers/internal/blockwise"
+	"github.com/svfit/svfit/samplers/internal/conditional"
 )
 
 // Sampler returns the sampler, named "block".

@@ -13,8 +13,8 @@ import (
 	"fmt"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/blockwise"
-	"github.com/svfit/svfit/internal/conditional"
+	"github.com/svfit/svfit/samplers/internal/blockwise"
+	"github.com/svfit/svfit/samplers/internal/conditional"
 )
 
 // Sampler returns the sampler, named "gibbs".

@@ -21,9 +21,9 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/conditional"
 	"github.com/svfit/svfit/internal/infer/laplace"
 	"github.com/svfit/svfit/internal/infer/tuning"
+	"github.com/svfit/svfit/samplers/internal/conditional"
 )
 
 // Sampler returns the sampler, named "mixture". The acceptance rate that it reports

@@ -13,8 +13,8 @@ import (
 	"errors"
 	"math"
 
+	"github.com/svfit/svfit/estimators/internal/optimum"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/optimum"
 )
 
 // A Density is a way to build q.

@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/svfit/svfit/estimators/internal/distance"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/distance"
 	"github.com/svfit/svfit/internal/estimatortest"
 	"github.com/svfit/svfit/models/sv"
 )

@@ -9,9 +9,9 @@ import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/framework/conformance"
-	"github.com/svfit/svfit/internal/conditional"
 	"github.com/svfit/svfit/internal/samplertest"
 	"github.com/svfit/svfit/models/sv"
+	"github.com/svfit/svfit/samplers/internal/conditional"
 )
 
 // A kernel moves the parameters alone. Geweke's test redraws the path.

@@ -12,8 +12,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/svfit/svfit/estimators/internal/optimum"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/optimum"
 )
 
 // Gaps writes the model's moments at theta less the sample's.
