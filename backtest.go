@@ -7,7 +7,7 @@ import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/backtest"
-	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/scorecard"
 )
 

@@ -4,7 +4,7 @@ import (
 	"context"
 	"io"
 
-	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/io/result"
 )
 
 // String returns the tables and the verdict that svfit backtest prints, without the

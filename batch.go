@@ -11,7 +11,7 @@ import (
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/batch"
-	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/units"
 )
 

@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/internal/batch"
-	"github.com/svfit/svfit/internal/page"
-	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/io/page"
+	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/text/ordered"
 	"github.com/svfit/svfit/internal/units"
 )

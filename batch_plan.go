@@ -13,8 +13,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/svfit/svfit/internal/batch"
-	"github.com/svfit/svfit/internal/config"
-	"github.com/svfit/svfit/internal/series"
+	"github.com/svfit/svfit/internal/io/config"
+	"github.com/svfit/svfit/internal/io/series"
 	"github.com/svfit/svfit/internal/units"
 )
 

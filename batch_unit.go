@@ -9,9 +9,9 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/internal/batch"
+	"github.com/svfit/svfit/internal/io/result"
+	"github.com/svfit/svfit/internal/io/series"
 	"github.com/svfit/svfit/internal/panics"
-	"github.com/svfit/svfit/internal/result"
-	"github.com/svfit/svfit/internal/series"
 	"github.com/svfit/svfit/internal/units"
 )
 

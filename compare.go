@@ -9,7 +9,7 @@ import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/comparison"
-	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/io/result"
 )
 
 // CompareOptions adjusts Compare. The zero value is ready.

@@ -6,9 +6,9 @@ import (
 	"path/filepath"
 
 	"github.com/svfit/svfit/internal/comparison"
-	"github.com/svfit/svfit/internal/page"
+	"github.com/svfit/svfit/internal/io/page"
+	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/present"
-	"github.com/svfit/svfit/internal/result"
 	"github.com/svfit/svfit/internal/text/align"
 	"github.com/svfit/svfit/internal/text/ordered"
 )

@@ -9,7 +9,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/comparison"
-	"github.com/svfit/svfit/internal/config"
+	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/samplers/importance"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/config"
+	"github.com/svfit/svfit/internal/io/config"
 )
 
 // A Config holds the settings of a config file, and remembers where each was made

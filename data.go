@@ -10,9 +10,9 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/svfit/svfit/internal/config"
-	"github.com/svfit/svfit/internal/series"
-	"github.com/svfit/svfit/internal/table"
+	"github.com/svfit/svfit/internal/io/config"
+	"github.com/svfit/svfit/internal/io/series"
+	"github.com/svfit/svfit/internal/io/table"
 	"github.com/svfit/svfit/internal/text/align"
 )
 

@@ -3,7 +3,7 @@ package svfit
 import (
 	"slices"
 
-	"github.com/svfit/svfit/internal/series"
+	"github.com/svfit/svfit/internal/io/series"
 	"github.com/svfit/svfit/internal/text/align"
 )
 

@@ -7,9 +7,9 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/config"
+	"github.com/svfit/svfit/internal/io/config"
+	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/panics"
-	"github.com/svfit/svfit/internal/result"
 )
 
 // FitOptions adjusts Fit. The zero value is ready.

@@ -3,9 +3,9 @@ package svfit
 import (
 	"context"
 
-	"github.com/svfit/svfit/internal/config"
-	"github.com/svfit/svfit/internal/result"
-	"github.com/svfit/svfit/internal/series"
+	"github.com/svfit/svfit/internal/io/config"
+	"github.com/svfit/svfit/internal/io/result"
+	"github.com/svfit/svfit/internal/io/series"
 )
 
 // Write saves the result as a folder, and returns the folder's name. The folder

@@ -9,9 +9,9 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/config"
 	"github.com/svfit/svfit/internal/infer/derived"
 	"github.com/svfit/svfit/internal/infer/verdict"
+	"github.com/svfit/svfit/internal/io/config"
 )
 
 // sample runs the job's sampler, and summarises and judges the draws.

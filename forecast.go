@@ -7,8 +7,8 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/io/series"
 	"github.com/svfit/svfit/internal/present"
-	"github.com/svfit/svfit/internal/series"
 )
 
 // ForecastOptions adjusts Forecast. Only From is required.

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/config"
+	"github.com/svfit/svfit/internal/io/config"
 )
 
 // A job is a config with its names looked up and its defaults filled in.

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/text/ordered"
 )
 

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/svfit/svfit/internal/config"
+	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/plugins"
 )
 

@@ -14,7 +14,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/svfit/svfit/internal/config"
+	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/plugins"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/text/align"
 )
 

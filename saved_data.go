@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/svfit/svfit/internal/series"
+	"github.com/svfit/svfit/internal/io/series"
 )
 
 // readData reads c's file as the fit's was read, but for the keys that c gives and the

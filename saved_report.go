@@ -5,9 +5,9 @@ import (
 	"fmt"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/page"
+	"github.com/svfit/svfit/internal/io/page"
+	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/report"
-	"github.com/svfit/svfit/internal/result"
 )
 
 // ReportOptions adjusts SavedFit.WriteReport. The zero value is ready.

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/io/result"
 )
 
 // mostSimulated keeps a simulation's columns to a few hundred megabytes.

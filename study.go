@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/study"
 	"github.com/svfit/svfit/internal/units"
 )

@@ -4,8 +4,8 @@ import (
 	"bufio"
 	"context"
 
-	"github.com/svfit/svfit/internal/page"
-	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/io/page"
+	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/study"
 	"github.com/svfit/svfit/internal/text/ordered"
 	"github.com/svfit/svfit/internal/units"

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/config"
 	"github.com/svfit/svfit/internal/infer/derived"
+	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/internal/study"
 )
 

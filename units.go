@@ -9,8 +9,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/svfit/svfit/internal/config"
-	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/io/config"
+	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/units"
 )
 

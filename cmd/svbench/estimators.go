@@ -19,7 +19,7 @@ import (
 	"github.com/svfit/svfit/estimators/ml"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/builtin"
-	"github.com/svfit/svfit/internal/series"
+	"github.com/svfit/svfit/internal/io/series"
 	"github.com/svfit/svfit/internal/text/align"
 )
 

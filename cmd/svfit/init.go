@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/svfit/svfit"
-	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/io/result"
 )
 
 func initCommand() *cobra.Command {

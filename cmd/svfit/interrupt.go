@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/io/result"
 )
 
 // grace is how long a command has to stop by itself after Ctrl-C. One that is in

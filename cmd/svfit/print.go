@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/svfit/svfit"
-	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/text/ordered"
 )
 

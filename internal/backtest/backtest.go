@@ -8,8 +8,8 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/io/series"
 	"github.com/svfit/svfit/internal/num/numeric"
-	"github.com/svfit/svfit/internal/series"
 )
 
 // Options describes a backtest.

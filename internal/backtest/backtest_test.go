@@ -16,7 +16,7 @@ import (
 	"github.com/svfit/svfit/estimators/ml"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/builtin"
-	"github.com/svfit/svfit/internal/series"
+	"github.com/svfit/svfit/internal/io/series"
 )
 
 // returns draws from an SV model with a mean of 0.05, mu = 0, phi = 0.95 and sigma = 0.2.

@@ -9,8 +9,8 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/filtering"
+	"github.com/svfit/svfit/internal/io/series"
 	"github.com/svfit/svfit/internal/panics"
-	"github.com/svfit/svfit/internal/series"
 )
 
 // A fit is what a refit leaves for the days and the refit after it.

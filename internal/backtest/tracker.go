@@ -14,11 +14,11 @@ import (
 	"github.com/svfit/svfit/internal/infer/cloud"
 	"github.com/svfit/svfit/internal/infer/filtering"
 	"github.com/svfit/svfit/internal/infer/predictive"
+	"github.com/svfit/svfit/internal/io/series"
 	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/internal/panics"
-	"github.com/svfit/svfit/internal/series"
 )
 
 // A tracker follows the days after a refit's window with that refit's parameters and means.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/svfit/svfit/internal/series"
+	"github.com/svfit/svfit/internal/io/series"
 )
 
 func TestNames(t *testing.T) {

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/forecast"
-	"github.com/svfit/svfit/internal/page"
-	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/io/page"
+	"github.com/svfit/svfit/internal/io/result"
 )
 
 // Page returns the report.

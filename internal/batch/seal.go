@@ -9,8 +9,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/svfit/svfit/internal/result"
-	"github.com/svfit/svfit/internal/series"
+	"github.com/svfit/svfit/internal/io/result"
+	"github.com/svfit/svfit/internal/io/series"
 )
 
 // A Digest stands for some content. The zero value stands for none.

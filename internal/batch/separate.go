@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/svfit/svfit/internal/series"
+	"github.com/svfit/svfit/internal/io/series"
 )
 
 // A Series says how to read one series from its file.

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/svfit/svfit/internal/series"
+	"github.com/svfit/svfit/internal/io/series"
 )
 
 // A Shelf keeps the wide files that were last used, so that each is parsed once and not once a

@@ -9,7 +9,7 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/io/result"
 )
 
 // The entries of a batch's folder, beside the summary and the page that any folder has.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/svfit/svfit/internal/page"
+	"github.com/svfit/svfit/internal/io/page"
 )
 
 // Title is the verdict in two words.

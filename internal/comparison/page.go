@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/page"
+	"github.com/svfit/svfit/internal/io/page"
 )
 
 // About is what a page says of the run as a whole.

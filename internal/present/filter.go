@@ -11,9 +11,9 @@ import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/io/result"
+	"github.com/svfit/svfit/internal/io/series"
 	"github.com/svfit/svfit/internal/num/vec"
-	"github.com/svfit/svfit/internal/result"
-	"github.com/svfit/svfit/internal/series"
 	"github.com/svfit/svfit/internal/text/align"
 	"github.com/svfit/svfit/internal/text/ordered"
 )

@@ -7,8 +7,8 @@ import (
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/predictive"
-	"github.com/svfit/svfit/internal/result"
-	"github.com/svfit/svfit/internal/series"
+	"github.com/svfit/svfit/internal/io/result"
+	"github.com/svfit/svfit/internal/io/series"
 )
 
 // A Source is the fit from which a command looked ahead.

@@ -13,7 +13,7 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/series"
+	"github.com/svfit/svfit/internal/io/series"
 	"github.com/svfit/svfit/internal/testenv"
 )
 

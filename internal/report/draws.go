@@ -11,7 +11,7 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/page"
+	"github.com/svfit/svfit/internal/io/page"
 )
 
 func (f *Fit) weighted() bool { return !math.IsNaN(f.Account.WeightsESS.Float()) }

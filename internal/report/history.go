@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/svfit/svfit/internal/page"
-	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/io/page"
+	"github.com/svfit/svfit/internal/io/result"
 )
 
 // An output is a function of the state, with its median and 90% interval by date.

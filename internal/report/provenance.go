@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/svfit/svfit/internal/page"
-	"github.com/svfit/svfit/internal/series"
+	"github.com/svfit/svfit/internal/io/page"
+	"github.com/svfit/svfit/internal/io/series"
 )
 
 func (f *Fit) title() string {

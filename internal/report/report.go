@@ -9,9 +9,9 @@ import (
 	"sync"
 
 	"github.com/svfit/svfit/forecast"
-	"github.com/svfit/svfit/internal/page"
+	"github.com/svfit/svfit/internal/io/page"
+	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/panics"
-	"github.com/svfit/svfit/internal/result"
 )
 
 // A Fit is a result folder, read back.

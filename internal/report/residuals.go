@@ -11,8 +11,8 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/svfit/svfit/internal/infer/filtering"
-	"github.com/svfit/svfit/internal/page"
-	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/io/page"
+	"github.com/svfit/svfit/internal/io/result"
 )
 
 const residualsTitle = "Does the model fit?"

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/diagnostics"
-	"github.com/svfit/svfit/internal/page"
-	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/io/page"
+	"github.com/svfit/svfit/internal/io/result"
 )
 
 // verdict judges the computation. What the residuals say of the model is told apart

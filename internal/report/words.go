@@ -7,8 +7,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/svfit/svfit/internal/page"
-	"github.com/svfit/svfit/internal/series"
+	"github.com/svfit/svfit/internal/io/page"
+	"github.com/svfit/svfit/internal/io/series"
 )
 
 // A unit is the sign that follows a return or a volatility. Only returns made from

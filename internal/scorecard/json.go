@@ -2,7 +2,7 @@ package scorecard
 
 import (
 	"github.com/svfit/svfit/diagnostics"
-	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/text/ordered"
 )
 

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/svfit/svfit/internal/backtest"
-	"github.com/svfit/svfit/internal/series"
+	"github.com/svfit/svfit/internal/io/series"
 )
 
 // forecasting returns a model that has a forecast, and a hit, on each of the rows.

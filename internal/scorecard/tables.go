@@ -10,7 +10,7 @@ import (
 
 	"github.com/svfit/svfit/internal/backtest"
 	"github.com/svfit/svfit/internal/infer/predictive"
-	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/io/result"
 )
 
 // A row is an item of one model's.

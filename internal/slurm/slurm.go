@@ -16,7 +16,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/io/result"
 )
 
 // A Job is a command that takes --shard I/N and --merge.

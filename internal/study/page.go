@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/internal/calibration"
+	"github.com/svfit/svfit/internal/io/page"
 	"github.com/svfit/svfit/internal/num/numeric"
-	"github.com/svfit/svfit/internal/page"
 )
 
 // About is what a page says of the run as a whole.

@@ -6,8 +6,8 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/internal/calibration"
+	"github.com/svfit/svfit/internal/io/page"
 	"github.com/svfit/svfit/internal/num/numeric"
-	"github.com/svfit/svfit/internal/page"
 )
 
 // A contrast sets side by side the methods that estimate one quantity.

@@ -18,7 +18,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/svfit/svfit/internal/result"
+	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/plugins"
 )
 

@@ -13,7 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/series"
+	"github.com/svfit/svfit/internal/io/series"
 )
 
 func drawConfig(t *rapid.T, dir string) *Config {

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/svfit/svfit/internal/table"
+	"github.com/svfit/svfit/internal/io/table"
 )
 
 // isClock reports whether a cell is a time of day alone.

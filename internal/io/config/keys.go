@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/series"
+	"github.com/svfit/svfit/internal/io/series"
 )
 
 var schedule = framework.DefaultSchedule()

@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/series"
+	"github.com/svfit/svfit/internal/io/series"
 )
 
 // A Config holds every setting, with defaults filled in. Its paths are ready to

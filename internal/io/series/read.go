@@ -3,7 +3,7 @@ package series
 import (
 	"slices"
 
-	"github.com/svfit/svfit/internal/table"
+	"github.com/svfit/svfit/internal/io/table"
 )
 
 // Read forms the series that o describes from the content of a file, which

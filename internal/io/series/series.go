@@ -10,7 +10,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/svfit/svfit/internal/table"
+	"github.com/svfit/svfit/internal/io/table"
 )
 
 // The kinds of column.

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/series"
+	"github.com/svfit/svfit/internal/io/series"
 )
 
 func TestSetAgreesWithAFile(t *testing.T) {

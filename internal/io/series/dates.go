@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/svfit/svfit/internal/table"
+	"github.com/svfit/svfit/internal/io/table"
 )
 
 // Times are counted in microseconds.

@@ -3,7 +3,7 @@ package page_test
 import (
 	"testing"
 
-	"github.com/svfit/svfit/internal/page"
+	"github.com/svfit/svfit/internal/io/page"
 )
 
 func TestAConfigIsShownWithoutFolders(t *testing.T) {

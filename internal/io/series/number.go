@@ -4,7 +4,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/svfit/svfit/internal/table"
+	"github.com/svfit/svfit/internal/io/table"
 )
 
 // largest bounds a value, so that sums of squares cannot overflow.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/svfit/svfit/internal/table"
+	"github.com/svfit/svfit/internal/io/table"
 	"github.com/svfit/svfit/internal/text/suggest"
 )
 

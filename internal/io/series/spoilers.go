@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/svfit/svfit/internal/table"
+	"github.com/svfit/svfit/internal/io/table"
 )
 
 // mostPlaces is the number of places that a warning lists.

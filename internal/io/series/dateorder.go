@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/svfit/svfit/internal/table"
+	"github.com/svfit/svfit/internal/io/table"
 )
 
 // A reading is a whole column taken in one format.

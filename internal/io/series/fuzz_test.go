@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/text/width"
 
-	"github.com/svfit/svfit/internal/table"
+	"github.com/svfit/svfit/internal/io/table"
 )
 
 // FuzzTable holds that every line is accounted for, and that a series which is

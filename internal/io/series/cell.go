@@ -5,7 +5,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/svfit/svfit/internal/table"
+	"github.com/svfit/svfit/internal/io/table"
 )
 
 // missingMarks are what programs and providers write for no value. A spreadsheet's

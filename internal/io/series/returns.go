@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/svfit/svfit/internal/table"
+	"github.com/svfit/svfit/internal/io/table"
 )
 
 func (s *Set) hasPrices() bool {

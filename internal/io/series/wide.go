@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/svfit/svfit/internal/table"
+	"github.com/svfit/svfit/internal/io/table"
 )
 
 // A Choice is one column of a File. It holds none of the file's memory.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/svfit/svfit/internal/table"
+	"github.com/svfit/svfit/internal/io/table"
 )
 
 // selectRows returns the indices of the rows between from and to, in time order.

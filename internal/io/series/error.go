@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/svfit/svfit/internal/table"
+	"github.com/svfit/svfit/internal/io/table"
 )
 
 // An Error is a fault in the data or in the options for reading them. Every
