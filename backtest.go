@@ -6,9 +6,9 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/backtest"
+	"github.com/svfit/svfit/internal/app/backtest"
+	"github.com/svfit/svfit/internal/app/scorecard"
 	"github.com/svfit/svfit/internal/io/result"
-	"github.com/svfit/svfit/internal/scorecard"
 )
 
 // BacktestOptions adjusts Backtest, whose settings are the config's backtest keys. The

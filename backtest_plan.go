@@ -9,10 +9,10 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/backtest"
+	"github.com/svfit/svfit/internal/app/backtest"
+	"github.com/svfit/svfit/internal/app/scorecard"
 	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/internal/io/series"
-	"github.com/svfit/svfit/internal/scorecard"
 )
 
 // backtestOptions describes the job to the engine. Its model options are those of before it

@@ -10,9 +10,9 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/batch"
+	"github.com/svfit/svfit/internal/app/batch"
+	"github.com/svfit/svfit/internal/app/units"
 	"github.com/svfit/svfit/internal/io/result"
-	"github.com/svfit/svfit/internal/units"
 )
 
 // BatchOptions adjusts Batch. It needs Inputs, unless the config names a data file.

@@ -8,11 +8,11 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/svfit/svfit/internal/batch"
+	"github.com/svfit/svfit/internal/app/batch"
+	"github.com/svfit/svfit/internal/app/units"
 	"github.com/svfit/svfit/internal/io/page"
 	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/text/ordered"
-	"github.com/svfit/svfit/internal/units"
 )
 
 // batchSummaries are the files that describe a whole batch.

@@ -12,10 +12,10 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/svfit/svfit/internal/batch"
+	"github.com/svfit/svfit/internal/app/batch"
+	"github.com/svfit/svfit/internal/app/units"
 	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/internal/io/series"
-	"github.com/svfit/svfit/internal/units"
 )
 
 // A batchInput is a data file with the settings for its series.

@@ -8,11 +8,11 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/forecast"
-	"github.com/svfit/svfit/internal/batch"
+	"github.com/svfit/svfit/internal/app/batch"
+	"github.com/svfit/svfit/internal/app/units"
 	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/io/series"
 	"github.com/svfit/svfit/internal/panics"
-	"github.com/svfit/svfit/internal/units"
 )
 
 // A batchRecord is what is kept of a finished series.

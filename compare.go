@@ -8,7 +8,7 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/comparison"
+	"github.com/svfit/svfit/internal/app/comparison"
 	"github.com/svfit/svfit/internal/io/result"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/comparison"
+	"github.com/svfit/svfit/internal/app/comparison"
 	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/samplers/importance"
 )

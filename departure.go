@@ -6,9 +6,9 @@ import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/app/present"
 	"github.com/svfit/svfit/internal/io/series"
 	"github.com/svfit/svfit/internal/panics"
-	"github.com/svfit/svfit/internal/present"
 )
 
 // A departure is where Forecast, Price and News start.

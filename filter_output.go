@@ -3,7 +3,7 @@ package svfit
 import (
 	"io"
 
-	"github.com/svfit/svfit/internal/present"
+	"github.com/svfit/svfit/internal/app/present"
 )
 
 func (f *FilterResult) view() *present.Filter {

@@ -2,9 +2,9 @@ package svfit
 
 import (
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/app/present"
 	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/num/banded"
-	"github.com/svfit/svfit/internal/present"
 	"github.com/svfit/svfit/internal/text/ordered"
 )
 

@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/diagnostics"
+	"github.com/svfit/svfit/internal/app/present"
 	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/io/series"
-	"github.com/svfit/svfit/internal/present"
 	"github.com/svfit/svfit/internal/text/align"
 )
 

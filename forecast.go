@@ -7,8 +7,8 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/app/present"
 	"github.com/svfit/svfit/internal/io/series"
-	"github.com/svfit/svfit/internal/present"
 )
 
 // ForecastOptions adjusts Forecast. Only From is required.

@@ -5,7 +5,7 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/present"
+	"github.com/svfit/svfit/internal/app/present"
 )
 
 // NewsOptions adjusts News. Only From is required.

@@ -5,9 +5,9 @@ import (
 	"fmt"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/app/report"
 	"github.com/svfit/svfit/internal/io/page"
 	"github.com/svfit/svfit/internal/io/result"
-	"github.com/svfit/svfit/internal/report"
 )
 
 // ReportOptions adjusts SavedFit.WriteReport. The zero value is ready.

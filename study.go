@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/app/study"
+	"github.com/svfit/svfit/internal/app/units"
 	"github.com/svfit/svfit/internal/io/result"
-	"github.com/svfit/svfit/internal/study"
-	"github.com/svfit/svfit/internal/units"
 )
 
 // StudyOptions adjusts Study. The zero value is ready.

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/calibration"
-	"github.com/svfit/svfit/internal/study"
+	"github.com/svfit/svfit/internal/app/calibration"
+	"github.com/svfit/svfit/internal/app/study"
 )
 
 // planCalibration checks the priors from which a study draws its truth, and marks the methods

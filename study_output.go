@@ -4,11 +4,11 @@ import (
 	"bufio"
 	"context"
 
+	"github.com/svfit/svfit/internal/app/study"
+	"github.com/svfit/svfit/internal/app/units"
 	"github.com/svfit/svfit/internal/io/page"
 	"github.com/svfit/svfit/internal/io/result"
-	"github.com/svfit/svfit/internal/study"
 	"github.com/svfit/svfit/internal/text/ordered"
-	"github.com/svfit/svfit/internal/units"
 )
 
 // String returns the tables that svfit study prints, without the warnings. It is for

@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/app/study"
 	"github.com/svfit/svfit/internal/infer/derived"
 	"github.com/svfit/svfit/internal/io/config"
-	"github.com/svfit/svfit/internal/study"
 )
 
 // The size of a study that gives none, and the most units that its folder should hold.

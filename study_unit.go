@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/calibration"
-	"github.com/svfit/svfit/internal/study"
-	"github.com/svfit/svfit/internal/units"
+	"github.com/svfit/svfit/internal/app/calibration"
+	"github.com/svfit/svfit/internal/app/study"
+	"github.com/svfit/svfit/internal/app/units"
 )
 
 // simulate returns a replication's truth and series, which depend on no method. If only

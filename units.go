@@ -9,9 +9,9 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/svfit/svfit/internal/app/units"
 	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/internal/io/result"
-	"github.com/svfit/svfit/internal/units"
 )
 
 // RunOptions says how the many independent fits of a study or a batch, its units, are run.

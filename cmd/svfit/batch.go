@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/svfit/svfit"
-	"github.com/svfit/svfit/internal/batch"
+	"github.com/svfit/svfit/internal/app/batch"
 )
 
 type batchFlags struct {

@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/svfit/svfit"
-	"github.com/svfit/svfit/internal/scaffold"
+	"github.com/svfit/svfit/internal/app/scaffold"
 )
 
 func pluginCommand() *cobra.Command {

@@ -10,10 +10,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/svfit/svfit"
+	"github.com/svfit/svfit/internal/app/slurm"
+	"github.com/svfit/svfit/internal/app/units"
 	"github.com/svfit/svfit/internal/num/vec"
-	"github.com/svfit/svfit/internal/slurm"
 	"github.com/svfit/svfit/internal/text/ordered"
-	"github.com/svfit/svfit/internal/units"
 )
 
 func (u *unitFlags) sbatchOptions(command *cobra.Command) []string {

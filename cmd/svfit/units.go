@@ -15,8 +15,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/svfit/svfit"
-	"github.com/svfit/svfit/internal/slurm"
-	"github.com/svfit/svfit/internal/units"
+	"github.com/svfit/svfit/internal/app/slurm"
+	"github.com/svfit/svfit/internal/app/units"
 )
 
 // unitFlags holds the flags of a command that is many independent fits. Such a command calls

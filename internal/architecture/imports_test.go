@@ -15,7 +15,7 @@ var (
 	// above is what assembles models and methods into a program.
 	above = []string{".", "./cmd/...", "./plugins/...", "./internal/builtin"}
 	// outside is what deals with users' files and pages.
-	outside = []string{"./internal/report", "./internal/io/page", "./internal/io/series", "./internal/io/table", "./internal/io/config", "./internal/io/result"}
+	outside = []string{"./internal/app/report", "./internal/io/page", "./internal/io/series", "./internal/io/table", "./internal/io/config", "./internal/io/result"}
 )
 
 // An importRule forbids some packages to link others, by any route unless it is direct.

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/svfit/svfit/internal/backtest"
+	"github.com/svfit/svfit/internal/app/backtest"
 	"github.com/svfit/svfit/internal/io/series"
 )
 

@@ -4,7 +4,7 @@ package study
 
 import (
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/calibration"
+	"github.com/svfit/svfit/internal/app/calibration"
 )
 
 // A Design says what a study does.

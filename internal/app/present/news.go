@@ -5,8 +5,8 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/app/report"
 	"github.com/svfit/svfit/internal/io/series"
-	"github.com/svfit/svfit/internal/report"
 	"github.com/svfit/svfit/internal/text/align"
 	"github.com/svfit/svfit/internal/text/ordered"
 )

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/svfit/svfit/internal/backtest"
+	"github.com/svfit/svfit/internal/app/backtest"
 	"github.com/svfit/svfit/internal/io/page"
 )
 

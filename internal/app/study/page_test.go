@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/app/calibration"
 	"github.com/svfit/svfit/internal/browsertest"
-	"github.com/svfit/svfit/internal/calibration"
 )
 
 // invented summarises made-up fits by a biased estimator, a sampler whose ranks of sigma pile up at

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/svfit/svfit/internal/backtest"
+	"github.com/svfit/svfit/internal/app/backtest"
 	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/io/result"
 )

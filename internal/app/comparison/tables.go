@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/diagnostics"
+	"github.com/svfit/svfit/internal/app/present"
 	"github.com/svfit/svfit/internal/io/result"
-	"github.com/svfit/svfit/internal/present"
 	"github.com/svfit/svfit/internal/text/align"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/svfit/svfit/internal/calibration"
+	"github.com/svfit/svfit/internal/app/calibration"
 	"github.com/svfit/svfit/internal/io/page"
 	"github.com/svfit/svfit/internal/num/numeric"
 )
