@@ -20,8 +20,8 @@ import (
 
 	"github.com/svfit/svfit"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/browsertest"
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/browsertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func ExampleBatch() {

@@ -16,7 +16,7 @@ import (
 
 	"github.com/svfit/svfit"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // An awkward series is an ordinary one that has been spoilt in one way.

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/svfit/svfit"
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func TestLongTransportIsCalibrated(t *testing.T) {

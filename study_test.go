@@ -18,7 +18,7 @@ import (
 
 	"github.com/svfit/svfit"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func ExampleStudy() {

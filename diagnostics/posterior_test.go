@@ -12,7 +12,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 type namedChains struct {

@@ -16,7 +16,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/filtering"
 	"github.com/svfit/svfit/internal/infer/predictive"
-	"github.com/svfit/svfit/internal/reference"
+	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/models/dcsv"
 	"github.com/svfit/svfit/models/garch"
 	"github.com/svfit/svfit/models/sv"

@@ -9,7 +9,7 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // The simulators here are written from the models' equations, and share nothing with the

@@ -10,7 +10,7 @@ import (
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/builtin"
-	"github.com/svfit/svfit/internal/samplertest"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/models/errorlaw"
 	"github.com/svfit/svfit/models/sv"
 	"github.com/svfit/svfit/plugins/internal/wire"

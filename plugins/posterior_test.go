@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/samplertest"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func TestGreetingMustBePrivate(t *testing.T) {

@@ -4,7 +4,7 @@ import (
 	"regexp"
 	"testing"
 
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func TestLongBacktestTable(t *testing.T) {

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func TestLongBatchTable(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"regexp"
 	"testing"
 
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func TestTheFittingCallReachesTheMaximum(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func TestLongPluginsTable(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func TestARunGrowsUntilItsESSOrTheLimit(t *testing.T) {

@@ -12,8 +12,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/svfit/svfit/internal/browsertest"
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/browsertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // A trial is what these tests read of a backtest's folder.

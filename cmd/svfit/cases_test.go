@@ -17,7 +17,7 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // These tests and cases.txtar try what users of other packages got stuck on.

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/svfit/svfit"
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // firstPages are those that a new user follows, and the ones that need no long test.

@@ -11,8 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/svfit/svfit/internal/reference"
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/reference"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // filterOutput has what the tests read of the JSON of filter, and of fit.

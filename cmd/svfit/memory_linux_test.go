@@ -5,7 +5,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // Keeping even a float32 for each date of each draw would alone pass the limit. One for

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // paperSeries has the reference file for each one that examples/papers asks its user to supply.

@@ -15,7 +15,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // A watchedRun is svfit with one plugin, a shell script that also starts a child.

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/svfit/svfit"
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func prices(t *testing.T) string { return filepath.Join(testenv.Root(t), "examples", "sp500.csv") }

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // The builds themselves are too slow for a test: the cross step of .ci/run makes them.

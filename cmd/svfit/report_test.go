@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/svfit/svfit/internal/browsertest"
+	"github.com/svfit/svfit/internal/testkit/browsertest"
 )
 
 // fitPage fits briefly into the named folder, and returns the page's path and text.

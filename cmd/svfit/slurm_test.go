@@ -16,7 +16,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // A cluster is a Slurm of one node, on loopback, that lasts as long as a test.

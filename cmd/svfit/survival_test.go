@@ -20,7 +20,7 @@ import (
 	"time"
 
 	"github.com/svfit/svfit"
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // quickFit returns the arguments of a fit that takes a few milliseconds.

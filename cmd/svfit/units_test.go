@@ -20,7 +20,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 const smallStudy = `[sampler]

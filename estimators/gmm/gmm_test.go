@@ -8,8 +8,8 @@ import (
 	"github.com/svfit/svfit/estimators/internal/factored"
 	"github.com/svfit/svfit/estimators/internal/longrun"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/estimatortest"
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/estimatortest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/sv"
 )
 

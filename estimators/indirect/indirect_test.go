@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/estimatortest"
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/estimatortest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/sv"
 )
 

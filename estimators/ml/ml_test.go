@@ -11,9 +11,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/estimatortest"
-	"github.com/svfit/svfit/internal/reference"
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/estimatortest"
+	"github.com/svfit/svfit/internal/testkit/reference"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/dcsv"
 	"github.com/svfit/svfit/models/garch"
 	"github.com/svfit/svfit/models/sv"

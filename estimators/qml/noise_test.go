@@ -7,9 +7,9 @@ import (
 	"testing"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/estimatortest"
-	"github.com/svfit/svfit/internal/samplertest"
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/estimatortest"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 var free = framework.Options{noiseOption: freeNoise}

@@ -11,7 +11,7 @@ import (
 	"github.com/svfit/svfit"
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/plugins"
 	"github.com/svfit/svfit/samplers/transport"
 )

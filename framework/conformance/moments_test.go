@@ -6,7 +6,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/framework/conformance"
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/dcsv"
 	"github.com/svfit/svfit/models/errorlaw"
 	"github.com/svfit/svfit/models/garch"

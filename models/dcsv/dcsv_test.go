@@ -11,7 +11,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/framework/conformance"
 	"github.com/svfit/svfit/internal/num/banded"
-	"github.com/svfit/svfit/internal/samplertest"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/models/dcsv"
 )
 

@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/reference"
-	"github.com/svfit/svfit/internal/samplertest"
+	"github.com/svfit/svfit/internal/testkit/reference"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/models/dcsv"
 	"github.com/svfit/svfit/samplers/transport"
 )

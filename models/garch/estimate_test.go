@@ -10,8 +10,8 @@ import (
 
 	"github.com/svfit/svfit/estimators/ml"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/estimatortest"
-	"github.com/svfit/svfit/internal/reference"
+	"github.com/svfit/svfit/internal/testkit/estimatortest"
+	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/models/garch"
 	"github.com/svfit/svfit/models/sv"
 )

@@ -13,7 +13,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/framework/conformance"
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/errorlaw"
 	"github.com/svfit/svfit/models/sv"
 )

@@ -13,7 +13,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // shortDir returns a folder whose path leaves room for a socket's name.

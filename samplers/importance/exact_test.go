@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/samplertest"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 )
 
 // walk is yₜ ~ N(level + hₜ, 1), where h is a random walk from 0 with N(0, 1) steps.

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat/distmv"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/samplertest"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 )
 
 // curved is a model with only Equations, in which every entry of the path's metric

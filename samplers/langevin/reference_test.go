@@ -5,9 +5,9 @@ import (
 	"testing"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/reference"
-	"github.com/svfit/svfit/internal/samplertest"
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/reference"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 var slowest = flag.Bool("slowest", false, "also run the pairings that take minutes to reach an ESS of 200")

@@ -10,7 +10,7 @@ import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/vec"
-	"github.com/svfit/svfit/internal/samplertest"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/samplers/transport"
 )
 

@@ -5,9 +5,9 @@ import (
 	"testing"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/reference"
-	"github.com/svfit/svfit/internal/samplertest"
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/reference"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 var long = framework.Schedule{Chains: 4, Warmup: 1000, Draws: 4000, Thin: 5}

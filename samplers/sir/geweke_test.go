@@ -8,8 +8,8 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/framework/conformance"
 	"github.com/svfit/svfit/internal/infer/particle"
-	"github.com/svfit/svfit/internal/samplertest"
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // noisy has so few particles that the estimate varies a lot, which is when a fault

@@ -10,8 +10,8 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/particle"
-	"github.com/svfit/svfit/internal/samplertest"
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func TestAStepDoesNotAllocate(t *testing.T) { samplertest.NoAllocation(t, Sampler(), nil) }

@@ -6,9 +6,9 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/reference"
-	"github.com/svfit/svfit/internal/samplertest"
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/reference"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func TestDefaultFitsAgreeWithTheReference(t *testing.T) {

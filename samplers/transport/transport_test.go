@@ -6,8 +6,8 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/estimatortest"
-	"github.com/svfit/svfit/internal/samplertest"
+	"github.com/svfit/svfit/internal/testkit/estimatortest"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 )
 
 func TestAStepDoesNotAllocate(t *testing.T) { samplertest.NoAllocation(t, Sampler(), nil) }

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/reference"
-	"github.com/svfit/svfit/internal/samplertest"
+	"github.com/svfit/svfit/internal/testkit/reference"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 )
 
 var densities = map[string]Density{"is": AtMode, "iis": Improved, "eis": Efficient}

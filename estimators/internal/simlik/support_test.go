@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/samplertest"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 )
 
 func TestEstimatesNearTheEdgeHaveNotConverged(t *testing.T) {

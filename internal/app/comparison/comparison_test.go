@@ -11,7 +11,7 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/browsertest"
+	"github.com/svfit/svfit/internal/testkit/browsertest"
 	"github.com/svfit/svfit/models/garch"
 	"github.com/svfit/svfit/models/sv"
 	"github.com/svfit/svfit/samplers/importance"

@@ -10,7 +10,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/app/calibration"
-	"github.com/svfit/svfit/internal/browsertest"
+	"github.com/svfit/svfit/internal/testkit/browsertest"
 )
 
 // invented summarises made-up fits by a biased estimator, a sampler whose ranks of sigma pile up at

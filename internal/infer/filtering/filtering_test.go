@@ -16,7 +16,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/particle"
 	"github.com/svfit/svfit/internal/infer/predictive"
-	"github.com/svfit/svfit/internal/samplertest"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/models/dcsv"
 	"github.com/svfit/svfit/models/errorlaw"
 	"github.com/svfit/svfit/models/garch"

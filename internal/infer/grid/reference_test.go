@@ -10,7 +10,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/cloud"
 	"github.com/svfit/svfit/internal/infer/particle"
-	"github.com/svfit/svfit/internal/reference"
+	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/models/sv"
 )
 

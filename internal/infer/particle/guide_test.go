@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/samplertest"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 )
 
 // The first date's particles share one transition, and in a Gaussian model their

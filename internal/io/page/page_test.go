@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/svfit/svfit/internal/browsertest"
+	"github.com/svfit/svfit/internal/testkit/browsertest"
 )
 
 func render(t testing.TB, p Page) []byte {

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/estimatortest"
+	"github.com/svfit/svfit/internal/testkit/estimatortest"
 	"github.com/svfit/svfit/models/sv"
 )
 

@@ -14,7 +14,7 @@ import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/io/series"
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // A Case is a model on a series, with the right answers.

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/reference"
+	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/models/sv"
 )
 

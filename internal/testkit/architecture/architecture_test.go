@@ -8,7 +8,7 @@ import (
 	"testing"
 	"testing/fstest"
 
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func breachesIn(t *testing.T, source fs.FS) (tree, []string) {
@@ -55,7 +55,7 @@ func TestPlantedBreachesAreFound(t *testing.T) {
 		"a plugin links no report, reader or command line": {"plugins/a.go": `import "@/internal/b"`, "internal/b/b.go": `import "@/internal/report"`},
 		"an example imports only what a user can":          {"examples/a/a.go": `import "@/internal/vec"`},
 		"no test kit: ./internal/a → testing":              {"internal/a/a.go": `import "testing"`},
-		"no test kit: . → ./internal/samplertest":          {"a.go": `import "@/internal/samplertest"`},
+		"no test kit: . → ./internal/testkit/samplertest":  {"a.go": `import "@/internal/samplertest"`},
 		"named for its one job":                            {"internal/utils/a.go": ``},
 		`by name: ./samplers/a has "sv-t"`:                 {"samplers/a/a.go": `var special = name == "sv-t"`},
 		`by name: ./samplers/a → ./internal/b has "phi"`:   {"samplers/a/a.go": `import "@/internal/b"`, "internal/b/b.go": `var i = index["phi"]`},

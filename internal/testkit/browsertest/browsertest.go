@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // Check opens the files in one browser, at desktop and phone widths and as for print.

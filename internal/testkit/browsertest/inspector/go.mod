@@ -1,4 +1,4 @@
-module github.com/svfit/svfit/internal/browsertest/inspector
+module github.com/svfit/svfit/internal/testkit/browsertest/inspector
 
 go 1.26.0
 

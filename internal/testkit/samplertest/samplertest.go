@@ -13,8 +13,8 @@ import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/framework/conformance"
-	"github.com/svfit/svfit/internal/reference"
-	"github.com/svfit/svfit/internal/testenv"
+	"github.com/svfit/svfit/internal/testkit/reference"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/dcsv"
 	"github.com/svfit/svfit/models/sv"
 )

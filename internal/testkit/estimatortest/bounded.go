@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/samplertest"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 )
 
 // RefusesBoundedErrors is for an estimator that needs a density that is smooth in the

@@ -61,8 +61,8 @@ func (all tree) importBreaches(p *pkg) (breaches []string) {
 // isTestKit lists the packages that only tests, and other such kits, may import.
 func isTestKit(name string) bool {
 	return matches(name, "testing/...", "net/http/httptest", "pgregory.net/rapid", "github.com/rogpeppe/go-internal/testscript",
-		"./internal/browsertest", "./internal/estimatortest", "./internal/samplertest",
-		"./internal/testenv", "./internal/reference", "./examples/plugins/internal/recovery")
+		"./internal/testkit/browsertest", "./internal/testkit/estimatortest", "./internal/testkit/samplertest",
+		"./internal/testkit/testenv", "./internal/testkit/reference", "./examples/plugins/internal/recovery")
 }
 
 // nameBreaches looks for the name of a built-in model or parameter as a string in a
