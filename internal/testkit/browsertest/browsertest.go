@@ -39,7 +39,7 @@ func inspect(t testing.TB, paths []string) (faults [][]string) {
 		command.Args = append(command.Args, path)
 	}
 	var errors strings.Builder
-	command.Dir, command.Stderr = filepath.Join(testenv.Root(t), "internal", "browsertest", "inspector"), &errors
+	command.Dir, command.Stderr = filepath.Join(testenv.Root(t), "internal", "testkit", "browsertest", "inspector"), &errors
 	output, err := command.Output()
 	if err == nil {
 		err = json.Unmarshal(output, &faults)
