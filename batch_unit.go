@@ -10,9 +10,9 @@ import (
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/internal/app/batch"
 	"github.com/svfit/svfit/internal/app/units"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/io/series"
-	"github.com/svfit/svfit/internal/panics"
 )
 
 // A batchRecord is what is kept of a finished series.
@@ -108,7 +108,7 @@ func (b *batchRun) reread(ctx context.Context, u *batchUnit, c *Config) (data *D
 
 // fit fills in the record's entry as far as it gets.
 func (b *batchRun) fit(ctx context.Context, u *batchUnit, record *batchRecord) (err error) {
-	defer panics.As(&err, "the fit")
+	defer guard.Recover(&err, "the fit")
 	if u.fault != nil {
 		return u.fault
 	}

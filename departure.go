@@ -7,8 +7,8 @@ import (
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/app/present"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/io/series"
-	"github.com/svfit/svfit/internal/panics"
 )
 
 // A departure is where Forecast, Price and News start.
@@ -66,7 +66,7 @@ func (s *SavedFit) periods(c *Config) *series.Set {
 
 // reviewOrigin returns what the model has to say of the point, or of the posterior medians.
 func reviewOrigin(o forecast.Origin) (warnings []Warning, err error) {
-	defer panics.As(&err, "the review of model "+o.Model.Name)
+	defer guard.Recover(&err, "the review of model "+o.Model.Name)
 	if o.Model.Review == nil {
 		return nil, nil
 	}

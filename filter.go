@@ -10,9 +10,9 @@ import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/infer/filtering"
 	"github.com/svfit/svfit/internal/infer/predictive"
-	"github.com/svfit/svfit/internal/panics"
 	"github.com/svfit/svfit/internal/text/align"
 )
 
@@ -147,7 +147,7 @@ func (f *FilterResult) take(p *filtering.Pass, levels []float64) {
 
 // doubt adds the warnings about the parameters, the settings and the filter.
 func (f *FilterResult) doubt(c *Config, o FilterOptions, p *filtering.Pass, levels []float64) (err error) {
-	defer panics.As(&err, "the review of model "+f.Model.Name)
+	defer guard.Recover(&err, "the review of model "+f.Model.Name)
 	warn := func(code, format string, args ...any) {
 		f.Warnings = append(f.Warnings, warningf(code, format, args...))
 	}

@@ -7,9 +7,9 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/internal/io/result"
-	"github.com/svfit/svfit/internal/panics"
 )
 
 // FitOptions adjusts Fit. The zero value is ready.
@@ -131,7 +131,7 @@ func fitData(ctx context.Context, c *Config, o FitOptions, read func(context.Con
 
 // review adds what the model has to say about the centre.
 func (r *FitResult) review(context.Context) (err error) {
-	defer panics.As(&err, "the review of model "+r.Model.Name)
+	defer guard.Recover(&err, "the review of model "+r.Model.Name)
 	var warnings []Warning
 	if theta, outside := r.centre(); outside == nil && r.Model.Review != nil {
 		warnings = r.Model.Review(theta)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -12,8 +13,8 @@ import (
 // With leverage and t errors, E exp(h) would otherwise not exist.
 const widestError = 30
 
-// columns describes some paths on their latest date. Each has an entry for each path.
-type columns struct {
+// pathColumns describes some paths on their latest date. Each has an entry for each path.
+type pathColumns struct {
 	// at holds the state, the returns drawn there (no removed mean is added back) and
 	// the covariates.
 	at framework.Batch
@@ -28,21 +29,21 @@ type columns struct {
 	cut [][]float64
 }
 
-func newColumns(m framework.Model, n int, moments bool) columns {
+func newColumns(m framework.Model, n int, moments bool) pathColumns {
 	d, k := len(m.States), len(m.Series)
-	c := columns{
-		at:    framework.Batch{State: banded.Columns(d, n), Series: banded.Columns(k, n), Covariates: banded.Columns(len(m.Covariates), n)},
-		next:  framework.Terms{LogDensity: make([]float64, n), Mean: banded.Columns(d, n), Covariance: banded.Columns(banded.Triangle(d), n)},
-		shock: banded.Columns(d, n),
+	c := pathColumns{
+		at:    framework.Batch{State: columns.New(d, n), Series: columns.New(k, n), Covariates: columns.New(len(m.Covariates), n)},
+		next:  framework.Terms{LogDensity: make([]float64, n), Mean: columns.New(d, n), Covariance: columns.New(banded.Triangle(d), n)},
+		shock: columns.New(d, n),
 	}
 	if moments {
-		c.mean, c.sd, c.cut = banded.Columns(k, n), banded.Columns(k, n), banded.Columns(k, n)
+		c.mean, c.sd, c.cut = columns.New(k, n), columns.New(k, n), columns.New(k, n)
 	}
 	return c
 }
 
 // observe gives every path the origin's last row.
-func (c *columns) observe(o Origin) {
+func (c *pathColumns) observe(o Origin) {
 	last := o.Data.Len() - 1
 	for j, column := range c.at.Series {
 		vec.Fill(column, o.Data.Series[j][last])
@@ -53,20 +54,20 @@ func (c *columns) observe(o Origin) {
 }
 
 // focus points c at some of all's paths.
-func (c *columns) focus(all *columns, from, to int) {
-	banded.View(c.at.State, all.at.State, from, to)
-	banded.View(c.at.Series, all.at.Series, from, to)
-	banded.View(c.at.Covariates, all.at.Covariates, from, to)
-	banded.View(c.shock, all.shock, from, to)
-	banded.View(c.mean, all.mean, from, to)
-	banded.View(c.sd, all.sd, from, to)
-	banded.View(c.cut, all.cut, from, to)
-	banded.View(c.next.Mean, all.next.Mean, from, to)
-	banded.View(c.next.Covariance, all.next.Covariance, from, to)
+func (c *pathColumns) focus(all *pathColumns, from, to int) {
+	columns.View(c.at.State, all.at.State, from, to)
+	columns.View(c.at.Series, all.at.Series, from, to)
+	columns.View(c.at.Covariates, all.at.Covariates, from, to)
+	columns.View(c.shock, all.shock, from, to)
+	columns.View(c.mean, all.mean, from, to)
+	columns.View(c.sd, all.sd, from, to)
+	columns.View(c.cut, all.cut, from, to)
+	columns.View(c.next.Mean, all.next.Mean, from, to)
+	columns.View(c.next.Covariance, all.next.Covariance, from, to)
 	c.next.LogDensity = all.next.LogDensity[from:to]
 }
 
-func (c *columns) cutOff() [][]float64 {
+func (c *pathColumns) cutOff() [][]float64 {
 	for j, column := range c.at.Series {
 		mean, sd, cut := c.mean[j], c.sd[j], c.cut[j]
 		for i, y := range column {

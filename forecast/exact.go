@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/fallible"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/infer/cloud"
 	"github.com/svfit/svfit/internal/infer/filtering"
 	"github.com/svfit/svfit/internal/infer/predictive"
@@ -60,7 +60,7 @@ func exactSteps(ctx context.Context, origin Origin, o Options, state cloud.Cloud
 			return nil, err
 		}
 	}
-	return steps, fallible.Err(equations)
+	return steps, guard.Err(equations)
 }
 
 // A propagator carries the law of a scalar state over a date whose return is not yet seen:
@@ -74,7 +74,7 @@ type propagator struct {
 	equations framework.Equations
 	// errors and weights are a quadrature rule for ε, once one is needed.
 	errors, weights []float64
-	all, part       columns
+	all, part       pathColumns
 	bells           []bell
 }
 
@@ -104,11 +104,11 @@ func (p *propagator) advance(state cloud.Cloud) (cloud.Cloud, error) {
 		for i, w := range state.Weights {
 			p.bells = append(p.bells, bell{w, c.next.Mean[0][i], c.next.Covariance[0][i]})
 		}
-		return spread(p.bells), fallible.Err(p.equations)
+		return spread(p.bells), guard.Err(p.equations)
 	}
 	moments, ok := p.equations.(framework.LocationScale)
 	if !ok || len(m.Series) > 1 {
-		return cloud.Cloud{}, fallible.Err(p.equations)
+		return cloud.Cloud{}, guard.Err(p.equations)
 	}
 	moments.Moments(theta, 0, c.at, c.mean[0], c.sd[0])
 	if p.errors == nil {
@@ -125,11 +125,11 @@ func (p *propagator) advance(state cloud.Cloud) (cloud.Cloud, error) {
 			}
 		}
 	}
-	return spread(p.bells), fallible.Err(p.equations)
+	return spread(p.bells), guard.Err(p.equations)
 }
 
 // load returns room for n points.
-func (p *propagator) load(n int) *columns {
+func (p *propagator) load(n int) *pathColumns {
 	if len(p.all.next.LogDensity) < n {
 		p.all, p.part = newColumns(p.origin.Model, 2*n, true), newColumns(p.origin.Model, 0, true)
 		p.all.observe(p.origin)
@@ -140,7 +140,7 @@ func (p *propagator) load(n int) *columns {
 
 // ignoresReturns reports whether the transitions are the same after returns drawn at
 // random, several times over. If so, it leaves them in c.
-func (p *propagator) ignoresReturns(c *columns) bool {
+func (p *propagator) ignoresReturns(c *pathColumns) bool {
 	const trials = 4
 	theta, rng := p.origin.Parameters, framework.NewRand(0, 0, "probe")
 	var first []float64
@@ -211,7 +211,7 @@ func spread(bells []bell) cloud.Cloud {
 // first, and reports whether it could. If the variance is linear in squared returns, as
 // GARCH's is, its mean follows the recursion over missing returns. That is put to the test
 // at every step: two laws of the first ε, with a variance of 1, must give that mean too.
-func expectedVariances(c *columns, equations framework.Equations, moments framework.LocationScale, theta, variances []float64) bool {
+func expectedVariances(c *pathColumns, equations framework.Equations, moments framework.LocationScale, theta, variances []float64) bool {
 	const tolerance = 1e-9
 	y, v := c.at.Series[0], c.sd[0]
 	for t := range variances {

@@ -15,7 +15,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/panics"
+	"github.com/svfit/svfit/internal/guard"
 )
 
 const (
@@ -113,7 +113,7 @@ type Figure struct{ Value, MCSE float64 }
 // state. The same seed gives the same figures on any number of cores. A model's panic is
 // an error, and if ctx ends first the error is the context's.
 func Run(ctx context.Context, origin Origin, o Options) (_ *Forecast, err error) {
-	defer panics.As(&err, "model "+origin.Model.Name)
+	defer guard.Recover(&err, "model "+origin.Model.Name)
 	if err := cmp.Or(origin.Check(), o.Check(origin.Model)); err != nil {
 		return nil, err
 	}

@@ -10,9 +10,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/guard"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
-	"github.com/svfit/svfit/internal/panics"
 )
 
 // NewsOptions holds the settings of NewsImpact.
@@ -74,7 +74,7 @@ const (
 //
 // The model needs framework.LocationScale or an Output that is a Volatility.
 func NewsImpact(ctx context.Context, origin Origin, o NewsOptions) (_ *News, err error) {
-	defer panics.As(&err, "model "+origin.Model.Name)
+	defer guard.Recover(&err, "model "+origin.Model.Name)
 	if err := o.Check(origin); err != nil {
 		return nil, err
 	}
@@ -95,7 +95,7 @@ func NewsImpact(ctx context.Context, origin Origin, o NewsOptions) (_ *News, err
 	n.Baseline, n.Draws = baseline, len(thetas)
 
 	curves := []*Curve{&n.Variance, &n.Volatility, &n.LogVariance}
-	values := banded.Columns(len(curves)*len(n.Returns), len(thetas))
+	values := columns.New(len(curves)*len(n.Returns), len(thetas))
 	for k, theta := range thetas {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -125,7 +125,7 @@ func NewsImpact(ctx context.Context, origin Origin, o NewsOptions) (_ *News, err
 
 // Check reports any fault of usage for which NewsImpact would refuse to start.
 func (o NewsOptions) Check(origin Origin) (err error) {
-	defer panics.As(&err, "model "+origin.Model.Name)
+	defer guard.Recover(&err, "model "+origin.Model.Name)
 	m, err := oneSeries(origin, "a news impact curve")
 	if err != nil {
 		return err

@@ -10,8 +10,9 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/fallible"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
@@ -31,7 +32,7 @@ func newNormalRule(d, k int) normalRule {
 	x, w := make([]float64, k), make([]float64, k)
 	quad.Hermite{}.FixedLocations(x, w, math.Inf(-1), math.Inf(1))
 	n := int(math.Round(math.Pow(float64(k), float64(d))))
-	r := normalRule{banded.Columns(d, n), make([]float64, n)}
+	r := normalRule{columns.New(d, n), make([]float64, n)}
 	for i := range n {
 		r.weights[i] = 1
 		for j, rest := 0, i; j < d; j, rest = j+1, rest/k {
@@ -63,8 +64,8 @@ type impact struct {
 	at, after framework.Batch
 	terms     framework.Terms
 	outputs   [][]float64
-	// uncut is today's columns, with room to cut ε off.
-	uncut columns
+	// uncut is today's pathColumns, with room to cut ε off.
+	uncut pathColumns
 }
 
 func newImpact(origin Origin) *impact {
@@ -89,19 +90,19 @@ func (q *impact) reserve(returns int) {
 	next.observe(q.origin)
 	vec.Fill(next.at.Series[0], math.NaN())
 	q.at, q.terms, q.after, q.uncut = today.at, today.next, next.at, today
-	q.outputs = banded.Columns(max(len(q.model.Outputs), 2), n)
+	q.outputs = columns.New(max(len(q.model.Outputs), 2), n)
 }
 
 // advance fills terms for each return at each node of the law.
 func (q *impact) advance(theta []float64, law gaussian, returns []float64) {
 	q.reserve(len(returns))
 	d, n := len(law.mean), len(q.today.weights)
-	first := banded.View(make([][]float64, d), q.at.State, 0, n)
+	first := columns.View(make([][]float64, d), q.at.State, 0, n)
 	for j, column := range first {
 		copy(column, q.today.nodes[j])
 	}
 	if q.latent {
-		factor := banded.Columns(len(law.covariance), n)
+		factor := columns.New(len(law.covariance), n)
 		for k, column := range factor {
 			vec.Fill(column, law.covariance[k])
 		}
@@ -182,7 +183,7 @@ func (q *impact) moments(theta []float64, law gaussian, returns []float64) ([][3
 			moments[i][2] += share * 2 * vec.Dot(w, sd)
 		}
 	}
-	return moments, fallible.Err(q.equations)
+	return moments, guard.Err(q.equations)
 }
 
 // volatility returns the sd of the return at each state. It holds until the next call.

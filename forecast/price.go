@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/num/vec"
-	"github.com/svfit/svfit/internal/panics"
 )
 
 // PriceOptions describes European options and their market. Every strike is priced at
@@ -88,7 +88,7 @@ const (
 // The method is HullWhite for a model with framework.NormalErrors, and for any other,
 // such as GARCH, it is RiskNeutralSimulation.
 func Price(ctx context.Context, origin Origin, o PriceOptions) (_ *Prices, err error) {
-	defer panics.As(&err, "model "+origin.Model.Name)
+	defer guard.Recover(&err, "model "+origin.Model.Name)
 	if err := o.Check(origin); err != nil {
 		return nil, err
 	}
@@ -183,7 +183,7 @@ func (o PriceOptions) quote(law terminal, logForward []float64, strike float64, 
 // Check reports any fault of usage for which Price would refuse to start, such as errors
 // that are not normal.
 func (o PriceOptions) Check(origin Origin) (err error) {
-	defer panics.As(&err, "model "+origin.Model.Name)
+	defer guard.Recover(&err, "model "+origin.Model.Name)
 	if err := o.checkTerms(); err != nil {
 		return err
 	}

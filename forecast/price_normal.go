@@ -5,8 +5,9 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/fallible"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -35,7 +36,7 @@ func checkNormal(origin Origin, m framework.Model) error {
 			y[i] = mean[i] + sd[i]*eps
 		}
 		equations.Evaluate(theta, c.at, framework.Terms{LogDensity: c.next.LogDensity})
-		if err := fallible.Err(equations); err != nil {
+		if err := guard.Err(equations); err != nil {
 			return err
 		}
 		if !allFinite(first) {
@@ -60,7 +61,7 @@ type normalProbe struct {
 func (p *normalProbe) moments(equations framework.Equations, theta []float64, at framework.Batch, width float64) (mean, sd []float64) {
 	n := at.Len()
 	if len(p.mean) != n {
-		p.room = banded.Columns(6, n)
+		p.room = columns.New(6, n)
 		p.mean, p.sd = p.room[4], p.room[5]
 	}
 	at.Series = p.room[3:4]

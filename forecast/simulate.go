@@ -10,7 +10,7 @@ import (
 
 	"github.com/svfit/svfit/internal/infer/cloud"
 	"github.com/svfit/svfit/internal/infer/predictive"
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
@@ -33,7 +33,7 @@ func newSimulation(ctx context.Context, origin Origin, o Options, filtered cloud
 	if err != nil {
 		return nil, err
 	}
-	s := &simulation{stepper: stepper, options: o, outputs: banded.Columns(len(stepper.model.Outputs), stepper.paths)}
+	s := &simulation{stepper: stepper, options: o, outputs: columns.New(len(stepper.model.Outputs), stepper.paths)}
 	scratch := make([]float64, s.paths)
 	s.spans = []span{{0, s.paths, scratch}}
 	for _, c := range s.sections {
@@ -80,7 +80,7 @@ func (f *Forecast) simulate(ctx context.Context, origin Origin, o Options, filte
 		return err
 	}
 	k, known := len(s.model.Series), len(f.Steps)
-	sums, summedMeans, summed := banded.Columns(k, s.paths), s.estimates(k), s.estimates(k)
+	sums, summedMeans, summed := columns.New(k, s.paths), s.estimates(k), s.estimates(k)
 	// While every path has the same mean the returns are uncorrelated, and variances add.
 	additive := s.sd != nil
 	for t := range o.Horizon {
@@ -134,7 +134,7 @@ func (s *simulation) advance(ctx context.Context, outputs bool) error {
 			if views[c.index] == nil {
 				views[c.index] = make([][]float64, len(s.outputs))
 			}
-			c.equations.Outputs(b.theta, c.at, banded.View(views[c.index], s.outputs, b.from, b.to))
+			c.equations.Outputs(b.theta, c.at, columns.View(views[c.index], s.outputs, b.from, b.to))
 		}
 		return nil
 	})

@@ -6,16 +6,15 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/fallible"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/infer/cloud"
 	"github.com/svfit/svfit/internal/infer/filtering"
 	"github.com/svfit/svfit/internal/infer/grid"
 	"github.com/svfit/svfit/internal/infer/particle"
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/resample"
 	"github.com/svfit/svfit/internal/num/vec"
-	"github.com/svfit/svfit/internal/panics"
 )
 
 const (
@@ -45,7 +44,7 @@ func drawsFor(paths int) int { return min(max(paths/pathsPerDraw, enoughDraws), 
 // lastClouds returns the law of the state on the last date and on the next, if there is
 // one point of the parameters and an exact filter. Otherwise they are empty.
 func lastClouds(ctx context.Context, o Origin) (filtered, predicted cloud.Cloud, err error) {
-	defer panics.As(&err, "model "+o.Model.Name)
+	defer guard.Recover(&err, "model "+o.Model.Name)
 	m, _ := o.Model.StateSpace()
 	switch {
 	case len(o.Chains) > 0:
@@ -57,9 +56,9 @@ func lastClouds(ctx context.Context, o Origin) (filtered, predicted cloud.Cloud,
 		}
 		c := newColumns(m, 1, false)
 		c.observe(o)
-		filtered = cloud.Cloud{State: banded.Split(c.at.State, state), Weights: []float64{1}}
+		filtered = cloud.Cloud{State: columns.Split(c.at.State, state), Weights: []float64{1}}
 		equations.Evaluate(o.Parameters, c.at, c.next)
-		return filtered, cloud.Cloud{State: c.next.Mean, Weights: filtered.Weights}, fallible.Err(equations)
+		return filtered, cloud.Cloud{State: c.next.Mean, Weights: filtered.Weights}, guard.Err(equations)
 	case len(m.States) == 1:
 		f, err := grid.New(m, m.Equations())
 		if err == nil {
@@ -75,7 +74,7 @@ func lastClouds(ctx context.Context, o Origin) (filtered, predicted cloud.Cloud,
 }
 
 func hasMoments(m framework.Model) (ok bool, err error) {
-	defer panics.As(&err, "model "+m.Name)
+	defer guard.Recover(&err, "model "+m.Name)
 	m, _ = m.StateSpace()
 	_, ok = m.Equations().(framework.LocationScale)
 	return ok, nil
@@ -98,11 +97,11 @@ func startStepper(ctx context.Context, o Origin, filtered cloud.Cloud, paths, mo
 	}
 	each, count := (paths+len(draws)-1)/len(draws), min(sectionCount, len(draws))
 	s.paths = each * len(draws)
-	s.columns = newColumns(m, s.paths, moments)
+	s.pathColumns = newColumns(m, s.paths, moments)
 	s.observe(o)
 	for g := range count {
 		first, end := g*len(draws)/count, (g+1)*len(draws)/count
-		c := &section{index: g, from: first * each, to: end * each, rng: framework.NewRand(seed, g, "forecast"), columns: newColumns(m, 0, moments)}
+		c := &section{index: g, from: first * each, to: end * each, rng: framework.NewRand(seed, g, "forecast"), pathColumns: newColumns(m, 0, moments)}
 		for i := first; i < end; i++ {
 			for from := i * each; from < (i+1)*each; from += largestBatch {
 				c.batches = append(c.batches, batch{draws[i].theta, from, min(from+largestBatch, (i+1)*each)})

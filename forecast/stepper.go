@@ -10,10 +10,9 @@ import (
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/fallible"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/vec"
-	"github.com/svfit/svfit/internal/panics"
 )
 
 // A batch is the paths from and up to to, which share their parameters.
@@ -32,8 +31,8 @@ type section struct {
 	// moments is nil unless the model has that interface.
 	moments framework.LocationScale
 	rng     *framework.Rand
-	// columns is the part of the stepper's that focus last chose.
-	columns
+	// pathColumns is the part of the stepper's that focus last chose.
+	pathColumns
 }
 
 // A stepper moves all its paths forward together, a date at a time, and keeps the
@@ -45,7 +44,7 @@ type stepper struct {
 	sections []*section
 	// paths may be a little more than was asked for. draws is 0 for one point.
 	paths, draws int
-	columns
+	pathColumns
 	// even replaces the shocks' random numbers by a sequence of low discrepancy, which
 	// serves for one step only.
 	even bool
@@ -59,11 +58,11 @@ func (s *stepper) eachSection(ctx context.Context, do func(*section) error) erro
 	faults := make([]error, len(s.sections))
 	for g, c := range s.sections {
 		group.Go(func() error {
-			defer panics.As(&faults[g], "model "+s.model.Name)
+			defer guard.Recover(&faults[g], "model "+s.model.Name)
 			if faults[g] = ctx.Err(); faults[g] == nil {
 				faults[g] = do(c)
 			}
-			if err := fallible.Err(c.equations); err != nil {
+			if err := guard.Err(c.equations); err != nil {
 				faults[g] = err
 			}
 			return nil
@@ -87,7 +86,7 @@ func (s *stepper) eachBatch(ctx context.Context, do func(*section, batch) error)
 				return ctx.Err()
 			default:
 			}
-			c.focus(&s.columns, b.from, b.to)
+			c.focus(&s.pathColumns, b.from, b.to)
 			if err := do(c, b); err != nil {
 				return err
 			}
@@ -101,7 +100,7 @@ func (s *stepper) eachBatch(ctx context.Context, do func(*section, batch) error)
 // A path that overflows holds NaN or an infinity.
 func (s *stepper) step(ctx context.Context, visit func(*section, batch) error) error {
 	if err := s.eachSection(ctx, func(c *section) error {
-		c.focus(&s.columns, c.from, c.to)
+		c.focus(&s.pathColumns, c.from, c.to)
 		c.move(s.even)
 		return nil
 	}); err != nil {

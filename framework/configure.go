@@ -3,7 +3,7 @@ package framework
 import (
 	"errors"
 
-	"github.com/svfit/svfit/internal/panics"
+	"github.com/svfit/svfit/internal/guard"
 )
 
 // With returns the member of a family of models that the options and data choose,
@@ -11,7 +11,7 @@ import (
 // returns the same member whatever the data, which may then be empty. A model with
 // no Configure is returned as it is. A fault in an option is a *SettingError.
 func (m Model) With(options Options, data Data) (member Model, resolved Options, err error) {
-	defer panics.As(&err, "model "+m.Name)
+	defer guard.Recover(&err, "model "+m.Name)
 	if resolved, err = options.Resolve(m.Options); err == nil && m.Configure != nil {
 		m, err = m.Configure(resolved, data)
 	}

@@ -3,8 +3,8 @@ package framework
 import (
 	"context"
 
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/hook"
-	"github.com/svfit/svfit/internal/panics"
 )
 
 // The hooks by which the plugin host stands in for what lives in another process. Each
@@ -34,7 +34,7 @@ type runner interface {
 // delegate hands a checked run to the sampler's remoteRun or else the model's runner, if
 // there is either.
 func delegate(ctx context.Context, p Problem, s Sampler, o SampleOptions) (_ *Posterior, delegated bool, err error) {
-	defer panics.As(&err, culprit(p, s))
+	defer guard.Recover(&err, culprit(p, s))
 	if o.Options, err = s.method().resolve(p.Model, o.Options); err != nil {
 		return nil, false, err
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
@@ -30,7 +31,7 @@ func (p *derivedDensity) evaluate(theta, path []float64, order int) {
 	n, d := p.data.Len(), len(p.model.States)
 	if p.stencil == nil {
 		p.stencil = newStencil(p.model, p.equations, n, stateLayers(d, 2), 2*d)
-		p.residual = banded.Columns(d, n-1)
+		p.residual = columns.New(d, n-1)
 		p.information = &stateInformation{model: p.model, equations: p.equations}
 	}
 	s := p.stencil

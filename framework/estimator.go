@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/num/banded"
-	"github.com/svfit/svfit/internal/panics"
 )
 
 // An Estimator describes a method that gives a point estimate with standard errors.
@@ -112,7 +112,7 @@ func (o EstimateOptions) Check(p Problem, e Estimator) error {
 // Estimate runs an estimator. If ctx ends first it returns ctx's error. A panic in
 // a model or estimator becomes an error.
 func Estimate(ctx context.Context, p Problem, e Estimator, o EstimateOptions) (_ *Estimates, err error) {
-	defer panics.As(&err, fmt.Sprintf("estimator %s on model %s", e.Name, p.Model.Name))
+	defer guard.Recover(&err, fmt.Sprintf("estimator %s on model %s", e.Name, p.Model.Name))
 	if err := o.Check(p, e); err != nil {
 		return nil, err
 	}

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -61,11 +61,11 @@ func newExpectation(m Model, equations Equations, layers, directions, functions 
 	d := len(m.States)
 	e := &expectation{
 		stencil: newStencil(m, equations, size, layers, directions),
-		nodes:   banded.Columns(len(m.Series), size), values: banded.Columns(functions, size),
+		nodes:   columns.New(len(m.Series), size), values: columns.New(functions, size),
 		cell: make([]float64, size), weights: make([]float64, size), states: make([]float64, d*size),
-		point: Data{banded.Columns(len(m.Series), size), banded.Columns(len(m.Covariates), size)},
-		probe: Batch{banded.Columns(d, probeSize), banded.Columns(len(m.Series), probeSize), banded.Columns(len(m.Covariates), probeSize)},
-		rng:   newRewindable(NewRand(0, 0, "quadrature")), unexplained: banded.Columns(len(m.Series), size),
+		point: Data{columns.New(len(m.Series), size), columns.New(len(m.Covariates), size)},
+		probe: Batch{columns.New(d, probeSize), columns.New(len(m.Series), probeSize), columns.New(len(m.Covariates), probeSize)},
+		rng:   newRewindable(NewRand(0, 0, "quadrature")), unexplained: columns.New(len(m.Series), size),
 		state: make([]float64, d), result: make([]float64, functions), lattice: map[latticePoint]int{},
 	}
 	for i := range size {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 )
 
@@ -15,8 +16,8 @@ type firstState struct {
 }
 
 func newFirstState(d int) firstState {
-	f := firstState{mean: make([]float64, d), covariance: make([]float64, banded.Triangle(d)), residual: banded.Columns(d, 1)}
-	f.factor = banded.Split(make([][]float64, len(f.covariance)), f.covariance)
+	f := firstState{mean: make([]float64, d), covariance: make([]float64, banded.Triangle(d)), residual: columns.New(d, 1)}
+	f.factor = columns.Split(make([][]float64, len(f.covariance)), f.covariance)
 	return f
 }
 

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 )
 
 // A MetricKind says which curvature of −log p(y, h | θ) in h is wanted.
@@ -33,7 +34,7 @@ type Metric struct {
 
 // NewMetric returns a zero metric for n dates and d state coordinates.
 func NewMetric(n, d int) *Metric {
-	return &Metric{Diagonal: banded.Columns(banded.Triangle(d), n), Off: banded.Columns(d*d, n)}
+	return &Metric{Diagonal: columns.New(banded.Triangle(d), n), Off: columns.New(d*d, n)}
 }
 
 // Mul sets dst to the metric times the path x. The two must not overlap.

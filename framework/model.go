@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/internal/closure"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/hook"
-	"github.com/svfit/svfit/internal/panics"
 )
 
 // A Model describes a law for observed series. It is immutable and shared;
@@ -107,7 +107,7 @@ type Derived struct {
 // parameter. For a plugin's model it is far faster than Value, and tells of a failure.
 // A panic becomes an error.
 func (d Derived) Evaluate(parameters [][]float64, values []float64) (err error) {
-	defer panics.As(&err, "derived quantity "+d.Name)
+	defer guard.Recover(&err, "derived quantity "+d.Name)
 	if remote := hook.Of(&d); remote.Evaluate != nil && closure.Same(remote.Of, d.Value) {
 		return remote.Evaluate(parameters, values)
 	}

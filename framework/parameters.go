@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -29,7 +30,7 @@ type around struct{ down, at, up float64 }
 // reports whether all of them lie in the support.
 func (t *Target) shiftParameters(position []float64) bool {
 	if t.parameters == nil {
-		t.parameters = &parameterDerivatives{thetas: banded.Columns(1+2*len(t.free), len(t.settings)), priors: make([]around, len(t.free))}
+		t.parameters = &parameterDerivatives{thetas: columns.New(1+2*len(t.free), len(t.settings)), priors: make([]around, len(t.free))}
 	}
 	p := t.parameters
 	centre, sum := p.thetas[0], 0.0

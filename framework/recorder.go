@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/histogram"
 	"github.com/svfit/svfit/internal/num/vec"
 )
@@ -41,10 +41,10 @@ func newRecorder(chain *Chain, index int, options SampleOptions) *recorder {
 	r := &recorder{
 		chain: chain, index: index, options: options, theta: chain.Target.NewTheta(),
 		draws: Draws{
-			Parameters: banded.Columns(len(m.Parameters), kept), LastState: banded.Columns(d, kept),
+			Parameters: columns.New(len(m.Parameters), kept), LastState: columns.New(d, kept),
 			LogDensity: make([]float64, kept), Acceptance: make([]float64, kept),
 		},
-		path: newMoments(n * d), states: make([][]float64, d), outputs: banded.Columns(len(m.Outputs), n),
+		path: newMoments(n * d), states: make([][]float64, d), outputs: columns.New(len(m.Outputs), n),
 	}
 	for range m.Outputs {
 		r.histograms = append(r.histograms, histogram.NewBank(n))
@@ -71,7 +71,7 @@ func (r *recorder) addAs(owner *recorder, i int, acceptance float64) {
 	if len(r.states) == 0 {
 		return
 	}
-	for j, column := range banded.Split(r.states, state.Path) {
+	for j, column := range columns.Split(r.states, state.Path) {
 		draws.LastState[j][i] = column[len(column)-1]
 	}
 	r.path.add(state.Path)
@@ -81,7 +81,7 @@ func (r *recorder) addAs(owner *recorder, i int, acceptance float64) {
 		r.addOutputs()
 	}
 	if picked(owner.index*schedule.Draws+i, schedule.Chains*schedule.Draws, r.options.StateDraws) {
-		states := banded.Split(make([][]float64, len(r.states)), slices.Clone(state.Path))
+		states := columns.Split(make([][]float64, len(r.states)), slices.Clone(state.Path))
 		r.paths = append(r.paths, PathDraw{Chain: owner.index, Draw: i, States: states})
 	}
 }
@@ -137,7 +137,7 @@ func combine(m Model, settings []Setting, recorders []*recorder) *Posterior {
 		p.States = append(p.States, PathSummary{Name: name, Mean: mean[j*n : (j+1)*n], SD: sd[j*n : (j+1)*n]})
 	}
 	for o, output := range m.Outputs {
-		q := banded.Columns(3, n)
+		q := columns.New(3, n)
 		for t := range n {
 			var pooled histogram.Histogram
 			for _, r := range recorders {

@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/svfit/svfit/internal/panics"
+	"github.com/svfit/svfit/internal/guard"
 )
 
 // SampleOptions holds the settings of a run.
@@ -125,7 +125,7 @@ func (r *run) eachChain(job func(index int) error) error {
 					r.stop(err)
 				}
 			}()
-			defer panics.As(&err, culprit(r.problem, r.sampler))
+			defer guard.Recover(&err, culprit(r.problem, r.sampler))
 			return job(i)
 		})
 	}

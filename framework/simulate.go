@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/svfit/svfit/internal/fallible"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/num/banded"
-	"github.com/svfit/svfit/internal/panics"
+	"github.com/svfit/svfit/internal/num/columns"
 )
 
 // A Simulation is a draw from a model, with a column for each of its states and
@@ -20,12 +20,12 @@ type Simulation struct {
 // Simulate draws n dates from a model with a latent state or a Recursion. It needs
 // a column of length n for each of the model's covariates.
 func Simulate(m Model, theta []float64, n int, covariates [][]float64, rng *Rand) (_ *Simulation, err error) {
-	defer panics.As(&err, "model "+m.Name)
+	defer guard.Recover(&err, "model "+m.Name)
 	if err := checkSimulation(m, theta, n); err != nil {
 		return nil, err
 	}
 	m, _ = m.StateSpace()
-	like := Data{Series: banded.Columns(len(m.Series), n), Covariates: covariates}
+	like := Data{Series: columns.New(len(m.Series), n), Covariates: covariates}
 	if err := like.check(m); err != nil {
 		return nil, err
 	}
@@ -54,14 +54,14 @@ func simulate(m Model, equations Equations, theta []float64, like Data, rng *Ran
 	n, d, covariates := like.Len(), len(m.States), like.Covariates
 	path := make([]float64, d*n)
 	s := &Simulation{
-		Data:    Data{Series: banded.Columns(len(m.Series), n), Covariates: covariates},
-		States:  banded.Split(make([][]float64, d), path),
-		Outputs: banded.Columns(len(m.Outputs), n),
+		Data:    Data{Series: columns.New(len(m.Series), n), Covariates: covariates},
+		States:  columns.Split(make([][]float64, d), path),
+		Outputs: columns.New(len(m.Outputs), n),
 	}
 	at := Batch{make([][]float64, d), make([][]float64, len(m.Series)), make([][]float64, len(covariates))}
 	// law is that of the coming state, and next is the same as columns.
 	law := newFirstState(d)
-	next := Terms{make([]float64, 1), banded.Split(make([][]float64, d), law.mean), law.factor}
+	next := Terms{make([]float64, 1), columns.Split(make([][]float64, d), law.mean), law.factor}
 	equations.Initial(theta, law.mean, law.covariance)
 	for t := range n {
 		// A Recursion leaves nothing to chance.
@@ -73,9 +73,9 @@ func simulate(m Model, equations Equations, theta []float64, like Data, rng *Ran
 				column[t] = law.mean[j]
 			}
 		}
-		banded.View(at.State, s.States, t, t+1)
-		banded.View(at.Series, s.Data.Series, t, t+1)
-		banded.View(at.Covariates, covariates, t, t+1)
+		columns.View(at.State, s.States, t, t+1)
+		columns.View(at.Series, s.Data.Series, t, t+1)
+		columns.View(at.Covariates, covariates, t, t+1)
 		equations.Draw(theta, at, rng)
 		for j, column := range like.Series {
 			if math.IsNaN(column[t]) {
@@ -87,7 +87,7 @@ func simulate(m Model, equations Equations, theta []float64, like Data, rng *Ran
 		}
 	}
 	equations.Outputs(theta, Batch{s.States, s.Data.Series, covariates}, s.Outputs)
-	if err := fallible.Err(equations); err != nil {
+	if err := guard.Err(equations); err != nil {
 		return nil, err
 	}
 	if err := s.checkFinite(m, like); err != nil {

@@ -8,13 +8,14 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
 func TestSimulateDrawsTheLinearModelsShocks(t *testing.T) {
 	const draws, level, step = 4000, 0.4, 0.8
 	f, rng := newFixture(t, linear(0.4), 2), framework.NewRand(1, 0, "simulate")
-	shocks := [2][][]float64{banded.Columns(3, draws), banded.Columns(3, draws)}
+	shocks := [2][][]float64{columns.New(3, draws), columns.New(3, draws)}
 	for k := range draws {
 		s, err := f.Simulate(f.theta, rng)
 		must(t, err)

@@ -2,6 +2,7 @@ package framework
 
 import (
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -41,16 +42,16 @@ func newStencil(m Model, equations Equations, n, layers, directions int) *stenci
 	headers := func(k int) [][]float64 { return make([][]float64, k) }
 	s := &stencil{
 		equations: equations, n: n, d: d,
-		stack:      Batch{banded.Columns(d, size), banded.Columns(len(m.Series), size), banded.Columns(len(m.Covariates), size)},
-		terms:      Terms{make([]float64, size), banded.Columns(d, size), banded.Columns(banded.Triangle(d), size)},
+		stack:      Batch{columns.New(d, size), columns.New(len(m.Series), size), columns.New(len(m.Covariates), size)},
+		terms:      Terms{make([]float64, size), columns.New(d, size), columns.New(banded.Triangle(d), size)},
 		batch:      Batch{headers(d), headers(len(m.Series)), headers(len(m.Covariates))},
 		view:       Terms{Mean: headers(d), Covariance: headers(banded.Triangle(d))},
-		factor:     banded.Columns(banded.Triangle(d), n),
+		factor:     columns.New(banded.Triangle(d), n),
 		directions: make([]direction, directions),
-		scratch:    banded.Columns(d, n),
+		scratch:    columns.New(d, n),
 	}
 	for a := range s.directions {
-		s.directions[a].mean = banded.Columns(d, n)
+		s.directions[a].mean = columns.New(d, n)
 	}
 	return s
 }
@@ -74,12 +75,12 @@ func (s *stencil) load(data Data) {
 // evaluate fills layers [from, to) of the terms, in one call to the model.
 func (s *stencil) evaluate(theta []float64, from, to int) {
 	from, to = from*s.n, to*s.n
-	banded.View(s.batch.State, s.stack.State, from, to)
-	banded.View(s.batch.Series, s.stack.Series, from, to)
-	banded.View(s.batch.Covariates, s.stack.Covariates, from, to)
+	columns.View(s.batch.State, s.stack.State, from, to)
+	columns.View(s.batch.Series, s.stack.Series, from, to)
+	columns.View(s.batch.Covariates, s.stack.Covariates, from, to)
 	s.view.LogDensity = s.terms.LogDensity[from:to:to]
-	banded.View(s.view.Mean, s.terms.Mean, from, to)
-	banded.View(s.view.Covariance, s.terms.Covariance, from, to)
+	columns.View(s.view.Mean, s.terms.Mean, from, to)
+	columns.View(s.view.Covariance, s.terms.Covariance, from, to)
 	s.equations.Evaluate(theta, s.batch, s.view)
 }
 
@@ -152,7 +153,7 @@ func (s *stencil) whiten(a int) {
 		return
 	}
 	for len(dir.spread) < s.d {
-		dir.spread = append(dir.spread, banded.Columns(s.d, s.n))
+		dir.spread = append(dir.spread, columns.New(s.d, s.n))
 	}
 	for i, row := range dir.spread {
 		for j := range row {

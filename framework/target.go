@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/svfit/svfit/internal/fallible"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/hook"
 )
 
@@ -108,9 +108,9 @@ func (t *Target) Err() error {
 		return t.guessErr
 	}
 	if t.equations != nil {
-		return fallible.Err(t.equations)
+		return guard.Err(t.equations)
 	}
-	return fallible.Err(t.likelihood)
+	return guard.Err(t.likelihood)
 }
 
 // Constrain writes all parameters, given a position: the free ones, each mapped

@@ -12,6 +12,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/framework/conformance"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/errorlaw"
@@ -182,7 +183,7 @@ func TestParameterMetricIsTheCovarianceOfTheScore(t *testing.T) {
 		t.Run(m.Name, func(t *testing.T) {
 			f, rng, free := newFixture(t, m, 6), framework.NewRand(1, 0, "scores"), len(m.Parameters)
 			prior := func(position []float64) float64 { return f.Constrain(f.NewTheta(), position) }
-			gaps := banded.Columns(banded.Triangle(free), draws)
+			gaps := columns.New(banded.Triangle(free), draws)
 			score, metric := make([]float64, free), make([]float64, len(gaps))
 			priorSlope := fd.Gradient(nil, prior, f.position, &fd.Settings{Formula: fd.Central})
 			for i := range draws {
@@ -325,7 +326,7 @@ func TestGuessAndFixedParameters(t *testing.T) {
 	m := linear(0)
 	m.Guess = func(_ framework.Data, theta []float64) { theta[0], theta[1], theta[2] = 5, 7, 9 }
 	target, err := framework.NewTarget(framework.Problem{
-		Model: m, Data: framework.Data{Series: banded.Columns(2, 1)},
+		Model: m, Data: framework.Data{Series: columns.New(2, 1)},
 		Fixed: map[string]float64{"step": 3}, Priors: map[string]string{"noise": "uniform(1, 2)"},
 	})
 	must(t, err)

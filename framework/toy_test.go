@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -279,7 +279,7 @@ func newFixture(t *testing.T, m framework.Model, n int) fixture {
 	if i := slices.IndexFunc(m.Parameters, func(p framework.Parameter) bool { return p.Name == "nu" }); i >= 0 {
 		f.theta[i] = m.Parameters[i].Support.Lower + 2.5
 	}
-	covariates := banded.Columns(len(m.Covariates), n)
+	covariates := columns.New(len(m.Covariates), n)
 	for _, column := range covariates {
 		rng.Normals(column)
 	}

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/svfit/svfit/diagnostics"
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/resample"
 )
 
@@ -31,7 +31,7 @@ type WeightedDraws struct {
 
 func newWeightedDraws(m Model, size int) *WeightedDraws {
 	return &WeightedDraws{
-		Parameters: banded.Columns(len(m.Parameters), size), LastState: banded.Columns(len(m.States), size),
+		Parameters: columns.New(len(m.Parameters), size), LastState: columns.New(len(m.States), size),
 		LogWeights: make([]float64, size),
 	}
 }

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
@@ -54,7 +54,7 @@ func unpacked(field string, packed []byte, count, length int) ([][]float64, erro
 	if err := checkSize(field, packed, count, length); err != nil {
 		return nil, err
 	}
-	columns := banded.Columns(count, length)
+	columns := columns.New(count, length)
 	return columns, unpack(field, packed, length, columns...)
 }
 
@@ -66,7 +66,7 @@ func fillNaN(columns ...[]float64) {
 
 // blank returns columns of NaN, so that what a model leaves unwritten is seen.
 func blank(count, length int) [][]float64 {
-	columns := banded.Columns(count, length)
+	columns := columns.New(count, length)
 	fillNaN(columns...)
 	return columns
 }

@@ -6,7 +6,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/filtering"
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
 
@@ -15,7 +15,7 @@ func (e *evaluator) FindLastState(theta []float64, data framework.Data, state []
 	if !e.calls.model.info.HasLastState {
 		return false
 	}
-	e.columns("LastState", 1, banded.Split(make([][]float64, len(state)), state), func() (*wire.Columns, error) {
+	e.columns("LastState", 1, columns.Split(make([][]float64, len(state)), state), func() (*wire.Columns, error) {
 		return e.client.LastState(e.calls.ctx, &wire.LastStateRequest{Model: e.name, Evaluator: e.number, Theta: theta, Data: packData(data)})
 	})
 	return true

@@ -10,7 +10,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/closure"
 	"github.com/svfit/svfit/internal/hook"
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
 
@@ -50,7 +50,7 @@ func (m *remoteModel) proxy() framework.Model {
 		values := func(parameters [][]float64, values []float64) error { return calls.derive(i, parameters, values) }
 		model.Derived[i].Value = func(theta []float64) float64 {
 			var value [1]float64
-			if values(banded.Split(make([][]float64, len(theta)), theta), value[:]) != nil {
+			if values(columns.Split(make([][]float64, len(theta)), theta), value[:]) != nil {
 				return math.NaN()
 			}
 			return value[0]
@@ -134,7 +134,7 @@ func (c *modelCalls) derive(which int, parameters [][]float64, values []float64)
 	for from := 0; from < len(values); from += deriveBatch {
 		n := min(deriveBatch, len(values)-from)
 		reply, err := m.client.Derive(c.ctx, &wire.DeriveRequest{
-			Model: m.address(), Length: uint32(n), Parameters: pack(banded.View(view, parameters, from, from+n)...),
+			Model: m.address(), Length: uint32(n), Parameters: pack(columns.View(view, parameters, from, from+n)...),
 		})
 		if err != nil {
 			return m.explain(err)

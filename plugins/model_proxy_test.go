@@ -8,7 +8,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/framework/conformance"
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/models/dcsv"
 	"github.com/svfit/svfit/models/sv"
@@ -116,7 +116,7 @@ func TestFirstFailureSticks(t *testing.T) {
 		}
 	})
 	e, theta := proxy.Equations(), []float64{0, 0.9, 0.2}
-	at, out := framework.Batch{State: [][]float64{{0}}, Series: [][]float64{{1}}}, banded.Columns(3, 1)
+	at, out := framework.Batch{State: [][]float64{{0}}, Series: [][]float64{{1}}}, columns.New(3, 1)
 	e.Evaluate(theta, at, framework.Terms{LogDensity: out[0]})
 	first := e.(framework.Fallible).Err()
 	e.Evaluate(theta, at, framework.Terms{LogDensity: out[0]})
@@ -139,7 +139,7 @@ func TestPanicsInGuessAndDerive(t *testing.T) {
 	proxy := tappedModel(t, m, func(string, any) {})
 	_, err := framework.Sample(t.Context(), smallProblem(t, proxy), ownSampler("local"), shortRun())
 	wantWords(t, err, "plugin tapped", "model mine panicked", "model_proxy_test.go:", "no guess")
-	wantWords(t, proxy.Derived[0].Evaluate(banded.Columns(3, 1), make([]float64, 1)), "plugin tapped", "model mine", "half_life panicked", "no value")
+	wantWords(t, proxy.Derived[0].Evaluate(columns.New(3, 1), make([]float64, 1)), "plugin tapped", "model mine", "half_life panicked", "no value")
 }
 
 func TestCallsAreFew(t *testing.T) {
@@ -148,7 +148,7 @@ func TestCallsAreFew(t *testing.T) {
 	proxy := tappedModel(t, m, func(method string, _ any) { calls[method]++ })
 
 	const draws = deriveBatch + 5
-	parameters, values := banded.Columns(3, draws), banded.Columns(2, draws)
+	parameters, values := columns.New(3, draws), columns.New(2, draws)
 	framework.NewRand(1, 0, "draws").Normals(parameters[0])
 	if err := errors.Join(proxy.Derived[1].Evaluate(parameters, values[0]), m.Derived[1].Evaluate(parameters, values[1])); err != nil {
 		t.Fatal(err)

@@ -11,10 +11,9 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/fallible"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/hook"
 	"github.com/svfit/svfit/internal/num/banded"
-	"github.com/svfit/svfit/internal/panics"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
 
@@ -73,7 +72,7 @@ func (s *modelService) answer(address string, job func(*servedModel) error) erro
 		return status.Error(codes.NotFound, err.Error())
 	}
 	err = func() (err error) {
-		defer panics.As(&err, "model "+m.Name)
+		defer guard.Recover(&err, "model "+m.Name)
 		return job(m)
 	}()
 	if err == nil {
@@ -159,7 +158,7 @@ func evaluate[Evaluator any](s *modelService, r evaluatorRequest, job func(*serv
 		if err := job(m, suited); err != nil {
 			return err
 		}
-		if err := fallible.Err(evaluator); err != nil {
+		if err := guard.Err(evaluator); err != nil {
 			return err
 		}
 		m.put(r.GetEvaluator(), evaluator)

@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/panics"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
 
@@ -53,7 +53,7 @@ func (m moments) Moments(theta []float64, series int, at framework.Batch, mean, 
 // hasMoments drops a panic, which the first call for an evaluator meets again and reports.
 func hasMoments(m framework.Model) (ok bool) {
 	var dropped error
-	defer panics.As(&dropped, m.Name)
+	defer guard.Recover(&dropped, m.Name)
 	if m.Equations != nil {
 		_, ok = m.Equations().(framework.LocationScale)
 	}

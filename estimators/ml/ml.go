@@ -13,7 +13,7 @@ import (
 	"github.com/svfit/svfit/estimators/internal/optimum"
 	"github.com/svfit/svfit/estimators/internal/simlik"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/fallible"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/infer/grid"
 )
 
@@ -76,7 +76,7 @@ func direct(ctx context.Context, e *framework.Estimation) (*framework.Estimates,
 	if err == nil && !estimates.Converged {
 		estimates, err = alongLimits(ctx, e, criterion, estimates)
 	}
-	if err := fallible.Err(likelihood); err != nil {
+	if err := guard.Err(likelihood); err != nil {
 		return nil, err
 	}
 	return estimates, err

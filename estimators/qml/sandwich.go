@@ -10,6 +10,7 @@ import (
 	"github.com/svfit/svfit/estimators/internal/optimum"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -32,7 +33,7 @@ func newSensitivity(best *optimum.Optimum, settings []framework.Setting, n int, 
 	if len(interior) > 0 && math.IsNaN(inverse.StandardError(interior[0])) {
 		return nil
 	}
-	s, score, below := &sensitivity{influence: banded.Columns(len(interior), n)}, make([]float64, n), make([]float64, n)
+	s, score, below := &sensitivity{influence: columns.New(len(interior), n)}, make([]float64, n), make([]float64, n)
 	for _, i := range interior {
 		support := settings[i].Parameter.Support
 		step := min(inverse.StandardError(i), best.Theta[i]-support.Lower, support.Upper-best.Theta[i]) / 1000

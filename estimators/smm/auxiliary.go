@@ -8,7 +8,7 @@ import (
 
 	"github.com/svfit/svfit/estimators/internal/optimum"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/models/errorlaw"
 	"github.com/svfit/svfit/models/garch"
@@ -145,7 +145,7 @@ func (a *auxiliary) step(series []recursion, returns []float64, scores [][]float
 // for step: one for each score, and one to work in.
 func (a *auxiliary) begin(count int) ([]recursion, [][]float64) {
 	series := slices.Repeat([]recursion{{variance: 1}}, count)
-	scores := banded.Columns(len(a.parameters())+1, count)
+	scores := columns.New(len(a.parameters())+1, count)
 	a.step(series, slices.Repeat([]float64{math.NaN()}, count), scores)
 	return series, scores
 }
@@ -154,7 +154,7 @@ func (a *auxiliary) begin(count int) ([]recursion, [][]float64) {
 // of what each date adds to the error of that mean.
 func (a *auxiliary) sample(returns []float64) (mean []float64, influence [][]float64) {
 	series, scores := a.begin(1)
-	mean, influence = make([]float64, len(scores)-1), banded.Columns(len(scores)-1, len(returns))
+	mean, influence = make([]float64, len(scores)-1), columns.New(len(scores)-1, len(returns))
 	observed := make([]float64, len(returns))
 	for t, y := range returns {
 		a.step(series, returns[t:t+1], scores)

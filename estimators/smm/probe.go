@@ -11,6 +11,7 @@ import (
 	"github.com/svfit/svfit/estimators/internal/distance"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 )
 
 // A probe learns from a model's equations what each free parameter does, by moving it
@@ -47,7 +48,7 @@ func newProbe(target *framework.Target, points int) probe {
 	_, _, d := target.Dims()
 	mean := make([]float64, d)
 	p.equations.Initial(p.guess, mean, make([]float64, banded.Triangle(d)))
-	p.at = framework.Batch{State: banded.Columns(d, points), Series: banded.Columns(1, points)}
+	p.at = framework.Batch{State: columns.New(d, points), Series: columns.New(1, points)}
 	fill(p.at.State, mean)
 	for _, column := range data.Covariates {
 		p.at.Covariates = append(p.at.Covariates, slices.Repeat(column[:1], points))
@@ -59,7 +60,7 @@ func newProbe(target *framework.Target, points int) probe {
 // the probe's two returns, with 0 for what is only rounding.
 func (p probe) asymmetry(theta []float64) (differences []float64) {
 	d := len(p.at.State)
-	out := framework.Terms{LogDensity: make([]float64, 2), Mean: banded.Columns(d, 2), Covariance: banded.Columns(banded.Triangle(d), 2)}
+	out := framework.Terms{LogDensity: make([]float64, 2), Mean: columns.New(d, 2), Covariance: columns.New(banded.Triangle(d), 2)}
 	p.equations.Evaluate(theta, p.at, out)
 	for _, pair := range append(out.Mean, out.LogDensity) {
 		difference := pair[0] - pair[1]

@@ -5,6 +5,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -33,14 +34,14 @@ func newSimulation(e *framework.Estimation, length, burnIn int) *simulation {
 	s := &simulation{estimation: e, width: (length + kept - 1) / kept, burnIn: burnIn, kept: kept}
 	_, _, d := e.Target.Dims()
 	data := e.Target.Data()
-	s.at = framework.Batch{State: banded.Columns(d, s.width), Series: banded.Columns(1, s.width), Covariates: banded.Columns(len(data.Covariates), s.width)}
-	s.next = framework.Terms{LogDensity: make([]float64, s.width), Mean: banded.Columns(d, s.width), Covariance: banded.Columns(banded.Triangle(d), s.width)}
-	s.shocks = banded.Columns(d, s.width)
+	s.at = framework.Batch{State: columns.New(d, s.width), Series: columns.New(1, s.width), Covariates: columns.New(len(data.Covariates), s.width)}
+	s.next = framework.Terms{LogDensity: make([]float64, s.width), Mean: columns.New(d, s.width), Covariance: columns.New(banded.Triangle(d), s.width)}
+	s.shocks = columns.New(d, s.width)
 
 	rng := framework.NewRand(e.Seed, 0, "smm")
 	s.normals, s.gaps = make([][][]float64, burnIn+kept), make([][]int, burnIn+kept)
 	for t := range s.normals {
-		s.normals[t] = banded.Columns(d+1, s.width)
+		s.normals[t] = columns.New(d+1, s.width)
 		for _, column := range s.normals[t] {
 			rng.Normals(column)
 		}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -51,15 +52,15 @@ func (t *trial) methods() (initial, evaluate, density, outputs method) {
 
 // unwritten returns columns of NaN, which also spoils an output that is added to.
 func unwritten(k, n int) [][]float64 {
-	columns := banded.Columns(k, n)
+	columns := columns.New(k, n)
 	for _, column := range columns {
 		vec.Fill(column, math.NaN())
 	}
 	return columns
 }
 
-// guard returns a function that names the first of the inputs to have changed.
-func guard(names []string, inputs ...[]float64) func() error {
+// watch returns a function that names the first of the inputs to have changed.
+func watch(names []string, inputs ...[]float64) func() error {
 	before := make([][]float64, len(inputs))
 	for j, input := range inputs {
 		before[j] = slices.Clone(input)
@@ -79,7 +80,7 @@ func guard(names []string, inputs ...[]float64) func() error {
 // guardBatch guards theta and a batch's columns.
 func (t *trial) guardBatch(theta []float64, at framework.Batch) func() error {
 	names := slices.Concat([]string{"theta"}, t.model.States, t.model.Covariates, t.model.Series)
-	return guard(names, slices.Concat([][]float64{theta}, at.State, at.Covariates, at.Series)...)
+	return watch(names, slices.Concat([][]float64{theta}, at.State, at.Covariates, at.Series)...)
 }
 
 // invoke calls a method on the points at the given dates.
@@ -223,7 +224,7 @@ func (t *trial) checkDraw() error {
 
 // checkDerived allows a quantity to be undefined at one of the two values.
 func (t *trial) checkDerived() error {
-	both := banded.Columns(len(t.theta), 2)
+	both := columns.New(len(t.theta), 2)
 	for i, column := range both {
 		column[0], column[1] = t.theta[i], t.other[i]
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -93,10 +94,10 @@ func (t *trial) simulateFisher() (mean, variance *framework.Metric) {
 	// The first state's score is −V⁻¹(h − m), whose mean outer product is V⁻¹.
 	first := make([]float64, d+banded.Triangle(d))
 	t.equations.Initial(t.theta, first[:d], first[d:])
-	factor := banded.Split(make([][]float64, banded.Triangle(d)), first[d:])
+	factor := columns.Split(make([][]float64, banded.Triangle(d)), first[d:])
 	banded.Cholesky(factor, d)
 	for i := range d {
-		unit := banded.Columns(d, 1)
+		unit := columns.New(d, 1)
 		unit[i][0] = 1
 		banded.SolveLower(factor, unit)
 		banded.SolveUpper(factor, unit)
@@ -130,8 +131,8 @@ func (t *trial) scoreProducts(date int) [][]float64 {
 		up, down = append(up, t.stepFrom(at, j, nudge)), append(down, t.stepFrom(at, j, -nudge))
 	}
 
-	products, scores := banded.Columns(banded.Triangle(2*d), n), banded.Columns(2*d, n)
-	next, scratch := banded.Columns(d, n), banded.Columns(d, n)
+	products, scores := columns.New(banded.Triangle(2*d), n), columns.New(2*d, n)
+	next, scratch := columns.New(d, n), columns.New(d, n)
 	addProducts := func(weight float64) {
 		for a := range scores {
 			for b := range a + 1 {
@@ -183,7 +184,7 @@ func (t *trial) stepFrom(at framework.Batch, j int, shift float64) *step {
 	at.State = slices.Clone(at.State)
 	at.State[j] = slices.Clone(at.State[j])
 	vec.Affine(at.State[j], 1, at.State[j], shift)
-	s := &step{observation: make([]float64, n), mean: banded.Columns(d, n), factor: banded.Columns(banded.Triangle(d), n)}
+	s := &step{observation: make([]float64, n), mean: columns.New(d, n), factor: columns.New(banded.Triangle(d), n)}
 	t.equations.Evaluate(t.theta, at, framework.Terms{LogDensity: s.observation, Mean: s.mean, Covariance: s.factor})
 	banded.Cholesky(s.factor, d)
 	s.level = slices.Clone(s.observation)

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -32,13 +32,13 @@ func newGrid(sample [][]float64, cells int) *grid {
 	k, n := len(sample), len(sample[0])
 	g := &grid{side: min(4096, int(math.Pow(float64(cells), 1/float64(k))))}
 	cells = int(math.Pow(float64(g.side), float64(k)))
-	g.points, g.corners = banded.Columns(k, cells), banded.Columns(k, cells)
+	g.points, g.corners = columns.New(k, cells), columns.New(k, cells)
 	g.volume, g.shares = make([]float64, cells), make([]float64, cells)
 	vec.Fill(g.volume, 1)
 
 	// Gram-Schmidt: the parts of the sample, and of the nodes, that earlier axes
 	// do not explain.
-	residuals, nodes := pick(sample, firstDates(n)), banded.Columns(k, cells)
+	residuals, nodes := pick(sample, firstDates(n)), columns.New(k, cells)
 	home, stride := make([]int, n), 1
 	for j, r := range residuals {
 		for i, earlier := range residuals[:j] {

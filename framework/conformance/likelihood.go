@@ -27,7 +27,7 @@ func (t *trial) checkLikelihood() error {
 	t.data = framework.Data{Series: at.Series, Covariates: at.Covariates}
 
 	theta, terms := slices.Clone(t.theta), unwritten(2, n)
-	changed := guard(slices.Concat([]string{"theta"}, t.model.Series, t.model.Covariates), slices.Concat([][]float64{theta}, at.Series, at.Covariates)...)
+	changed := watch(slices.Concat([]string{"theta"}, t.model.Series, t.model.Covariates), slices.Concat([][]float64{theta}, at.Series, at.Covariates)...)
 	total := t.newLikelihood().LogLikelihood(theta, t.data, terms[0])
 	if err := changed(); err != nil {
 		return fmt.Errorf("the method LogLikelihood %w", err)

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/panics"
+	"github.com/svfit/svfit/internal/guard"
 )
 
 // Options holds the settings of CheckModel. The zero value suits most models.
@@ -47,7 +47,7 @@ type Options struct {
 // It makes a few hundred calls to a model of three states and two series. A panic
 // in the model becomes an error. If ctx ends first it returns ctx's error.
 func CheckModel(ctx context.Context, m framework.Model, o Options) (err error) {
-	defer panics.As(&err, "model "+m.Name)
+	defer guard.Recover(&err, "model "+m.Name)
 	trials, err := newTrials(ctx, m, o)
 	if err != nil {
 		return err

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
@@ -83,7 +83,7 @@ func (s standardised) density(date int, eps []float64) []float64 {
 func (s standardised) checkMeanAndSD() error {
 	const cells, reach = 4096, 4.8
 	const step = 2 * reach / cells
-	columns := banded.Columns(4, cells)
+	columns := columns.New(4, cells)
 	eps, mass, first, second := columns[0], columns[1], columns[2], columns[3]
 	for i := range eps {
 		u := (float64(i)+0.5)*step - reach

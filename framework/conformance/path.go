@@ -8,6 +8,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -87,7 +88,7 @@ func (t *trial) callPath(own framework.PathDensity, data framework.Data, path []
 		r.logDensity = own.PathLogDensity(theta, path, r.gradient, r.metric, kind)
 		return r
 	}
-	changed := t.guardBatch(theta, framework.Batch{State: banded.Split(make([][]float64, d), path), Series: data.Series, Covariates: data.Covariates})
+	changed := t.guardBatch(theta, framework.Batch{State: columns.Split(make([][]float64, d), path), Series: data.Series, Covariates: data.Covariates})
 	fresh := t.newEquations().(framework.PathDensity)
 	fresh.Bind(data)
 	want := call(fresh)
@@ -158,7 +159,7 @@ func (t *trial) checkGradient(term string, target *framework.Target, path, gradi
 // observed, and minus the Hessian of its log density is not clearly positive definite.
 func (t *trial) indefiniteCurvature(n int) []bool {
 	d := len(t.states)
-	curvature, logDensity := banded.Columns(banded.Triangle(d), n), make([]float64, n)
+	curvature, logDensity := columns.New(banded.Triangle(d), n), make([]float64, n)
 	size := make([]float64, n)
 	for i := range d {
 		for j := range i + 1 {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 )
 
 // checkRecursion tests the state-space form of a model whose Likelihood has passed.
@@ -31,8 +32,8 @@ func (t *trial) checkAgreement(likelihood framework.Likelihood, data framework.D
 
 	state := make([]float64, d)
 	t.equations.Initial(t.theta, state, make([]float64, banded.Triangle(d)))
-	at := framework.Batch{State: banded.Split(make([][]float64, d), state)}
-	next := framework.Terms{LogDensity: make([]float64, 1), Mean: banded.Columns(d, 1), Covariance: banded.Columns(banded.Triangle(d), 1)}
+	at := framework.Batch{State: columns.Split(make([][]float64, d), state)}
+	next := framework.Terms{LogDensity: make([]float64, 1), Mean: columns.New(d, 1), Covariance: columns.New(banded.Triangle(d), 1)}
 	for date, term := range want {
 		at.Series, at.Covariates = pick(data.Series, []int{date}), pick(data.Covariates, []int{date})
 		if t.equations.Evaluate(t.theta, at, next); !agree(next.LogDensity[0], term) {

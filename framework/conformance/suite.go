@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/panics"
+	"github.com/svfit/svfit/internal/guard"
 )
 
 // A Suite is the whole kit, for some models and samplers. Package plugins fills one
@@ -125,7 +125,7 @@ func (r *suiteRun) check(subject, name, skip string, test func() error) bool {
 		return false
 	}
 	err := func() (err error) {
-		defer panics.As(&err, "it")
+		defer guard.Recover(&err, "it")
 		return test()
 	}()
 	if err != nil {

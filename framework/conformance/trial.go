@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/fallible"
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/guard"
+	"github.com/svfit/svfit/internal/num/columns"
 )
 
 // A trial is the checks at one value of the parameters.
@@ -51,7 +51,7 @@ func newTrials(ctx context.Context, m framework.Model, o Options) ([]*trial, err
 
 func typicalData(m framework.Model, rng *framework.Rand) framework.Data {
 	const dates = 200
-	data := framework.Data{Series: banded.Columns(len(m.Series), dates), Covariates: banded.Columns(len(m.Covariates), dates)}
+	data := framework.Data{Series: columns.New(len(m.Series), dates), Covariates: columns.New(len(m.Covariates), dates)}
 	for _, column := range data.Series {
 		rng.Normals(column)
 	}
@@ -98,7 +98,7 @@ func chooseTheta(target *framework.Target, side float64) []float64 {
 }
 
 func (t *trial) simulate(openEnds bool) error {
-	covariates := banded.Columns(len(t.model.Covariates), trialDates)
+	covariates := columns.New(len(t.model.Covariates), trialDates)
 	for j, column := range covariates {
 		for i := range column {
 			column[i] = t.data.Covariates[j][i%t.data.Len()]
@@ -129,7 +129,7 @@ func (t *trial) newEquations() framework.Equations {
 
 func (t *trial) failure() error {
 	for _, evaluator := range t.evaluators {
-		if err := fallible.Err(evaluator); err != nil {
+		if err := guard.Err(evaluator); err != nil {
 			return err
 		}
 	}
@@ -146,9 +146,9 @@ func (t *trial) copies(date, n int) framework.Batch {
 	return t.batch(slices.Repeat([]int{date}, n)...)
 }
 
-func pick(columns [][]float64, rows []int) [][]float64 {
-	picked := banded.Columns(len(columns), len(rows))
-	for j, column := range columns {
+func pick(from [][]float64, rows []int) [][]float64 {
+	picked := columns.New(len(from), len(rows))
+	for j, column := range from {
 		for i, row := range rows {
 			picked[j][i] = column[row]
 		}

@@ -11,6 +11,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/framework/conformance"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/models/dcsv"
 )
@@ -86,7 +87,7 @@ func TestCorrelationsNearOne(t *testing.T) {
 		near(t, "the observation's term", observation[0], -math.Log(4*math.Pi)+math.Abs(q)/2-0.5, 1e-12)
 		near(t, "the path's log density", target.LogDensity(theta, path), observation[0]+transition[0], 1e-9)
 
-		outputs := banded.Columns(3, 1)
+		outputs := columns.New(3, 1)
 		target.Equations().Outputs(theta, framework.Batch{State: [][]float64{{math.Log(4)}, {math.Log(9)}, {q}}}, outputs)
 		near(t, "volatility_1", outputs[0][0], 2, 1e-14)
 		near(t, "volatility_2", outputs[1][0], 3, 1e-14)
@@ -103,7 +104,7 @@ func TestExtremeStatesAreNotNaN(t *testing.T) {
 		path := []float64{extremes[i%5], extremes[i/5%5], extremes[i/25%5]}
 		data := framework.Data{Series: [][]float64{{returns[i/125%4]}, {returns[i/500]}}}
 		e, term := dcsv.Model().Equations(), []float64{0}
-		e.Evaluate(theta, framework.Batch{State: banded.Split(make([][]float64, 3), path), Series: data.Series}, framework.Terms{LogDensity: term})
+		e.Evaluate(theta, framework.Batch{State: columns.Split(make([][]float64, 3), path), Series: data.Series}, framework.Terms{LogDensity: term})
 		density := e.(framework.PathDensity)
 		density.Bind(data)
 		if whole := density.PathLogDensity(theta, path, nil, nil, framework.Observed); !(term[0] < math.Inf(1) && whole < math.Inf(1)) {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -115,7 +116,7 @@ func (f *fused) expand(path, gradient []float64, metric *framework.Metric, kind 
 	}
 	last := &f.last
 	if last.blocks == nil {
-		last.gradient, last.blocks = make([]float64, len(path)), banded.Columns(len(metric.Diagonal), len(f.both))
+		last.gradient, last.blocks = make([]float64, len(path)), columns.New(len(metric.Diagonal), len(f.both))
 	}
 	if !vec.Identical(path, last.path) {
 		last.path = append(last.path[:0], path...)

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 )
 
 // A rejection draws states by accept-reject (Shephard 1996, eqs. 1.22 to 1.25).
@@ -35,7 +35,7 @@ func newRejection(chain *framework.Chain, bounds framework.SiteBounds) *rejectio
 	n := data.Len()
 	batch := func(points int) framework.Batch {
 		return framework.Batch{
-			State: banded.Columns(1, points), Series: banded.Columns(len(data.Series), points), Covariates: banded.Columns(len(data.Covariates), points),
+			State: columns.New(1, points), Series: columns.New(len(data.Series), points), Covariates: columns.New(len(data.Covariates), points),
 		}
 	}
 	column := func() []float64 { return make([]float64, n) }
@@ -79,7 +79,7 @@ func (r *rejection) draw(theta []float64, dates []int) (acceptance float64, sett
 // round makes one draw for each pending date, in one call of the model.
 func (r *rejection) round(theta []float64, data framework.Data) {
 	rng, path := r.chain.Rand, r.chain.State.Path
-	h, logDensity := banded.View(r.batch.State, r.room.State, 0, len(r.pending))[0], r.logDensity[:len(r.pending)]
+	h, logDensity := columns.View(r.batch.State, r.room.State, 0, len(r.pending))[0], r.logDensity[:len(r.pending)]
 	rng.Normals(h)
 	for i, t := range r.pending {
 		h[i] = r.centre[t] + r.variance[t]*r.slope[t] + math.Sqrt(r.variance[t])*h[i]
@@ -106,10 +106,10 @@ func (r *rejection) round(theta []float64, data framework.Data) {
 }
 
 // gather points view at the pending dates' values, which it copies into room.
-func (r *rejection) gather(view, room, columns [][]float64) {
-	for j, column := range banded.View(view, room, 0, len(r.pending)) {
+func (r *rejection) gather(view, room, from [][]float64) {
+	for j, column := range columns.View(view, room, 0, len(r.pending)) {
 		for i, t := range r.pending {
-			column[i] = columns[j][t]
+			column[i] = from[j][t]
 		}
 	}
 }

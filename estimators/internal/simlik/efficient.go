@@ -5,6 +5,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -45,8 +46,8 @@ func newEfficient(s simulation, fitPairs, pairs int) *efficient {
 	points := max(draws, 2*fitPairs*backwardDates)
 	e := &efficient{
 		simulation: s, tilts: make([]tilt, s.n), paths: make([]float64, 2*fitPairs*s.n), fitSize: 2 * fitPairs,
-		sd: banded.Columns(1, s.n), inverse: banded.NewInverse(s.n, 1),
-		series: banded.Columns(len(data.Series), points), covariates: banded.Columns(len(data.Covariates), points),
+		sd: columns.New(1, s.n), inverse: banded.NewInverse(s.n, 1),
+		series: columns.New(len(data.Series), points), covariates: columns.New(len(data.Covariates), points),
 		logDensity: make([]float64, points), mean: make([]float64, points), variance: make([]float64, points),
 		state: make([]float64, draws), shrink: make([]float64, draws), scratch: make([]float64, draws),
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -43,8 +44,8 @@ func newImproved(s simulation, fitPairs int) *improved {
 	n, d, regressors := s.n, s.d, 1+banded.Triangle(s.d)
 	m := &improved{
 		plain: newPlain(s), fitPairs: max(fitPairs, pairsPerRegressor*regressors), transitions: newLinear(s), spare: newGaussian(n, d),
-		products: banded.Columns(regressors, n), gram: banded.Columns(banded.Triangle(regressors), n), quadratic: banded.Columns(regressors, n),
-		gradient: make([]float64, n*d), curvature: framework.NewMetric(n, d), shocks: banded.Columns(d, n),
+		products: columns.New(regressors, n), gram: columns.New(banded.Triangle(regressors), n), quadratic: columns.New(regressors, n),
+		gradient: make([]float64, n*d), curvature: framework.NewMetric(n, d), shocks: columns.New(d, n),
 		odd: make([]float64, n), even: make([]float64, n), observation: make([]float64, n), transition: make([]float64, n),
 	}
 	vec.Fill(m.products[0], 1)
@@ -70,7 +71,7 @@ func (m *improved) weigh(logWeights, theta []float64, g *gaussian) bool {
 // regress writes the refitted model's gradient and curvature at g's mean.
 func (m *improved) regress(theta []float64, g *gaussian) bool {
 	m.transitions.fit(theta, g)
-	gradient, deviation := banded.Split(make([][]float64, m.d), m.gradient), banded.Split(make([][]float64, m.d), g.deviation)
+	gradient, deviation := columns.Split(make([][]float64, m.d), m.gradient), columns.Split(make([][]float64, m.d), g.deviation)
 	for _, column := range slices.Concat(gradient, m.gram, m.quadratic, m.curvature.Off) {
 		clear(column)
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -32,19 +33,19 @@ func newLinear(s simulation) *linear {
 	n, d := s.n, s.d
 	l := &linear{
 		simulation: s, inverse: banded.NewInverse(n, d), logDensity: make([]float64, n),
-		root: banded.Columns(banded.Triangle(d), n), covariance: banded.Columns(banded.Triangle(d), n),
+		root: columns.New(banded.Triangle(d), n), covariance: columns.New(banded.Triangle(d), n),
 	}
-	for _, columns := range []*[][]float64{&l.offset, &l.state, &l.sd, &l.mean, &l.shifted} {
-		*columns = banded.Columns(d, n)
+	for _, room := range []*[][]float64{&l.offset, &l.state, &l.sd, &l.mean, &l.shifted} {
+		*room = columns.New(d, n)
 	}
 	for range d {
-		l.now, l.before = append(l.now, banded.Columns(d, n)), append(l.before, banded.Columns(d, n))
+		l.now, l.before = append(l.now, columns.New(d, n)), append(l.before, columns.New(d, n))
 	}
 	return l
 }
 
-func view(columns [][]float64, from, to int) [][]float64 {
-	return banded.View(make([][]float64, len(columns)), columns, from, to)
+func view(of [][]float64, from, to int) [][]float64 {
+	return columns.View(make([][]float64, len(of)), of, from, to)
 }
 
 // evaluate writes the law of every state but the first, given the one before in l.state.
@@ -61,7 +62,7 @@ func (l *linear) evaluate(theta []float64, mean, covariance [][]float64) {
 // fit centres the transitions on g's mean. The next state's mean and its slope are
 // averaged along each coordinate by the Gauss-Hermite rule of three points.
 func (l *linear) fit(theta []float64, g *gaussian) {
-	centre := banded.Split(make([][]float64, l.d), g.mean)
+	centre := columns.Split(make([][]float64, l.d), g.mean)
 	g.spread(l.sd, l.inverse)
 	firstMean, firstCovariance := make([]float64, l.d), make([]float64, len(l.root))
 	l.target.Equations().Initial(theta, firstMean, firstCovariance)

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/fallible"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/infer/cloud"
 	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/num/numeric"
@@ -68,7 +68,7 @@ func (t *tracker) mix(errors *predictive.Errors, moments framework.LocationScale
 		return nil
 	})
 	m.Scratch = make([]float64, len(m.Weights))
-	return m, cmp.Or(fallible.Err(t.equations), err)
+	return m, cmp.Or(guard.Err(t.equations), err)
 }
 
 // simulatedReturns puts a 99% value at risk within about 0.7%.
@@ -100,7 +100,7 @@ func (t *tracker) simulate() (law, error) {
 		return nil
 	})
 	// Selecting a quantile needs numbers that have an order.
-	if err = cmp.Or(fallible.Err(t.equations), err); err == nil && !numeric.Finite(vec.Sum(returns)) {
+	if err = cmp.Or(guard.Err(t.equations), err); err == nil && !numeric.Finite(vec.Sum(returns)) {
 		err = fmt.Errorf("the forecast of model %s is not finite", t.model.Name)
 	}
 	return predictive.Mixture{Centre: returns, Scratch: make([]float64, len(returns))}, err

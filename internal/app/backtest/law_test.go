@@ -7,7 +7,7 @@ import (
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/filtering"
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 )
 
 func TestADayIsTheForecastFromTheSameDraws(t *testing.T) {
@@ -37,7 +37,7 @@ func TestADayIsTheForecastFromTheSameDraws(t *testing.T) {
 		origin := forecast.Origin{Model: model, Data: data, Means: []float64{window.Columns[0].Mean}, Parameters: c.centre}
 		f := fit{members: []filtering.Member{{Theta: c.centre}}}
 		if c.draws > 1 {
-			chain := framework.Draws{Parameters: banded.Columns(len(c.centre), c.draws), LastState: banded.Columns(len(model.States), c.draws), LogDensity: make([]float64, c.draws)}
+			chain := framework.Draws{Parameters: columns.New(len(c.centre), c.draws), LastState: columns.New(len(model.States), c.draws), LogDensity: make([]float64, c.draws)}
 			rng := framework.NewRand(1, 0, "draws")
 			for j, column := range chain.Parameters {
 				for i := range column {

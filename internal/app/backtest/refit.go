@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/infer/filtering"
 	"github.com/svfit/svfit/internal/io/series"
-	"github.com/svfit/svfit/internal/panics"
 )
 
 // A fit is what a refit leaves for the days and the refit after it.
@@ -27,7 +27,7 @@ type fit struct {
 // window's end, if its first forecast can be used. earlier, which may be nil, is that of a
 // good fit to an earlier window.
 func (e *engine) refit(ctx context.Context, i int, earlier *tracker) (_ *tracker, err error) {
-	defer panics.As(&err, "model "+e.Family.Name)
+	defer guard.Recover(&err, "model "+e.Family.Name)
 	record := &e.refits[i]
 	record.ESS = math.NaN()
 	window, p, err := e.pose(i)

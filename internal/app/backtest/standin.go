@@ -6,8 +6,8 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/infer/filtering"
-	"github.com/svfit/svfit/internal/panics"
 )
 
 // mostStandIns is how many of the latest good refits are tried for a day.
@@ -65,7 +65,7 @@ func (e *engine) borrow(ctx context.Context, trackers map[int]*tracker, i, row i
 			e.kept[i] = nil
 		}
 	}()
-	defer panics.As(&err, "model "+e.Family.Name)
+	defer guard.Recover(&err, "model "+e.Family.Name)
 	if trackers[i] == nil {
 		window, p, err := e.pose(i)
 		if err != nil {

@@ -10,15 +10,14 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/fallible"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/infer/cloud"
 	"github.com/svfit/svfit/internal/infer/filtering"
 	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/io/series"
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
-	"github.com/svfit/svfit/internal/panics"
 )
 
 // A tracker follows the days after a refit's window with that refit's parameters and means.
@@ -77,7 +76,7 @@ func (t *tracker) restart(ctx context.Context) (err error) {
 // dayAt takes in any days before the row, forecasts it, and only then reads its return
 // and takes that in.
 func (t *tracker) dayAt(ctx context.Context, row int) (d Day, err error) {
-	defer panics.As(&err, "model "+t.model.Name)
+	defer guard.Recover(&err, "model "+t.model.Name)
 	for t.row < row {
 		if _, err = t.takeIn(ctx, t.withoutZeros(t.seen())); err != nil {
 			return d, err
@@ -204,7 +203,7 @@ func (t *tracker) covariates() (values []float64) {
 
 // batch pairs each state with the same values of the series, and the latest covariates.
 func (t *tracker) batch(state cloud.Cloud, values []float64) framework.Batch {
-	columns := banded.Columns(len(t.means), len(state.Weights))
+	columns := columns.New(len(t.means), len(state.Weights))
 	for j, value := range slices.Concat(values, t.covariates()) {
 		vec.Fill(columns[j], value)
 	}
@@ -222,7 +221,7 @@ func (t *tracker) logDensity(values []float64) (float64, error) {
 		}
 		return nil
 	})
-	if err = cmp.Or(err, fallible.Err(t.equations)); err != nil {
+	if err = cmp.Or(err, guard.Err(t.equations)); err != nil {
 		return 0, err
 	}
 	return floats.LogSumExp(terms), nil

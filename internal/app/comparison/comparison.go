@@ -17,8 +17,8 @@ import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/estimators/ml"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/infer/filtering"
-	"github.com/svfit/svfit/internal/panics"
 )
 
 // A Task is one model with the data that all share.
@@ -140,7 +140,7 @@ func (e *Entry) maximise(ctx context.Context, task Task) error {
 
 // check reviews the maximum, and filters the data there.
 func (e *Entry) check(ctx context.Context, task Task) (err error) {
-	defer panics.As(&err, "the review of model "+e.Model.Name)
+	defer guard.Recover(&err, "the review of model "+e.Model.Name)
 	if e.Model.Review != nil {
 		for _, w := range e.Model.Review(e.Parameters) {
 			if !e.warns(w.Code) {

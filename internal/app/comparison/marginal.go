@@ -10,7 +10,7 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/fallible"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/hook"
 	"github.com/svfit/svfit/internal/infer/grid"
 	"github.com/svfit/svfit/samplers/importance"
@@ -152,5 +152,5 @@ func (l *gridLikelihood) LogLikelihood(theta []float64, data framework.Data, ter
 
 // Err makes the evaluator Fallible.
 func (l *gridLikelihood) Err() error {
-	return errors.Join(l.err, fallible.Err(l.equations))
+	return errors.Join(l.err, guard.Err(l.equations))
 }

@@ -9,9 +9,9 @@ import (
 	"sync"
 
 	"github.com/svfit/svfit/forecast"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/io/page"
 	"github.com/svfit/svfit/internal/io/result"
-	"github.com/svfit/svfit/internal/panics"
 )
 
 // A Fit is a result folder, read back.
@@ -45,7 +45,7 @@ type part struct {
 // HTML returns the page, and a line on each section that could not be made whole. Such a
 // section gives the reason, and is no error.
 func (f *Fit) HTML(ctx context.Context) (html []byte, gaps []string, err error) {
-	defer panics.As(&err, "the report")
+	defer guard.Recover(&err, "the report")
 	if f.Account.Sampler != nil {
 		f.takeDraws()
 	}
@@ -63,7 +63,7 @@ func (f *Fit) HTML(ctx context.Context) (html []byte, gaps []string, err error) 
 	for i, p := range parts {
 		sections[i].Title = p.title
 		making.Go(func() {
-			defer panics.As(&faults[i], "this section")
+			defer guard.Recover(&faults[i], "this section")
 			sections[i].Blocks, faults[i] = p.make(ctx)
 		})
 	}

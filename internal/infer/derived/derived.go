@@ -11,6 +11,7 @@ import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 )
 
@@ -31,7 +32,7 @@ func OverPosterior(d framework.Derived, p *framework.Posterior) (Figures, error)
 		return overWeighted(d, p.Weighted)
 	}
 	values := make([]float64, len(p.Chains)*len(p.Chains[0].LogDensity))
-	for c, part := range banded.Split(make([][]float64, len(p.Chains)), values) {
+	for c, part := range columns.Split(make([][]float64, len(p.Chains)), values) {
 		if err := d.Evaluate(p.Chains[c].Parameters, part); err != nil {
 			return Figures{}, err
 		}
@@ -51,7 +52,7 @@ func overWeighted(d framework.Derived, w *framework.WeightedDraws) (Figures, err
 			draws = append(draws, draw)
 		}
 	}
-	parameters, kept := banded.Columns(len(w.Parameters), len(draws)), make([]float64, len(draws))
+	parameters, kept := columns.New(len(w.Parameters), len(draws)), make([]float64, len(draws))
 	for i, column := range parameters {
 		for k, draw := range draws {
 			column[k] = w.Parameters[i][draw]
@@ -84,7 +85,7 @@ func overWeighted(d framework.Derived, w *framework.WeightedDraws) (Figures, err
 func AtEstimate(d framework.Derived, m framework.Model, e *framework.Estimates) (Figures, error) {
 	figures := None()
 	k := len(e.Theta)
-	points, steps, values := banded.Columns(k, 2*k+1), make([]float64, k), make([]float64, 2*k+1)
+	points, steps, values := columns.New(k, 2*k+1), make([]float64, k), make([]float64, 2*k+1)
 	for i, x := range e.Theta {
 		for point := range points[i] {
 			points[i][point] = x
@@ -122,7 +123,7 @@ func Positive(d framework.Derived, m framework.Model) (bool, error) {
 		return true, nil
 	}
 	const tries, spread = 500, 3
-	points, values, rng := banded.Columns(len(m.Parameters), tries), make([]float64, tries), framework.NewRand(1, 0, "derived sign")
+	points, values, rng := columns.New(len(m.Parameters), tries), make([]float64, tries), framework.NewRand(1, 0, "derived sign")
 	for i, p := range m.Parameters {
 		for k := range points[i] {
 			points[i][k], _ = numeric.Constrain(p.Support.Lower, p.Support.Upper, spread*rng.NormFloat64())

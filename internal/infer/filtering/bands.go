@@ -7,11 +7,11 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/fallible"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
-	"github.com/svfit/svfit/internal/panics"
 )
 
 const (
@@ -25,7 +25,7 @@ const (
 // Bands summarises the states and outputs of a model's Recursion at each date, over
 // evenly spaced draws of its parameters.
 func Bands(ctx context.Context, m framework.Model, chains []framework.Draws, data framework.Data) (states, outputs []framework.PathSummary, err error) {
-	defer panics.As(&err, "model "+m.Name)
+	defer guard.Recover(&err, "model "+m.Name)
 	m, _ = m.StateSpace()
 	equations, most := m.Equations(), bandDraws
 	if _, remote := equations.(framework.Fallible); remote {
@@ -39,7 +39,7 @@ func Bands(ctx context.Context, m framework.Model, chains []framework.Draws, dat
 		for _, column := range chains[draw/each].Parameters {
 			w.theta = append(w.theta, column[draw%each])
 		}
-		w.next, w.block = make([]float64, d), banded.Columns(d+len(m.Outputs), bandDates)
+		w.next, w.block = make([]float64, d), columns.New(d+len(m.Outputs), bandDates)
 		equations.Initial(w.theta, w.next, make([]float64, banded.Triangle(d)))
 	}
 
@@ -49,7 +49,7 @@ func Bands(ctx context.Context, m framework.Model, chains []framework.Draws, dat
 		to := min(from+bandDates, data.Len())
 		for _, w := range walks {
 			w.advance(equations, data, from, to)
-			if err := cmp.Or(ctx.Err(), fallible.Err(equations)); err != nil {
+			if err := cmp.Or(ctx.Err(), guard.Err(equations)); err != nil {
 				return nil, nil, err
 			}
 		}
@@ -85,11 +85,11 @@ func (w walk) advance(equations framework.Equations, data framework.Data, from, 
 	d := len(w.next)
 	at := framework.Batch{State: make([][]float64, d), Series: make([][]float64, len(data.Series)), Covariates: make([][]float64, len(data.Covariates))}
 	view := func(first, end int) {
-		banded.View(at.State, w.block[:d], first-from, end-from)
-		banded.View(at.Series, data.Series, first, end)
-		banded.View(at.Covariates, data.Covariates, first, end)
+		columns.View(at.State, w.block[:d], first-from, end-from)
+		columns.View(at.Series, data.Series, first, end)
+		columns.View(at.Covariates, data.Covariates, first, end)
 	}
-	out := framework.Terms{LogDensity: make([]float64, 1), Mean: banded.Split(make([][]float64, d), w.next), Covariance: banded.Columns(banded.Triangle(d), 1)}
+	out := framework.Terms{LogDensity: make([]float64, 1), Mean: columns.Split(make([][]float64, d), w.next), Covariance: columns.New(banded.Triangle(d), 1)}
 	for t := from; t < to; t++ {
 		for j, x := range w.next {
 			w.block[j][t-from] = x
@@ -98,5 +98,5 @@ func (w walk) advance(equations framework.Equations, data framework.Data, from, 
 		equations.Evaluate(w.theta, at, out)
 	}
 	view(from, to)
-	equations.Outputs(w.theta, at, banded.View(make([][]float64, len(w.block)-d), w.block[d:], 0, to-from))
+	equations.Outputs(w.theta, at, columns.View(make([][]float64, len(w.block)-d), w.block[d:], 0, to-from))
 }

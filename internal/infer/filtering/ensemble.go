@@ -7,9 +7,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/fallible"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/infer/cloud"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 )
 
@@ -70,7 +71,7 @@ func NewEnsemble(ctx context.Context, m framework.Model, equations framework.Equ
 		}
 		e.members = append(e.members, weighedFilter{f, i, -math.Log(float64(len(members)))})
 	}
-	return e, fallible.Err(equations)
+	return e, guard.Err(equations)
 }
 
 // Predicted visits each remaining member, by its index among those first given, with its
@@ -99,7 +100,7 @@ func (e *Ensemble) Step(data framework.Data, t int) (logDensity float64, err err
 			logWeights[i], err = math.Inf(-1), stopped
 		}
 	}
-	if failed := fallible.Err(e.equations); failed != nil {
+	if failed := guard.Err(e.equations); failed != nil {
 		return math.Inf(-1), failed
 	}
 	if logDensity = floats.LogSumExp(logWeights); !numeric.Finite(logDensity) {
@@ -125,11 +126,11 @@ type resumed struct {
 func resume(equations framework.Equations, from Member, data framework.Data) resumed {
 	d, last := len(from.State), data.Len()-1
 	r := resumed{equations, make([]float64, d), make([]float64, banded.Triangle(d))}
-	columns := func(point []float64) [][]float64 { return banded.Split(make([][]float64, len(point)), point) }
-	row := func(of [][]float64) [][]float64 { return banded.View(make([][]float64, len(of)), of, last, last+1) }
+	split := func(point []float64) [][]float64 { return columns.Split(make([][]float64, len(point)), point) }
+	row := func(of [][]float64) [][]float64 { return columns.View(make([][]float64, len(of)), of, last, last+1) }
 	equations.Evaluate(from.Theta,
-		framework.Batch{State: columns(from.State), Series: row(data.Series), Covariates: row(data.Covariates)},
-		framework.Terms{LogDensity: make([]float64, 1), Mean: columns(r.mean), Covariance: columns(r.covariance)})
+		framework.Batch{State: split(from.State), Series: row(data.Series), Covariates: row(data.Covariates)},
+		framework.Terms{LogDensity: make([]float64, 1), Mean: split(r.mean), Covariance: split(r.covariance)})
 	return r
 }
 
@@ -138,4 +139,4 @@ func (r resumed) Initial(_, mean, covariance []float64) {
 	copy(covariance, r.covariance)
 }
 
-func (r resumed) Err() error { return fallible.Err(r.Equations) }
+func (r resumed) Err() error { return guard.Err(r.Equations) }

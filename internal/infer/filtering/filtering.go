@@ -8,10 +8,9 @@ import (
 	"fmt"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/fallible"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/infer/predictive"
-	"github.com/svfit/svfit/internal/num/banded"
-	"github.com/svfit/svfit/internal/panics"
+	"github.com/svfit/svfit/internal/num/columns"
 )
 
 // Options adjusts Run. The zero value gives the log likelihood and the residuals.
@@ -57,7 +56,7 @@ type Pass struct {
 // Run filters the data, which must suit the model and have a row. The model needs a
 // latent state or a Recursion. A model's panic is an error.
 func Run(ctx context.Context, m framework.Model, theta []float64, data framework.Data, o Options) (_ *Pass, err error) {
-	defer panics.As(&err, "model "+m.Name)
+	defer guard.Recover(&err, "model "+m.Name)
 	if o.Method, err = Choose(m, o.Method); err != nil {
 		return nil, err
 	}
@@ -67,7 +66,7 @@ func Run(ctx context.Context, m framework.Model, theta []float64, data framework
 	if err != nil {
 		return nil, err
 	}
-	p := &Pass{Method: o.Method, Increments: make([]float64, n), Uniform: banded.Columns(len(m.Series), n), Normal: banded.Columns(len(m.Series), n)}
+	p := &Pass{Method: o.Method, Increments: make([]float64, n), Uniform: columns.New(len(m.Series), n), Normal: columns.New(len(m.Series), n)}
 	transform := newTransform(m, equations, theta, o.Method)
 	var summary *summariser
 	if o.Summaries {
@@ -104,7 +103,7 @@ func Run(ctx context.Context, m framework.Model, theta []float64, data framework
 		}
 	}
 	if err == nil {
-		err = fallible.Err(equations)
+		err = guard.Err(equations)
 	}
 	if err != nil {
 		return nil, err
@@ -115,7 +114,7 @@ func Run(ctx context.Context, m framework.Model, theta []float64, data framework
 // Smooth summarises the states and outputs at each date, given all the data. It is for
 // a model whose default filter is Grid, or Recursion, where later dates add nothing.
 func Smooth(ctx context.Context, m framework.Model, theta []float64, data framework.Data) (states, outputs []framework.PathSummary, err error) {
-	defer panics.As(&err, "model "+m.Name)
+	defer guard.Recover(&err, "model "+m.Name)
 	if m.Recursion != nil {
 		p, err := Run(ctx, m, theta, data, Options{Summaries: true})
 		if err != nil {
@@ -133,7 +132,7 @@ func Smooth(ctx context.Context, m framework.Model, theta []float64, data framew
 	}
 	summary := newSummariser(m, equations, theta, data, true)
 	if _, err = f.Smooth(ctx, theta, data, summary.add); err == nil {
-		err = fallible.Err(equations)
+		err = guard.Err(equations)
 	}
 	if err != nil {
 		return nil, nil, err

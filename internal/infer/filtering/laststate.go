@@ -7,8 +7,9 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/fallible"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 )
 
@@ -27,7 +28,7 @@ func LastState(ctx context.Context, m framework.Model, equations framework.Equat
 			return nil, err
 		}
 	}
-	if err = fallible.Err(equations); err == nil && slices.ContainsFunc(state, func(x float64) bool { return !numeric.Finite(x) }) {
+	if err = guard.Err(equations); err == nil && slices.ContainsFunc(state, func(x float64) bool { return !numeric.Finite(x) }) {
 		err = fmt.Errorf("the recursion of model %s is not finite on the last date: check that the parameters suit the data and its units", m.Name)
 	}
 	if ctx.Err() != nil {
@@ -43,8 +44,8 @@ func Recurse(ctx context.Context, m framework.Model, equations framework.Equatio
 	const fewest, rounding, pollEvery = 512, 1e-14, 64
 	d, last := len(m.States), data.Len()-1
 	state, next, before := make([]float64, d), make([]float64, d+banded.Triangle(d)), make([]float64, d)
-	at := framework.Batch{State: banded.Split(make([][]float64, d), state), Series: make([][]float64, len(m.Series)), Covariates: make([][]float64, len(m.Covariates))}
-	law := banded.Split(make([][]float64, len(next)), next)
+	at := framework.Batch{State: columns.Split(make([][]float64, d), state), Series: make([][]float64, len(m.Series)), Covariates: make([][]float64, len(m.Covariates))}
+	law := columns.Split(make([][]float64, len(next)), next)
 	out := framework.Terms{LogDensity: make([]float64, 1), Mean: law[:d], Covariance: law[d:]}
 	for dates := fewest; ; dates *= 2 {
 		if 4*dates > last {
@@ -55,8 +56,8 @@ func Recurse(ctx context.Context, m framework.Model, equations framework.Equatio
 			if t%pollEvery == 0 && ctx.Err() != nil {
 				return nil, ctx.Err()
 			}
-			banded.View(at.Series, data.Series, t, t+1)
-			banded.View(at.Covariates, data.Covariates, t, t+1)
+			columns.View(at.Series, data.Series, t, t+1)
+			columns.View(at.Covariates, data.Covariates, t, t+1)
 			equations.Evaluate(theta, at, out)
 			copy(state, next)
 		}

@@ -11,12 +11,11 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/fallible"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/infer/cloud"
 	"github.com/svfit/svfit/internal/infer/particle"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
-	"github.com/svfit/svfit/internal/panics"
 )
 
 // A particleFilter also watches its weights. With one particle it follows a Recursion.
@@ -50,7 +49,7 @@ func (f *particleFilter) filtered() cloud.Cloud { return f.Filtered() }
 func (f *particleFilter) predicted() (cloud.Cloud, error) {
 	c := f.Predicted(f.ahead)
 	if !(vec.Sum(c.Weights) > 0) {
-		return c, cmp.Or(fallible.Err(f.equations), fmt.Errorf("model %s gave a next state that is not finite: check that the parameters suit the data and its units", f.model.Name))
+		return c, cmp.Or(guard.Err(f.equations), fmt.Errorf("model %s gave a next state that is not finite: check that the parameters suit the data and its units", f.model.Name))
 	}
 	return c, nil
 }
@@ -58,7 +57,7 @@ func (f *particleFilter) predicted() (cloud.Cloud, error) {
 func (f *particleFilter) step(data framework.Data, t int) (float64, error) {
 	increment := f.Step(data, t, f.rng)
 	if !numeric.Finite(increment) {
-		return 0, cmp.Or(fallible.Err(f.equations), fmt.Errorf(
+		return 0, cmp.Or(guard.Err(f.equations), fmt.Errorf(
 			"the filter stopped at observation %d, which has no density at any state that it holds: check that value, and that the parameters suit the data and its units", t+1))
 	}
 	// A mean over 100 effective particles has a tenth of the state's sd as its error.
@@ -98,7 +97,7 @@ func monteCarloError(ctx context.Context, m framework.Model, theta []float64, da
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for i := range estimates {
 		group.Go(func() (err error) {
-			defer panics.As(&err, "model "+m.Name)
+			defer guard.Recover(&err, "model "+m.Name)
 			f, err := particle.New(m, m.Equations(), method, size)
 			if err == nil {
 				estimates[i], err = f.Run(ctx, theta, data, framework.NewRand(seed, i+1, "filter"))

@@ -6,7 +6,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/cloud"
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -34,11 +34,11 @@ func newSummariser(m framework.Model, equations framework.Equations, theta []flo
 		batch: framework.Batch{State: make([][]float64, len(m.States)), Series: make([][]float64, len(m.Series)), Covariates: make([][]float64, len(m.Covariates))},
 	}
 	for _, name := range m.States {
-		c := banded.Columns(2, data.Len())
+		c := columns.New(2, data.Len())
 		s.states = append(s.states, framework.PathSummary{Name: name, Mean: c[0], SD: c[1]})
 	}
 	for _, o := range m.Outputs {
-		c := banded.Columns(5, data.Len())
+		c := columns.New(5, data.Len())
 		s.outputs = append(s.outputs, framework.PathSummary{Name: o.Name, Mean: c[0], SD: c[1], Q05: c[2], Q50: c[3], Q95: c[4]})
 	}
 	return s

@@ -10,7 +10,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/cloud"
 	"github.com/svfit/svfit/internal/infer/predictive"
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 )
 
 const (
@@ -111,7 +111,7 @@ func (r *transform) trim(c cloud.Cloud) cloud.Cloud {
 	for c.Weights[end-1] < negligible {
 		end--
 	}
-	return cloud.Cloud{State: banded.View(r.view, c.State, first, end), Weights: c.Weights[first:end]}
+	return cloud.Cloud{State: columns.View(r.view, c.State, first, end), Weights: c.Weights[first:end]}
 }
 
 // thin leaves at most n particles, if each would cost a quadrature.

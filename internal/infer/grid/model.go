@@ -2,7 +2,7 @@ package grid
 
 import (
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/fallible"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -59,4 +59,4 @@ func (e *evaluator) evaluate(d *date, t int) error {
 	return e.err()
 }
 
-func (e *evaluator) err() error { return fallible.Err(e.equations) }
+func (e *evaluator) err() error { return guard.Err(e.equations) }

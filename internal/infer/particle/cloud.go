@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/internal/infer/cloud"
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
@@ -12,7 +12,7 @@ import (
 // Cloud is the form in which the filter gives a law of the state.
 type Cloud = cloud.Cloud
 
-func newCloud(d, n int) Cloud { return Cloud{State: banded.Columns(d, n), Weights: make([]float64, n)} }
+func newCloud(d, n int) Cloud { return Cloud{State: columns.New(d, n), Weights: make([]float64, n)} }
 
 // dropUndefined takes the weight from each particle whose state is not finite, and
 // returns how many had any.

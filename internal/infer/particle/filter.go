@@ -14,8 +14,8 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/fallible"
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/guard"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -76,13 +76,13 @@ func New(m framework.Model, equations framework.Equations, method string, partic
 	d, n, layers := len(m.States), particles, 1
 	f := &Filter{
 		cloud: newCloud(d, n), predicted: newCloud(d, n), next: newTransitions(d, n), spare: newTransitions(d, n),
-		ancestors: make([]int, n), noise: banded.Columns(d, n), logWeights: make([]float64, n),
+		ancestors: make([]int, n), noise: columns.New(d, n), logWeights: make([]float64, n),
 		pin: pin{noise: make([]float64, d)},
 	}
 	f.shock = f.noise
 	switch method {
 	case Guided:
-		f.guide, f.shock, layers = newGuide(d, n), banded.Columns(d, n), stencilLayers(d)
+		f.guide, f.shock, layers = newGuide(d, n), columns.New(d, n), stencilLayers(d)
 	case Auxiliary:
 		f.firstStage = make([]float64, n)
 	}
@@ -196,7 +196,7 @@ func (f *Filter) run(ctx context.Context, data framework.Data, rng *framework.Ra
 			break
 		}
 	}
-	if err := fallible.Err(f.model.equations); err != nil {
+	if err := guard.Err(f.model.equations); err != nil {
 		return math.Inf(-1), err
 	}
 	return logLikelihood, nil

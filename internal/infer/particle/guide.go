@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -50,11 +51,11 @@ func stencilLayers(d int) int { return 1 + d + banded.Triangle(d) }
 func newGuide(d, n int) *guide {
 	size := stencilLayers(d) * n
 	g := &guide{
-		mode: banded.Columns(d, n), factor: banded.Columns(banded.Triangle(d), n),
-		step: banded.Columns(d, n), reach: make([]float64, n), best: banded.Columns(d, n), height: make([]float64, n),
-		stack: banded.Columns(d, size), logDensity: make([]float64, size),
+		mode: columns.New(d, n), factor: columns.New(banded.Triangle(d), n),
+		step: columns.New(d, n), reach: make([]float64, n), best: columns.New(d, n), height: make([]float64, n),
+		stack: columns.New(d, size), logDensity: make([]float64, size),
 	}
-	g.centre = banded.View(make([][]float64, d), g.stack, 0, n)
+	g.centre = columns.View(make([][]float64, d), g.stack, 0, n)
 	return g
 }
 

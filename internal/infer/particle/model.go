@@ -5,6 +5,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -24,7 +25,7 @@ func newEvaluator(m framework.Model, equations framework.Equations, size int) *e
 	return &evaluator{
 		equations: equations, theta: make([]float64, len(m.Parameters)),
 		mean: make([]float64, d), covariance: make([]float64, banded.Triangle(d)),
-		series: banded.Columns(len(m.Series), size), covariates: banded.Columns(len(m.Covariates), size),
+		series: columns.New(len(m.Series), size), covariates: columns.New(len(m.Covariates), size),
 		batch: framework.Batch{Series: make([][]float64, len(m.Series)), Covariates: make([][]float64, len(m.Covariates))},
 	}
 }
@@ -52,8 +53,8 @@ func (e *evaluator) observe(data framework.Data, t int) {
 
 func (e *evaluator) at(state [][]float64) framework.Batch {
 	e.batch.State = state
-	banded.View(e.batch.Series, e.series, 0, len(state[0]))
-	banded.View(e.batch.Covariates, e.covariates, 0, len(state[0]))
+	columns.View(e.batch.Series, e.series, 0, len(state[0]))
+	columns.View(e.batch.Covariates, e.covariates, 0, len(state[0]))
 	return e.batch
 }
 
@@ -77,7 +78,7 @@ type transitions struct {
 }
 
 func newTransitions(d, n int) transitions {
-	columns := banded.Columns(d+banded.Triangle(d), n)
+	columns := columns.New(d+banded.Triangle(d), n)
 	return transitions{mean: columns[:d:d], spread: columns[d:], columns: columns}
 }
 

@@ -7,8 +7,8 @@ import (
 	"sync"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/fallible"
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/guard"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -35,7 +35,7 @@ func NewErrors(m framework.Model, equations framework.Equations, series int, cov
 func (e *Errors) Density(nodes, theta, state []float64, mean, sd float64) []float64 {
 	if n, m := len(nodes), e.model; len(e.density) != n {
 		e.density = make([]float64, n)
-		e.batch = framework.Batch{State: banded.Columns(len(m.States), n), Series: banded.Columns(len(m.Series), n), Covariates: banded.Columns(len(m.Covariates), n)}
+		e.batch = framework.Batch{State: columns.New(len(m.States), n), Series: columns.New(len(m.Series), n), Covariates: columns.New(len(m.Covariates), n)}
 		for j, x := range e.covariates {
 			vec.Fill(e.batch.Covariates[j], x)
 		}
@@ -66,7 +66,7 @@ func (e *Errors) Density(nodes, theta, state []float64, mean, sd float64) []floa
 func (e *Errors) Law(theta, state []float64, mean, sd float64) (*ErrorLaw, error) {
 	const rounding = 1e-11
 	density := e.Density(errorNodes(), theta, state, mean, sd)
-	if err := fallible.Err(e.equations); err != nil {
+	if err := guard.Err(e.equations); err != nil {
 		return nil, err
 	}
 	if !slices.EqualFunc(density, e.last, func(a, b float64) bool { return math.Abs(a-b) <= rounding*a }) {

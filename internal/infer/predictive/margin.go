@@ -15,9 +15,9 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/fallible"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/infer/cloud"
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -44,7 +44,7 @@ func NewMargin(m framework.Model, equations framework.Equations, theta []float64
 	moments, _ := equations.(framework.LocationScale)
 	return &Margin{
 		model: m, equations: equations, theta: slices.Clone(theta), series: series, moments: moments,
-		batch: framework.Batch{State: banded.Columns(len(m.States), 0), Series: banded.Columns(len(m.Series), 0), Covariates: banded.Columns(len(m.Covariates), 0)},
+		batch: framework.Batch{State: columns.New(len(m.States), 0), Series: columns.New(len(m.Series), 0), Covariates: columns.New(len(m.Covariates), 0)},
 	}
 }
 
@@ -104,7 +104,7 @@ func (g *Margin) LogDensities(c cloud.Cloud, covariates []float64, y float64) []
 }
 
 func (g *Margin) explain(ctx context.Context, err error) error {
-	if err := fallible.Err(g.equations); err != nil {
+	if err := guard.Err(g.equations); err != nil {
 		return err
 	}
 	if err == nil || ctx.Err() != nil {
@@ -183,5 +183,5 @@ func heaviest(c cloud.Cloud) cloud.Cloud {
 			best = i
 		}
 	}
-	return cloud.Cloud{State: banded.View(make([][]float64, len(c.State)), c.State, best, best+1), Weights: certain}
+	return cloud.Cloud{State: columns.View(make([][]float64, len(c.State)), c.State, best, best+1), Weights: certain}
 }

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/optimize"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -27,7 +27,7 @@ func fitShape(draws [][]float64, effective float64) *shape {
 	n := len(draws[0])
 	ones := make([]float64, n)
 	vec.Fill(ones, 1)
-	r := regression{linear: [][]float64{ones}, bounded: [][]float64{ones}, effective: effective, scratch: banded.Columns(5, n)}
+	r := regression{linear: [][]float64{ones}, bounded: [][]float64{ones}, effective: effective, scratch: columns.New(5, n)}
 	s := newShape(len(draws))
 	for _, index := range order {
 		c, e, ok := r.fit(draws[index])

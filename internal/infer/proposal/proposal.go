@@ -10,7 +10,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/tuning"
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 )
 
 // A Proposal mixes independent draws from a learned shape with random-walk steps in
@@ -175,7 +175,7 @@ func (p *Proposal) learn() {
 func shapeOf(dim, n int, at func(draw, coordinate int) float64) (fitted *shape, effective float64) {
 	const mostDraws = 2000
 	stride := n/mostDraws + 1
-	draws := banded.Columns(dim, n/stride)
+	draws := columns.New(dim, n/stride)
 	effective = math.Inf(1)
 	for j, column := range draws {
 		for i := range column {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 )
 
 // funnel is a log density in which x[1] is the log of a Gamma(3) variable and
@@ -35,13 +35,13 @@ func TestMovesSampleASkewedFunnel(t *testing.T) {
 	rng := framework.NewRand(1, 0, "test")
 	p, position := trained(rng)
 	const draws = 100_000
-	columns := banded.Columns(2, draws)
+	table := columns.New(2, draws)
 	for i := range draws {
 		p.Move(position, funnel(position), funnel, rng)
-		columns[0][i], columns[1][i] = position[0]*position[0], math.Exp(position[1])
+		table[0][i], table[1][i] = position[0]*position[0], math.Exp(position[1])
 	}
 	for j, name := range []string{"x₀²", "exp x₁"} {
-		s := diagnostics.Summarise(columns[j : j+1])
+		s := diagnostics.Summarise(table[j : j+1])
 		if !(math.Abs(s.Mean-3) < 4*s.MCSE) {
 			t.Errorf("the mean of %s is %v ± %v, want 3", name, s.Mean, s.MCSE)
 		}
@@ -78,11 +78,11 @@ func TestShapeInvertsItself(t *testing.T) {
 }
 
 func TestRegressionGradient(t *testing.T) {
-	columns := banded.Columns(5, 50)
-	for i, column := range columns {
+	table := columns.New(5, 50)
+	for i, column := range table {
 		framework.NewRand(4, i, "test").Normals(column)
 	}
-	r := regression{linear: columns[:3], bounded: columns[1:4], residual: columns[4], effective: 30, scratch: banded.Columns(5, 50)}
+	r := regression{linear: table[:3], bounded: table[1:4], residual: table[4], effective: 30, scratch: columns.New(5, 50)}
 	x := []float64{0.1, -0.2, 0.3, 0.1, 0.2, -0.1, 0.6}
 	got := slices.Clone(x)
 	r.cost(got, x)

@@ -7,7 +7,7 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/resample"
 )
 
@@ -22,7 +22,7 @@ func (p *Proposal) Refit(positions []float64, weights diagnostics.Weights) bool 
 	}
 	picks := make([]int, resampled)
 	resample.Systematic(picks, weights.Normalised, 0.5)
-	draws := banded.Columns(dim, resampled)
+	draws := columns.New(dim, resampled)
 	for j, column := range draws {
 		for i, pick := range picks {
 			column[i] = positions[pick*dim+j]

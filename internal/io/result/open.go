@@ -12,7 +12,7 @@ import (
 	"path/filepath"
 	"strconv"
 
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 )
 
 // A Stored is what other commands take from a result folder. It comes from the summary
@@ -152,7 +152,7 @@ func (s *Stored) readData(dir string) error {
 	if len(rows) != s.N+1 {
 		return fmt.Errorf("it has %d rows, where the fit had %d", max(len(rows)-1, 0), s.N)
 	}
-	s.Columns = banded.Columns(len(s.Data.Series), s.N)
+	s.Columns = columns.New(len(s.Data.Series), s.N)
 	for t, row := range rows[1:] {
 		if rows[0][0] == "date" {
 			s.Dates = append(s.Dates, row[0])

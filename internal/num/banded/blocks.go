@@ -15,29 +15,6 @@ func Triangle(d int) int { return d * (d + 1) / 2 }
 // Symmetric returns where entry (i, j) of a symmetric matrix is held.
 func Symmetric(i, j int) int { return Triangle(max(i, j)) + min(i, j) }
 
-// Columns returns k columns of length n.
-func Columns(k, n int) [][]float64 {
-	return Split(make([][]float64, k), make([]float64, k*n))
-}
-
-// Split points columns at equal consecutive parts of flat, and returns them.
-func Split(columns [][]float64, flat []float64) [][]float64 {
-	for j := range columns {
-		n := len(flat) / len(columns)
-		columns[j] = flat[j*n : (j+1)*n : (j+1)*n]
-	}
-	return columns
-}
-
-// View points dst at positions [from, to) of each column, and returns it.
-func View(dst, columns [][]float64, from, to int) [][]float64 {
-	dst = dst[:len(columns)]
-	for j, c := range columns {
-		dst[j] = c[from:to:to]
-	}
-	return dst
-}
-
 // Cholesky replaces each symmetric d×d matrix by its lower factor C, but with
 // the reciprocal on the diagonal. A matrix that is not positive definite leaves
 // NaN or +Inf there.

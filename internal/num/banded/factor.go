@@ -1,6 +1,9 @@
 package banded
 
-import "github.com/svfit/svfit/internal/num/vec"
+import (
+	"github.com/svfit/svfit/internal/num/columns"
+	"github.com/svfit/svfit/internal/num/vec"
+)
 
 // A Factor is a square root L of a symmetric block-tridiagonal matrix G = L·Lᵀ
 // with n blocks of size d.
@@ -37,7 +40,7 @@ type level struct {
 
 // NewFactor returns room for the factor of a matrix of n blocks of size d.
 func NewFactor(n, d int) *Factor {
-	f := &Factor{n: n, d: d, pivots: Columns(Triangle(d), n)}
+	f := &Factor{n: n, d: d, pivots: columns.New(Triangle(d), n)}
 	headers := func() [][]float64 { return make([][]float64, d) }
 	f.near, f.far, f.views, f.shifted = headers(), headers(), headers(), headers()
 	at := 0
@@ -45,17 +48,17 @@ func NewFactor(n, d int) *Factor {
 		odd, even := m/2, m-m/2
 		l := level{
 			m: m, odd: odd, at: at,
-			pivots:   View(make([][]float64, Triangle(d)), f.pivots, at, at+odd),
-			diagonal: Columns(Triangle(d), even), off: Columns(d*d, even), padded: Columns(d, even+1),
+			pivots:   columns.View(make([][]float64, Triangle(d)), f.pivots, at, at+odd),
+			diagonal: columns.New(Triangle(d), even), off: columns.New(d*d, even), padded: columns.New(d, even+1),
 		}
-		l.x = View(headers(), l.padded, 0, even)
+		l.x = columns.View(headers(), l.padded, 0, even)
 		for range d {
-			l.left, l.right = append(l.left, Columns(d, odd)), append(l.right, Columns(d, odd))
+			l.left, l.right = append(l.left, columns.New(d, odd)), append(l.right, columns.New(d, odd))
 		}
 		f.levels = append(f.levels, l)
 		at += odd
 	}
-	f.root = View(make([][]float64, Triangle(d)), f.pivots, n-1, n)
+	f.root = columns.View(make([][]float64, Triangle(d)), f.pivots, n-1, n)
 	return f
 }
 
@@ -88,20 +91,20 @@ func (f *Factor) Factorize(diagonal, off [][]float64) float64 {
 
 // Solve sets w = L⁻¹g. The two must not overlap.
 func (f *Factor) Solve(w, g []float64) {
-	rest, out := Split(f.near, g), Split(f.far, w)
+	rest, out := columns.Split(f.near, g), columns.Split(f.far, w)
 	for i := range f.levels {
 		l := &f.levels[i]
 		if f.d == 1 {
 			l.forwardScalar(w[l.at:l.at+l.odd], rest[0])
 		} else {
-			l.forward(View(f.views, out, l.at, l.at+l.odd), rest)
+			l.forward(columns.View(f.views, out, l.at, l.at+l.odd), rest)
 		}
 		rest = l.x
 	}
 	for j := range out {
 		out[j][f.n-1] = rest[j][0]
 	}
-	SolveLower(f.root, View(f.views, out, f.n-1, f.n))
+	SolveLower(f.root, columns.View(f.views, out, f.n-1, f.n))
 }
 
 // SolveTranspose sets x = L⁻ᵀz. The two must not overlap.
@@ -128,7 +131,7 @@ func (f *Factor) Colour(x, origin, z, shift, scratch []float64) {
 
 // backward solves Lᵀx = z from the root down to the given level.
 func (f *Factor) backward(x, z []float64, finest int) {
-	out, in := Split(f.near, x), Split(f.far, z)
+	out, in := columns.Split(f.near, x), columns.Split(f.far, z)
 	// solution returns where the solution for the blocks of level i goes.
 	solution := func(i int) [][]float64 {
 		if i == 0 {
@@ -146,7 +149,7 @@ func (f *Factor) backward(x, z []float64, finest int) {
 		if f.d == 1 {
 			l.backwardScalar(solution(i)[0], z[l.at:l.at+l.odd])
 		} else {
-			l.backward(solution(i), View(f.views, in, l.at, l.at+l.odd), f.shifted)
+			l.backward(solution(i), columns.View(f.views, in, l.at, l.at+l.odd), f.shifted)
 		}
 	}
 }

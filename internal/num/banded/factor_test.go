@@ -7,11 +7,13 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/svfit/svfit/internal/num/columns"
 )
 
 // randomMatrix returns a diagonally dominant matrix, in bands and dense.
 func randomMatrix(rng *rand.Rand, n, d int) (diagonal, off [][]float64, dense *mat.SymDense) {
-	diagonal, off, dense = Columns(Triangle(d), n), Columns(d*d, n), mat.NewSymDense(n*d, nil)
+	diagonal, off, dense = columns.New(Triangle(d), n), columns.New(d*d, n), mat.NewSymDense(n*d, nil)
 	for t := range n {
 		for i := range d {
 			for j := range d {
@@ -44,7 +46,7 @@ func TestFactorAgreesWithDenseAlgebra(t *testing.T) {
 			if got, want := f.Factorize(diagonal, off), chol.LogDet()/2; !(math.Abs(got-want) < 1e-10) {
 				t.Fatalf("n=%d d=%d: log det %v, want %v", n, d, got, want)
 			}
-			v := Columns(4, n*d)
+			v := columns.New(4, n*d)
 			x, g, w, back := v[0], v[1], v[2], v[3]
 			for i := range x {
 				x[i] = rng.NormFloat64()
@@ -60,7 +62,7 @@ func TestFactorAgreesWithDenseAlgebra(t *testing.T) {
 			if !floats.EqualApprox(back, x, 1e-11) {
 				t.Fatalf("n=%d d=%d: the two solves do not invert G", n, d)
 			}
-			u := Columns(3, n*d)
+			u := columns.New(3, n*d)
 			coloured, shift, scratch := u[0], u[1], u[2]
 			f.Colour(coloured, g, x, floats.SubTo(shift, w, x), scratch)
 			if floats.Add(back, g); !floats.EqualApprox(coloured, back, 1e-11) {

@@ -1,6 +1,9 @@
 package banded
 
-import "github.com/svfit/svfit/internal/num/vec"
+import (
+	"github.com/svfit/svfit/internal/num/columns"
+	"github.com/svfit/svfit/internal/num/vec"
+)
 
 // An Inverse holds the entries of G⁻¹ that lie inside the band of G, which come
 // at a cost linear in the number of blocks although G⁻¹ is dense.
@@ -26,19 +29,19 @@ type band struct{ diagonal, off [][]float64 }
 // NewInverse returns room for the inverse's band, for n blocks of size d.
 func NewInverse(n, d int) *Inverse {
 	most := max(n/2, 1)
-	inv := &Inverse{own: Columns(Triangle(d), most), unit: Columns(d, most), views: make([][]float64, d)}
+	inv := &Inverse{own: columns.New(Triangle(d), most), unit: columns.New(d, most), views: make([][]float64, d)}
 	for range d {
-		inv.u, inv.v = append(inv.u, Columns(d, most)), append(inv.v, Columns(d, most))
-		inv.withLeft, inv.withRight = append(inv.withLeft, Columns(d, most)), append(inv.withRight, Columns(d, most))
+		inv.u, inv.v = append(inv.u, columns.New(d, most)), append(inv.v, columns.New(d, most))
+		inv.withLeft, inv.withRight = append(inv.withLeft, columns.New(d, most)), append(inv.withRight, columns.New(d, most))
 	}
 	for m := n; ; m -= m / 2 {
-		inv.bands = append(inv.bands, band{Columns(Triangle(d), m+1), Columns(d*d, m+1)})
+		inv.bands = append(inv.bands, band{columns.New(Triangle(d), m+1), columns.New(d*d, m+1)})
 		if m == 1 {
 			break
 		}
 	}
-	inv.Diagonal = View(make([][]float64, Triangle(d)), inv.bands[0].diagonal, 0, n)
-	inv.Off = View(make([][]float64, d*d), inv.bands[0].off, 0, n)
+	inv.Diagonal = columns.View(make([][]float64, Triangle(d)), inv.bands[0].diagonal, 0, n)
+	inv.Off = columns.View(make([][]float64, d*d), inv.bands[0].off, 0, n)
 	return inv
 }
 
@@ -52,7 +55,7 @@ func (inv *Inverse) Invert(f *Factor) {
 
 // invertPivots sets dst = C⁻ᵀC⁻¹, for factors from Cholesky.
 func (inv *Inverse) invertPivots(dst, pivots [][]float64) {
-	unit := View(inv.views, inv.unit, 0, len(pivots[0]))
+	unit := columns.View(inv.views, inv.unit, 0, len(pivots[0]))
 	for i := range unit {
 		for _, column := range unit {
 			clear(column)
@@ -73,7 +76,7 @@ func (inv *Inverse) refine(fine, even band, l *level) {
 		for i := range d {
 			copy(dst[i], coupling[i])
 		}
-		SolveUpper(l.pivots, View(inv.views, dst, 0, l.odd))
+		SolveUpper(l.pivots, columns.View(inv.views, dst, 0, l.odd))
 	}
 	for j := range d {
 		regress(inv.u[j], l.left[j])

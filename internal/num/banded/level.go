@@ -1,6 +1,9 @@
 package banded
 
-import "github.com/svfit/svfit/internal/num/vec"
+import (
+	"github.com/svfit/svfit/internal/num/columns"
+	"github.com/svfit/svfit/internal/num/vec"
+)
 
 // Each step of a level comes in a general form, and fused into one kernel for
 // blocks of size 1. When m is odd the last block is even and has no partner.
@@ -62,7 +65,7 @@ func (l *level) forwardScalar(w, g []float64) {
 
 // backward uses l.diagonal, which is spent, for the odd blocks' solution.
 func (l *level) backward(x, z, headers [][]float64) {
-	odd := View(headers, l.diagonal[:len(z)], 0, l.odd)
+	odd := columns.View(headers, l.diagonal[:len(z)], 0, l.odd)
 	for i := range odd {
 		copy(odd[i], z[i])
 		for j, even := range l.padded {
