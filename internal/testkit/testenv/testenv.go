@@ -29,6 +29,15 @@ func Long(t testing.TB) {
 	}
 }
 
+// Statistical skips the test under -short, which is for running the code again with
+// other kernels or the race detector, and not for its Monte Carlo checks.
+func Statistical(t testing.TB) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("a statistical test: leave out -short to run it")
+	}
+}
+
 // started is the package's own folder, which a test may have left since.
 var started, errStarted = os.Getwd()
 
