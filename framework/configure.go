@@ -21,5 +21,6 @@ func (m Model) With(options Options, data Data) (member Model, resolved Options,
 	if err != nil {
 		return Model{}, nil, err
 	}
+	m.Outputs = m.describedOutputs(m.Outputs)
 	return m, resolved, m.validate()
 }

@@ -144,6 +144,7 @@ func estimateHere(ctx context.Context, p Problem, e Estimator, o EstimateOptions
 	if err != nil {
 		return nil, err
 	}
+	target.provide(e.Needs)
 	estimates, err := e.Run(ctx, &Estimation{Target: target, Seed: o.Seed, Options: o.Options, Tick: o.Tick})
 	return estimates, cmp.Or(target.Err(), err)
 }

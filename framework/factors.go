@@ -11,8 +11,9 @@ const (
 	NormalErrors Capability = "normal errors"
 )
 
-// Factorer is an optional interface of Equations. It goes with FactoredReturns,
-// which the model must list in Model.Extra.
+// Factorer is how a method that needs FactoredReturns finds them on a Target's Equations.
+// It is derived for a model that declares Structure.LogVariance. Equations may implement
+// it instead, and the model must then list the capability in Model.Extra.
 type Factorer interface {
 	// Factors describes the model. The function in the result may share the
 	// evaluator's scratch space.

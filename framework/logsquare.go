@@ -3,8 +3,7 @@ package framework
 // LinearLogSquare is offered by a model whose Equations are a LogSquarer.
 const LinearLogSquare Capability = "a linear form for log y² (normal or scale-mixture errors, no leverage, no mean equation)"
 
-// LogSquarer is an optional interface of Equations. It goes with LinearLogSquare,
-// which the model must list in Model.Extra.
+// LogSquarer is to LinearLogSquare what Factorer is to FactoredReturns.
 type LogSquarer interface {
 	// LogSquare describes the model. The functions in the result may share the
 	// evaluator's scratch space.

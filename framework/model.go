@@ -4,9 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
-	"github.com/svfit/svfit/internal/closure"
 	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/hook"
 )
@@ -33,6 +33,10 @@ type Model struct {
 	// Covariates names further columns that the model reads but does not
 	// explain, such as regressors.
 	Covariates []string
+	// Roles says how columns are read, by name, where that is not the default.
+	Roles map[string]ColumnRole
+	// Lags lists the covariates that are earlier values of other columns.
+	Lags []Lag
 	// States names the coordinates of the latent state.
 	States []string
 	// Outputs names what Equations.Outputs computes from the state.
@@ -65,10 +69,11 @@ type Model struct {
 	// Method, if set, names the sampler or estimator to use when none is chosen.
 	Method string
 	// Extra lists the capabilities that the model opts into, beyond those that
-	// follow from the fields above. Each goes with an optional interface of the
-	// evaluator, which this package or a sampler's defines.
+	// follow from the fields above. Declare adds those of a Structure. Any other goes
+	// with an optional interface of the evaluator, which this package or a sampler's defines.
 	Extra []Capability
 
+	declared *declaration
 	remoteGuess
 }
 
@@ -79,6 +84,10 @@ type Parameter struct {
 	Support Support
 	// Prior is the default prior, as ParsePrior reads it.
 	Prior string
+	// Role may be empty. Series is the one that the parameter belongs to, counted from 1,
+	// or 0 if that is not said.
+	Role   ParameterRole
+	Series int
 }
 
 // An Output is a function of the state that is summarised at every date, such
@@ -86,8 +95,11 @@ type Parameter struct {
 type Output struct {
 	Name    string
 	Support Support
-	// Volatility marks a standard deviation for one period, in the units of
-	// the returns, which can therefore be annualised.
+	// Role may be empty. Series is the one that the output describes, counted from 1, and
+	// With the other one of a Correlation. Model.StateSpace fills in what is evident.
+	Role         OutputRole
+	Series, With int
+	// Volatility is another way to give that Role. Such an output can be annualised.
 	Volatility bool
 }
 
@@ -95,7 +107,7 @@ type Output struct {
 type Derived struct {
 	Name    string
 	Summary string
-	// Volatility has the meaning that it has in Output.
+	// Volatility marks a standard deviation for one period, which can be annualised.
 	Volatility bool
 	// Value returns NaN where the quantity is undefined.
 	Value func(theta []float64) float64
@@ -108,7 +120,7 @@ type Derived struct {
 // A panic becomes an error.
 func (d Derived) Evaluate(parameters [][]float64, values []float64) (err error) {
 	defer guard.Recover(&err, "derived quantity "+d.Name)
-	if remote := hook.Of(&d); remote.Evaluate != nil && closure.Same(remote.Of, d.Value) {
+	if remote := hook.Of(&d); remote.Evaluate != nil && guard.Same(remote.Of, d.Value) {
 		return remote.Evaluate(parameters, values)
 	}
 	theta := make([]float64, len(parameters))
@@ -144,6 +156,7 @@ func (m Model) validate() error {
 	if len(m.Series) == 0 {
 		fault("Series must name at least one observed column")
 	}
+	faults = append(faults, m.structureFaults()...)
 	switch {
 	case (m.Equations == nil) == (m.Likelihood == nil):
 		fault("set one of Equations and Likelihood")
@@ -188,7 +201,7 @@ func (m Model) validate() error {
 			fault("derived quantity %s has no Value", d.Name)
 		}
 	}
-	if err := errors.Join(faults...); err != nil {
+	if err := errors.Join(slices.Concat(faults, m.columnFaults(), m.roleFaults())...); err != nil {
 		return fmt.Errorf("model %q: %w", m.Name, err)
 	}
 	return nil

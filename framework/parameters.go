@@ -27,7 +27,7 @@ type parameterDerivatives struct {
 type around struct{ down, at, up float64 }
 
 // shiftParameters fills the layers of thetas and the priors around a position. It
-// reports whether all of them lie in the support.
+// reports whether all of them lie in the support, and the position within the limits.
 func (t *Target) shiftParameters(position []float64) bool {
 	if t.parameters == nil {
 		t.parameters = &parameterDerivatives{thetas: columns.New(1+2*len(t.free), len(t.settings)), priors: make([]around, len(t.free))}
@@ -48,7 +48,7 @@ func (t *Target) shiftParameters(position []float64) bool {
 		down[i], prior.down = t.constrain(a, position[a]-shift)
 		sum += prior.down + prior.at + prior.up
 	}
-	return math.Abs(sum) < math.Inf(1)
+	return math.Abs(sum) < math.Inf(1) && brokenLimit(t.limits, centre) < 0
 }
 
 // ParameterGradient returns LogDensity plus the log prior, as State.LogDensity

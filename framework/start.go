@@ -22,6 +22,7 @@ func StartChain(ctx context.Context, target *Target, s Sampler, options Options,
 	if err != nil {
 		return nil, nil, err
 	}
+	target.provide(s.Needs)
 	state, err := target.roughState(rng)
 	if err != nil {
 		return nil, nil, err

@@ -21,6 +21,7 @@ type Target struct {
 	model    Model
 	data     Data
 	settings []Setting
+	limits   []Limit
 	// free lists the parameters that are not fixed.
 	free []int
 	// start is Problem.Start as positions.
@@ -50,7 +51,7 @@ func NewTarget(p Problem) (*Target, error) {
 	if err := p.Data.check(p.Model); err != nil {
 		return nil, err
 	}
-	t := &Target{model: p.Model, settings: settings}
+	t := &Target{model: p.Model, settings: settings, limits: p.Model.Structure().Limits}
 	for i, s := range settings {
 		if !s.Fixed {
 			t.free = append(t.free, i)
@@ -115,8 +116,8 @@ func (t *Target) Err() error {
 
 // Constrain writes all parameters, given a position: the free ones, each mapped
 // to the real line by a log or logit as its prior's support requires. It returns
-// the log prior density of the position, Jacobian included. When that is −Inf,
-// theta must not be used.
+// the log prior density of the position, Jacobian included. When that is −Inf, as
+// it is where a Limit is broken, theta must not be used.
 func (t *Target) Constrain(theta, position []float64) (logPrior float64) {
 	for i := range t.settings {
 		theta[i] = t.settings[i].Value
@@ -126,7 +127,7 @@ func (t *Target) Constrain(theta, position []float64) (logPrior float64) {
 		theta[i] = value
 		logPrior += logDensity
 	}
-	if !(logPrior < math.Inf(1)) {
+	if !(logPrior < math.Inf(1)) || brokenLimit(t.limits, theta) >= 0 {
 		return math.Inf(-1)
 	}
 	return logPrior

@@ -8,7 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/closure"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/hook"
 	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/plugins/internal/wire"
@@ -77,7 +77,7 @@ func setEvaluator(m *framework.Model, evaluator func() eitherEvaluator) {
 
 // keepsGuess reports whether a copy of the proxy has the guess that it came with.
 func (m *remoteModel) keepsGuess(model framework.Model) bool {
-	return model.Guess == nil && closure.Same(*hook.Of(&model), m.guess)
+	return model.Guess == nil && guard.Same(*hook.Of(&model), m.guess)
 }
 
 // modelCalls makes calls to a model that end when its context does. It holds the

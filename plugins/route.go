@@ -14,7 +14,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/builtin"
-	"github.com/svfit/svfit/internal/closure"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/hook"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
@@ -167,7 +167,7 @@ func (r *remoteRunner) hasSampler(s framework.Sampler) bool {
 
 // findEstimator returns the Runner's name for an estimator, or nil if it lacks that one.
 func (r *remoteRunner) findEstimator(e framework.Estimator) *wire.Reference {
-	if i := slices.IndexFunc(r.estimators, func(own framework.Estimator) bool { return closure.Same(own.Run, e.Run) }); i >= 0 {
+	if i := slices.IndexFunc(r.estimators, func(own framework.Estimator) bool { return guard.Same(own.Run, e.Run) }); i >= 0 {
 		return &wire.Reference{Name: r.estimators[i].Name}
 	}
 	info := estimatorInfo(e)

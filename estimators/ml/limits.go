@@ -9,19 +9,18 @@ import (
 
 	"github.com/svfit/svfit/estimators/internal/optimum"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/infer/limits"
 	"github.com/svfit/svfit/internal/num/banded"
 )
 
 // A chart puts each limit's slack in the place of one of its free parameters. The limit is
 // then the end of a support, where the search can verify a maximum.
-type chart map[int]limits.Limit
+type chart map[int]framework.Limit
 
 func newChart(target *framework.Target) chart {
 	c := chart{}
-	for _, l := range limits.Of(target.Model()) {
-		for i, s := range slices.Backward(target.Settings()) {
-			if !s.Fixed && l.Weights[i] != 0 {
+	for _, l := range target.Model().Structure().Limits {
+		for i, w := range slices.Backward(l.Weights) {
+			if w != 0 && !target.Settings()[i].Fixed {
 				c[i] = l
 				break
 			}
@@ -56,7 +55,7 @@ func (c chart) derivative(i, j int) float64 {
 	switch {
 	case replaced && i == j:
 		return 1 / l.Weights[i]
-	case replaced:
+	case replaced && j < len(l.Weights):
 		return -l.Weights[j] / l.Weights[i]
 	case i == j:
 		return 1
@@ -88,7 +87,7 @@ func slackName(i int) string { return fmt.Sprintf("slack_%d_of_limit", i) }
 func (c chart) target(original *framework.Target) (*framework.Target, error) {
 	guess := original.NewTheta()
 	original.Constrain(guess, original.Guess())
-	p := framework.Problem{Model: original.Model(), Data: original.Data(), Fixed: map[string]float64{}}
+	p := framework.Problem{Model: original.Model().Declare(framework.Structure{}), Data: original.Data(), Fixed: map[string]float64{}}
 	p.Model.Parameters = slices.Clone(p.Model.Parameters)
 	p.Model.Guess = func(_ framework.Data, point []float64) { copy(point, c.start(guess)) }
 	for i, s := range original.Settings() {

@@ -75,15 +75,15 @@ func (f *filter) testNoise(theta []float64, s *sensitivity, settings []framework
 	if !(p < noiseLevel) {
 		return statistics, nil
 	}
-	finding, remedy := "more than the model's errors allow (p = %.2g), as with heavy tails or returns very near 0", "sv-t"
+	finding, remedy := "more than the model's errors allow (p = %.2g), as with heavy tails or returns very near 0", "one with t errors"
 	if z < 0 {
-		finding, remedy = "less than the model's errors imply (p = %.2g), as with light tails or rounded prices", "sv-ged"
+		finding, remedy = "less than the model's errors imply (p = %.2g), as with light tails or rounded prices", "one with GED errors"
 	}
 	name := func(i int) string { return settings[i].Parameter.Name }
 	// These rest on other moments of the law than c₂.
 	biased, dynamics := name(f.form.Level), name(f.form.Persistence)+" and "+name(f.form.Shock)
 	if f.form.Leverage >= 0 {
-		biased, remedy = biased+", "+name(f.form.Leverage), remedy+"-leverage"
+		biased, remedy = biased+", "+name(f.form.Leverage), remedy+" and leverage"
 	}
 	consequence := fmt.Sprintf("so any estimates of %s, %s are biased and their intervals cover too seldom: fit a model that estimates the tails, such as %s, "+
 		"or set the option %s to %q, which mends %[2]s", biased, dynamics, remedy, noiseOption, freeNoise)

@@ -13,7 +13,7 @@ import (
 	"github.com/svfit/svfit/estimators/simulated"
 	"github.com/svfit/svfit/estimators/smm"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/closure"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/hook"
 	"github.com/svfit/svfit/models/dcsv"
 	"github.com/svfit/svfit/models/garch"
@@ -63,6 +63,7 @@ func Models() []framework.Model {
 	list := newModels()
 	for i, m := range models {
 		list[i].Equations, list[i].Likelihood, list[i].Guess = m.Equations, m.Likelihood, m.Guess
+		list[i] = list[i].Declare(m.Structure())
 	}
 	return list
 }
@@ -88,17 +89,17 @@ func Estimators() []framework.Estimator {
 // IsModel reports whether m has the name, the evaluator and the guess of one of Models.
 func IsModel(m framework.Model) bool {
 	return slices.ContainsFunc(models, func(b framework.Model) bool {
-		return m.Name == b.Name && closure.Same(m.Equations, b.Equations) && closure.Same(m.Likelihood, b.Likelihood) &&
-			closure.Same(m.Guess, b.Guess) && *hook.Of(&m) == nil
+		return m.Name == b.Name && guard.Same(m.Equations, b.Equations) && guard.Same(m.Likelihood, b.Likelihood) &&
+			guard.Same(m.Guess, b.Guess) && *hook.Of(&m) == nil
 	})
 }
 
 // IsSampler reports whether s has the name and the start of one of Samplers.
 func IsSampler(s framework.Sampler) bool {
-	return slices.ContainsFunc(samplers, func(b framework.Sampler) bool { return s.Name == b.Name && closure.Same(s.Start, b.Start) })
+	return slices.ContainsFunc(samplers, func(b framework.Sampler) bool { return s.Name == b.Name && guard.Same(s.Start, b.Start) })
 }
 
 // IsEstimator reports whether e has the name and the run of one of Estimators.
 func IsEstimator(e framework.Estimator) bool {
-	return slices.ContainsFunc(estimators, func(b framework.Estimator) bool { return e.Name == b.Name && closure.Same(e.Run, b.Run) })
+	return slices.ContainsFunc(estimators, func(b framework.Estimator) bool { return e.Name == b.Name && guard.Same(e.Run, b.Run) })
 }

@@ -1,4 +1,5 @@
-// Package guard turns the two ways in which a third party's code can fail into errors.
+// Package guard deals with a third party's code: it turns the two ways in which that can
+// fail into errors, and tells when it has taken the place of ours.
 package guard
 
 import (

@@ -27,9 +27,9 @@ func Model() framework.Model {
 		Series:  []string{"return_1", "return_2"},
 		States:  []string{"h_1", "h_2", "q"},
 		Outputs: []framework.Output{
-			{Name: "volatility_1", Support: framework.Above(0), Volatility: true},
-			{Name: "volatility_2", Support: framework.Above(0), Volatility: true},
-			{Name: "correlation", Support: framework.Between(-1, 1)},
+			{Name: "volatility_1", Support: framework.Above(0), Volatility: true, Series: 1},
+			{Name: "volatility_2", Support: framework.Above(0), Volatility: true, Series: 2},
+			{Name: "correlation", Support: framework.Between(-1, 1), Role: framework.Correlation, Series: 1, With: 2},
 		},
 		Equations: func() framework.Equations { return &fused{} },
 		Guess: func(data framework.Data, theta []float64) {
@@ -42,7 +42,7 @@ func Model() framework.Model {
 	for i := range m.Series {
 		suffix, label := fmt.Sprintf("_%d", i+1), fmt.Sprintf("series %d: ", i+1)
 		for _, p := range sv.Parameters() {
-			p.Name, p.Summary = p.Name+suffix, label+p.Summary
+			p.Name, p.Summary, p.Series = p.Name+suffix, label+p.Summary, i+1
 			m.Parameters = append(m.Parameters, p)
 		}
 		for _, d := range marginal.Derived {

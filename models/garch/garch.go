@@ -107,7 +107,7 @@ func (m member) model() framework.Model {
 		},
 		Options: m.options(), Configure: m.configure,
 		Guess: m.guess, Review: m.review, Method: "ml",
-	}
+	}.Declare(framework.Structure{Limits: m.limits()})
 }
 
 // order is the longest lag.

@@ -1,22 +1,22 @@
 package garch
 
-import "github.com/svfit/svfit/internal/infer/limits"
+import "github.com/svfit/svfit/framework"
 
-// Limits lists the weights that must not be negative, but are no single parameter.
-func (l *likelihood) Limits() (all []limits.Limit) {
-	alphas, betas, gammas := l.counts()
-	size := 1 + alphas + betas + gammas + len(l.Errors.Parameters)
-	if l.Form == IGARCH {
+// limits lists the weights that must not be negative, but are no single parameter.
+func (m member) limits() (all []framework.Limit) {
+	alphas, betas, gammas := m.counts()
+	size := 1 + alphas + betas + gammas + len(m.Errors.Parameters)
+	if m.Form == IGARCH {
 		weights := make([]float64, size)
 		for i := range alphas + betas {
 			weights[1+i] = -1
 		}
-		return []limits.Limit{{Name: lagName("beta", betas, l.garchOrder), Offset: 1, Weights: weights}}
+		return []framework.Limit{{Name: lagName("beta", betas, m.garchOrder), Offset: 1, Weights: weights}}
 	}
-	for i := 0; l.Form == GJR && i < gammas; i++ {
+	for i := 0; m.Form == GJR && i < gammas; i++ {
 		weights := make([]float64, size)
 		weights[1+i], weights[1+alphas+betas+i] = 1, 1
-		all = append(all, limits.Limit{Name: lagName("alpha", i, alphas) + " + " + lagName("gamma", i, gammas), Weights: weights})
+		all = append(all, framework.Limit{Name: lagName("alpha", i, alphas) + " + " + lagName("gamma", i, gammas), Weights: weights})
 	}
 	return all
 }

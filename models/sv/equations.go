@@ -10,7 +10,9 @@ import (
 
 type equations struct {
 	spec Spec
-	law  errorlaw.Law
+	// declared is the model with the structure that it has apart from any mean.
+	declared *framework.Model
+	law      errorlaw.Law
 	// vector is the law again, if it has that interface.
 	vector errorlaw.Vector
 
@@ -22,9 +24,9 @@ type equations struct {
 	quantiles quantileTable
 }
 
-func newEquations(spec Spec) framework.Equations {
+func newEquations(spec Spec, declared *framework.Model) framework.Equations {
 	e := &equations{
-		spec: spec, law: spec.Errors.New(),
+		spec: spec, declared: declared, law: spec.Errors.New(),
 		meanParameters: make([]float64, len(spec.Mean.Parameters)), covariates: make([]float64, len(spec.Mean.Covariates)),
 	}
 	e.vector, _ = e.law.(errorlaw.Vector)
@@ -128,4 +130,15 @@ func (e *equations) Draw(theta []float64, at framework.Batch, rng *framework.Ran
 
 func (e *equations) Outputs(_ []float64, at framework.Batch, out [][]float64) {
 	vec.Exp(out[0], 0.5, at.State[0])
+}
+
+// Factors and LogSquare are for a wrapper to pass on.
+func (e *equations) Factors() framework.Factors {
+	factors, _, _ := e.declared.Forms()
+	return factors
+}
+
+func (e *equations) LogSquare() framework.LogSquare {
+	_, logSquare, _ := e.declared.Forms()
+	return logSquare
 }

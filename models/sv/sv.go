@@ -33,6 +33,8 @@ type Spec struct {
 type Mean struct {
 	Parameters []framework.Parameter
 	Covariates []string
+	// Lags lists the covariates that are earlier values, of "return" or of each other.
+	Lags []framework.Lag
 	// Value takes the values of Parameters and Covariates, in their order.
 	Value func(parameters []float64, h float64, covariates []float64) float64
 }
@@ -62,17 +64,19 @@ func New(spec Spec) framework.Model {
 		summary += " and leverage"
 		parameters = append(parameters, framework.Parameter{
 			Name: "rho", Summary: "correlation of a return with the next shock to h",
-			Support: framework.Between(-1, 1), Prior: "beta(4, 4)",
+			Support: framework.Between(-1, 1), Prior: "beta(4, 4)", Role: framework.Leverage,
 		})
 	}
 	if spec.Summary != "" {
 		summary = spec.Summary
 	}
-	return framework.Model{
+	var declared framework.Model
+	m := framework.Model{
 		Name: spec.Name, Summary: summary,
 		Parameters: append(parameters, spec.Mean.Parameters...),
 		Series:     []string{"return"},
 		Covariates: spec.Mean.Covariates,
+		Lags:       spec.Mean.Lags,
 		States:     []string{"h"},
 		Outputs:    []framework.Output{{Name: "volatility", Support: framework.Above(0), Volatility: true}},
 		Derived: []framework.Derived{
@@ -83,19 +87,24 @@ func New(spec Spec) framework.Model {
 				return math.Exp(theta[0] / 2)
 			}},
 		},
-		Equations: func() framework.Equations { return newEquations(spec) },
+		Equations: func() framework.Equations { return newEquations(spec, &declared) },
 		Guess:     func(data framework.Data, theta []float64) { Guess(data.Series[0], theta) },
-		Extra:     slices.Concat(logSquareCapability(spec), boundsCapability(spec), factorCapabilities(spec)),
+		Extra:     boundsCapability(spec),
 	}
+	declared = m.Declare(framework.Structure{LogVariance: spec.Errors.Errors(len(Parameters()))})
+	if spec.Mean.Value != nil {
+		return m
+	}
+	return declared
 }
 
 // Parameters returns mu, phi and sigma, for a model of another shape that has
 // such a log variance.
 func Parameters() []framework.Parameter {
 	return []framework.Parameter{
-		{Name: "mu", Summary: "mean of the log variance h", Support: framework.Real(), Prior: "normal(0, 100)"},
-		{Name: "phi", Summary: "persistence of h", Support: framework.Between(-1, 1), Prior: "beta(5, 1.5)"},
-		{Name: "sigma", Summary: "sd of a shock to h", Support: framework.Above(0), Prior: "half_normal(1)"},
+		{Name: "mu", Summary: "mean of the log variance h", Support: framework.Real(), Prior: "normal(0, 100)", Role: framework.Level},
+		{Name: "phi", Summary: "persistence of h", Support: framework.Between(-1, 1), Prior: "beta(5, 1.5)", Role: framework.Persistence},
+		{Name: "sigma", Summary: "sd of a shock to h", Support: framework.Above(0), Prior: "half_normal(1)", Role: framework.Shock},
 	}
 }
 

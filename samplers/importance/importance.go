@@ -58,7 +58,7 @@ type kernel struct {
 func start(ctx context.Context, chain *framework.Chain) (framework.Kernel, error) {
 	target, state := chain.Target, &chain.State
 	k := &kernel{ctx: ctx, chain: chain, theta: target.NewTheta()}
-	if k.logMass = limits.LogMass(limits.Of(target.Model()), target.Settings()); !(k.logMass > math.Inf(-1)) {
+	if k.logMass = limits.LogMass(target.Model().Structure().Limits, target.Settings()); !(k.logMass > math.Inf(-1)) {
 		return nil, fmt.Errorf("the priors have next to no mass where model %s is defined: check them and the fixed values against its joint limits", target.Model().Name)
 	}
 	if len(state.Path) == 0 {

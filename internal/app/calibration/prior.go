@@ -10,7 +10,6 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/infer/limits"
 )
 
 // mostRejections bounds the search for a draw within a model's joint limits.
@@ -19,7 +18,7 @@ const mostRejections = 100_000
 // DrawTruth draws every free parameter from its prior, and gives the others their fixed
 // values. Draws outside the model's joint limits are rejected, as the posterior rejects them.
 func DrawTruth(m framework.Model, settings []framework.Setting, rng *framework.Rand) ([]float64, error) {
-	theta, joint := make([]float64, len(settings)), limits.Of(m)
+	theta, joint := make([]float64, len(settings)), m.Structure().Limits
 	var broken int
 	for range mostRejections {
 		for i, s := range settings {
@@ -28,7 +27,7 @@ func DrawTruth(m framework.Model, settings []framework.Setting, rng *framework.R
 				theta[i] = s.Prior.Quantile((float64(rng.Uint64()>>12) + 0.5) / (1 << 52))
 			}
 		}
-		if broken = slices.IndexFunc(joint, func(l limits.Limit) bool { return l.Slack(theta) < 0 }); broken < 0 {
+		if broken = slices.IndexFunc(joint, func(l framework.Limit) bool { return l.Slack(theta) < 0 }); broken < 0 {
 			return theta, nil
 		}
 	}

@@ -1,5 +1,4 @@
-// Package limits describes the linear limits that join several of a model's parameters,
-// and so are no one parameter's support, and finds the prior's mass within them.
+// Package limits finds the prior's mass within the limits that join a model's parameters.
 package limits
 
 import (
@@ -11,38 +10,14 @@ import (
 	"github.com/svfit/svfit/framework"
 )
 
-// A Limit holds where its Slack is 0 or more. Elsewhere the likelihood is 0, whatever
-// the data. No parameter is in two of a model's limits, and in a limit on more than two,
-// each has a bound on the side that adds slack.
-type Limit struct {
-	// Name is what the slack is called, such as "alpha + gamma".
-	Name   string
-	Offset float64
-	// Weights has an entry for each parameter.
-	Weights []float64
-}
-
-// Slack returns Offset + Σ Weightsᵢ·θᵢ.
-func (l Limit) Slack(theta []float64) float64 { return l.Offset + floats.Dot(l.Weights, theta) }
-
-// Of returns the model's limits, which its Likelihood gives by a method Limits.
-func Of(m framework.Model) []Limit {
-	if m.Likelihood != nil {
-		if limited, ok := m.Likelihood().(interface{ Limits() []Limit }); ok {
-			return limited.Limits()
-		}
-	}
-	return nil
-}
-
 // LogMass returns the log of the probability that the limits hold, under independent
 // priors and given the fixed values. The model's prior is their product divided by that.
-func LogMass(limits []Limit, settings []framework.Setting) (logMass float64) {
+func LogMass(limits []framework.Limit, settings []framework.Setting) (logMass float64) {
 	for _, l := range limits {
 		var terms []term
 		offset := l.Offset
-		for i, s := range settings {
-			if w := l.Weights[i]; s.Fixed {
+		for i, w := range l.Weights {
+			if s := settings[i]; s.Fixed {
 				offset += w * s.Value
 			} else if w != 0 {
 				terms = append(terms, term{w, s.Prior})

@@ -42,7 +42,7 @@ func TestMassOfGARCHPriorsInClosedForm(t *testing.T) {
 			t.Fatal(err)
 		}
 		// A tenth of the Monte Carlo error of a marginal likelihood.
-		if got := limits.LogMass(limits.Of(m), settings); got != c.want && !(math.Abs(got-c.want) < 1e-3) {
+		if got := limits.LogMass(m.Structure().Limits, settings); got != c.want && !(math.Abs(got-c.want) < 1e-3) {
 			t.Errorf("%s: the log mass is %v, want %v", name, got, c.want)
 		}
 	}
