@@ -10,7 +10,6 @@ import (
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/io/result"
-	"github.com/svfit/svfit/internal/text/align"
 )
 
 // Fitted is a fit from which Filter, Forecast, Price and News start: a *FitResult, or a
@@ -126,19 +125,14 @@ func (s *SavedFit) asOrigin(registry *framework.Registry, plugins *Plugins) (o f
 	if err != nil {
 		return o, err
 	}
-	columns, k := s.stored.Columns, len(family.Series)
-	if len(columns) != k+len(family.Covariates) {
-		return o, badInput(fmt.Errorf("the result %s has %s, and model %s now takes %d: fit again", s.name, align.Count(len(columns), "column"), family.Name, k+len(family.Covariates)))
+	if o.Data, o.Means, err = s.dataFor(family); err != nil {
+		return o, err
 	}
-	o.Data = framework.Data{Series: columns[:k], Covariates: columns[k:]}
 	problem, _, err := c.member(family, o.Data)
 	if err != nil {
 		return o, err
 	}
 	o.Model = problem.Model
-	for _, column := range s.stored.Data.Series[:k] {
-		o.Means = append(o.Means, *column.Mean)
-	}
 	if slices.ContainsFunc(o.Model.Parameters, func(p framework.Parameter) bool { return !s.stored.Parameters[p.Name].Fixed }) {
 		if o.Chains, err = s.stored.ReadChains(s.dir, o.Model); err != nil {
 			return o, badInput(err)

@@ -9,8 +9,23 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/io/series"
+	"github.com/svfit/svfit/internal/text/align"
 )
+
+// dataFor deals the fit's columns out to a model, and gives the mean that was removed from
+// each of its series.
+func (s *SavedFit) dataFor(m framework.Model) (data framework.Data, means []float64, err error) {
+	columns, wanted := s.stored.Columns, len(m.Columns())
+	if len(columns) != wanted {
+		return data, nil, badInput(fmt.Errorf("the result %s has %s, and model %s now takes %d: fit again", s.name, align.Count(len(columns), "column"), m.Name, wanted))
+	}
+	for _, column := range s.stored.Data.Series[:len(m.Series)] {
+		means = append(means, *column.Mean)
+	}
+	return m.NewData(columns), means, nil
+}
 
 // readData reads c's file as the fit's was read, but for the keys that c gives and the
 // last date, and removes the fit's means.

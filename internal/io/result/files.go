@@ -31,21 +31,28 @@ func Data(m framework.Model, data framework.Data, dates []string) File {
 	return File{DataFile, func(w *bufio.Writer) error { return WriteTable(w, columns, data.Len()) }}
 }
 
-// DataColumns returns the series and then the covariates, under DataNames.
+// DataColumns returns the columns that the user supplies, under DataNames. Lags follow
+// from those, and are left out.
 func DataColumns(m framework.Model, data framework.Data) []Column {
 	var columns []Column
-	names := DataNames(m)
-	for j, values := range slices.Concat(data.Series, data.Covariates) {
-		columns = append(columns, Exact(names[j], values))
+	names, all := DataNames(m), slices.Concat(data.Series, data.Covariates)
+	for j, column := range m.Columns() {
+		at := j
+		if k := len(m.Series); j >= k {
+			at = k + slices.Index(m.Covariates, column.Name)
+		}
+		columns = append(columns, Exact(names[j], all[at]))
 	}
 	return columns
 }
 
-// DataNames returns the headers of a model's series and covariates. They are the
-// model's names and never the user's, so no text from a data file reaches a CSV.
-func DataNames(m framework.Model) []string {
+// DataNames returns the headers of Model.Columns. They are the model's names and never
+// the user's, so no text from a data file reaches a CSV.
+func DataNames(m framework.Model) (names []string) {
 	plain := regexp.MustCompile(`^[a-z][a-z0-9_]*$`)
-	names := slices.Concat(m.Series, m.Covariates)
+	for _, column := range m.Columns() {
+		names = append(names, column.Name)
+	}
 	for j, name := range names {
 		if !plain.MatchString(name) || name == "t" || name == "date" || slices.Contains(names[:j], name) {
 			names[j] = "column_" + strconv.Itoa(j+1)
