@@ -103,7 +103,7 @@ func (f *Filter) WriteCSV(w io.Writer) error {
 	}
 	columns := slices.Concat(
 		[]result.Column{result.Index(f.Data.Dates)},
-		result.DataColumns(form, framework.Data{Series: values}),
+		result.DataColumns(framework.Model{Series: form.Series}, framework.Data{Series: values}),
 		result.StateColumns(form, f.States, f.Outputs),
 		[]result.Column{result.Exact("log_likelihood", f.Increments)})
 	for j := range f.Next {
