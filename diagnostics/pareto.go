@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/svfit/svfit/internal/num/numeric"
 )
 
 // Weights holds the Pareto-smoothed importance weights of independent draws. A
@@ -44,7 +46,7 @@ func SmoothWeights(logWeights []float64) Weights {
 	for _, v := range logWeights {
 		largest = max(largest, v)
 	}
-	if math.IsNaN(largest) || math.IsInf(largest, 0) {
+	if !numeric.Finite(largest) {
 		return Weights{nil, nan, nan, nan, nan}
 	}
 	weights := make([]float64, len(logWeights))

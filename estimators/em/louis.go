@@ -12,6 +12,7 @@ import (
 	"github.com/svfit/svfit/estimators/internal/optimum"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/numeric"
 )
 
 // information is Louis's identity at the end of an M step:
@@ -110,12 +111,10 @@ func (a *augmentation) scores(at *framework.Estimates, parameters []int) *mat.De
 	settings, count := a.estimation.Target.Settings(), len(a.draws)
 	scores, up, down := mat.NewDense(count, len(parameters), nil), make([]float64, count), make([]float64, count)
 	for column, i := range parameters {
-		theta, support := slices.Clone(at.Theta), settings[i].Prior.Support()
-		step := share * min(at.StandardError(i), theta[i]-support.Lower, support.Upper-theta[i])
-		theta[i] = at.Theta[i] + step
-		above := a.complete(up, theta)
-		theta[i] = at.Theta[i] - step
-		if math.IsInf(above+a.complete(down, theta), -1) {
+		support := settings[i].Prior.Support()
+		step := share * numeric.Reach(support.Lower, support.Upper, at.Theta[i], at.StandardError(i))
+		below, above := numeric.Beside(at.Theta, i, step)
+		if math.IsInf(a.complete(up, above)+a.complete(down, below), -1) {
 			return nil
 		}
 		floats.Sub(up, down)

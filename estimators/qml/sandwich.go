@@ -2,7 +2,6 @@ package qml
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -11,6 +10,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/columns"
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -36,10 +36,9 @@ func newSensitivity(best *optimum.Optimum, settings []framework.Setting, n int, 
 	s, score, below := &sensitivity{influence: columns.New(len(interior), n)}, make([]float64, n), make([]float64, n)
 	for _, i := range interior {
 		support := settings[i].Parameter.Support
-		step := min(inverse.StandardError(i), best.Theta[i]-support.Lower, support.Upper-best.Theta[i]) / 1000
-		m := move{slices.Clone(best.Theta), slices.Clone(best.Theta), 2 * step}
-		m.down[i] -= step
-		m.up[i] += step
+		step := numeric.Reach(support.Lower, support.Upper, best.Theta[i], inverse.StandardError(i)) / 1000
+		m := move{length: 2 * step}
+		m.down, m.up = numeric.Beside(best.Theta, i, step)
 		s.moves = append(s.moves, m)
 		terms(m.up, score)
 		terms(m.down, below)

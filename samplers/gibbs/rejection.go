@@ -84,8 +84,8 @@ func (r *rejection) round(theta []float64, data framework.Data) {
 	for i, t := range r.pending {
 		h[i] = r.centre[t] + r.variance[t]*r.slope[t] + math.Sqrt(r.variance[t])*h[i]
 	}
-	r.gather(r.batch.Series, r.room.Series, data.Series)
-	r.gather(r.batch.Covariates, r.room.Covariates, data.Covariates)
+	columns.Gather(columns.View(r.batch.Series, r.room.Series, 0, len(h)), data.Series, r.pending)
+	columns.Gather(columns.View(r.batch.Covariates, r.room.Covariates, 0, len(h)), data.Covariates, r.pending)
 	r.chain.Target.Equations().Evaluate(theta, r.batch, framework.Terms{LogDensity: logDensity})
 
 	rest, undefined := r.pending[:0], false
@@ -102,14 +102,5 @@ func (r *rejection) round(theta []float64, data framework.Data) {
 	r.pending = rest
 	if undefined {
 		r.chain.Target.CountNaN()
-	}
-}
-
-// gather points view at the pending dates' values, which it copies into room.
-func (r *rejection) gather(view, room, from [][]float64) {
-	for j, column := range columns.View(view, room, 0, len(r.pending)) {
-		for i, t := range r.pending {
-			column[i] = from[j][t]
-		}
 	}
 }

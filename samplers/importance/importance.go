@@ -17,13 +17,14 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/svfit/svfit/diagnostics"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/laplace"
 	"github.com/svfit/svfit/internal/infer/limits"
 	"github.com/svfit/svfit/internal/infer/proposal"
+	"github.com/svfit/svfit/internal/num/numeric"
 )
 
 // Sampler returns the sampler, named "is". It runs on every model, with a latent
@@ -99,7 +100,7 @@ func (k *kernel) Step() float64 {
 	logProposal := k.proposal.DrawWide(state.Position, width, k.chain.Rand)
 	logPrior := target.Constrain(k.theta, state.Position)
 	state.LogDensity, state.LogWeight = math.Inf(-1), math.Inf(-1)
-	if math.IsInf(logPrior, -1) || !(math.Abs(logProposal) < math.Inf(1)) {
+	if math.IsInf(logPrior, -1) || !numeric.Finite(logProposal) {
 		return 1
 	}
 	var logDensity, logLikelihood float64

@@ -6,6 +6,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/laplace"
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/resample"
 	"github.com/svfit/svfit/internal/num/vec"
 )
@@ -47,7 +48,7 @@ func (p *paths) draw(ctx context.Context, theta []float64) (logDensity, logLikel
 		return logDensity, logLikelihood
 	}
 	state, rng := &p.chain.State, p.chain.Rand
-	logPeak := p.gaussian.LogDet - float64(len(p.z))*math.Log(2*math.Pi)/2
+	logPeak := p.gaussian.LogDet - float64(len(p.z))*numeric.LogRoot2Pi
 	for i := 0; i < p.pairs && ctx.Err() == nil; i++ {
 		rng.Normals(p.z)
 		p.gaussian.Factor.SolveTranspose(p.offset, p.z)

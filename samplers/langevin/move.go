@@ -6,6 +6,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/tuning"
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -46,7 +47,7 @@ func newMove(x *[]float64, here, there geometry, rng *framework.Rand) *move {
 
 func (p *point) moveTo(x []float64) {
 	p.logDensity, p.logDet = p.locate(x, p.force)
-	if p.usable = math.Abs(p.logDensity+p.logDet) < math.Inf(1); p.usable {
+	if p.usable = numeric.Finite(p.logDensity + p.logDet); p.usable {
 		p.whiten(p.pull, p.force)
 		p.strength = vec.Dot(p.pull, p.pull)
 		p.usable = p.strength < math.Inf(1)

@@ -63,19 +63,11 @@ func start(ctx context.Context, chain *framework.Chain) (framework.Kernel, error
 	k.walkers = []*walker{newWalker(unconstrained{}, best, target.Start()), newWalker(natural, natural.frame(best), target.Start())}
 
 	k.walkers[0].draw(state.Position, chain.Rand)
-	if state.LogDensity = k.logPosterior(state.Position); !(state.LogDensity > best.Height-laplace.Negligible-2*float64(free)) {
+	if state.LogDensity = laplace.LogPosterior(target, k.theta, state.Position); !(state.LogDensity > best.Height-laplace.Negligible-2*float64(free)) {
 		copy(state.Position, best.Peak)
 		state.LogDensity = best.Height
 	}
 	return k, nil
-}
-
-func (k *kernel) logPosterior(position []float64) float64 {
-	logPrior := k.chain.Target.Constrain(k.theta, position)
-	if math.IsInf(logPrior, -1) {
-		return logPrior
-	}
-	return logPrior + k.chain.Target.LogDensity(k.theta, nil)
 }
 
 // Step returns the mean acceptance of its moves, and 1 if nothing is free to move.
@@ -96,7 +88,7 @@ func (k *kernel) move(w *walker) float64 {
 	current := state.LogDensity - w.locate(state.Position)
 	accepted, probability := w.proposal.Move(w.z, current, func(z []float64) float64 {
 		w.place(k.candidate, z)
-		if logDensity = k.logPosterior(k.candidate); math.IsInf(logDensity, -1) {
+		if logDensity = laplace.LogPosterior(k.chain.Target, k.theta, k.candidate); math.IsInf(logDensity, -1) {
 			return logDensity
 		}
 		return logDensity - w.scale.fromPosition(w.x, k.candidate)

@@ -14,6 +14,7 @@ import (
 
 	"github.com/svfit/svfit/estimators/internal/optimum"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/num/numeric"
 )
 
 // Gaps writes the model's moments at theta less the sample's.
@@ -163,12 +164,11 @@ func (f *Fit) differences() (*mat.Dense, *mat.DiagDense) {
 	d, steps := mat.NewDense(count, len(interior), nil), mat.NewDiagDense(len(interior), nil)
 	for k, i := range interior {
 		support := f.target.Settings()[i].Parameter.Support
-		step := min(f.Theta[i]-support.Lower, support.Upper-f.Theta[i], max(1, math.Abs(f.Theta[i]))) / 500
+		step := numeric.Reach(support.Lower, support.Upper, f.Theta[i], max(1, math.Abs(f.Theta[i]))) / 500
 		// The step is cut to under one standard error, whatever the parameter's units.
 		var change, z mat.VecDense
 		for range 10 {
-			up, down := append([]float64(nil), f.Theta...), append([]float64(nil), f.Theta...)
-			up[i], down[i] = up[i]+step, down[i]-step
+			down, up := numeric.Beside(f.Theta, i, step)
 			change.SubVec(f.at(up), f.at(down))
 			steps.SetDiag(k, up[i]-down[i])
 			if step /= 10; z.SolveVec(f.root, &change) == nil && z.Norm(2) < 1 {

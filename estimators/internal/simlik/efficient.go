@@ -1,11 +1,10 @@
 package simlik
 
 import (
-	"math"
-
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/columns"
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -76,16 +75,8 @@ func (e *efficient) weigh(logWeights, theta []float64, g *gaussian) bool {
 // evaluate gives the model size states for each date from the given one on.
 func (e *efficient) evaluate(theta, states []float64, from, size int) {
 	data, points := e.target.Data(), len(states)
-	repeat := func(dst, room, columns [][]float64) {
-		for j, column := range columns {
-			dst[j] = room[j][:points]
-			for k := range points / size {
-				vec.Fill(dst[j][k*size:][:size], column[from+k])
-			}
-		}
-	}
-	repeat(e.at.Series, e.series, data.Series)
-	repeat(e.at.Covariates, e.covariates, data.Covariates)
+	columns.Repeat(columns.View(e.at.Series, e.series, 0, points), data.Series, from, size)
+	columns.Repeat(columns.View(e.at.Covariates, e.covariates, 0, points), data.Covariates, from, size)
 	e.at.State[0] = states
 	e.out.LogDensity, e.out.Mean[0], e.out.Covariance[0] = e.logDensity[:points], e.mean[:points], e.variance[:points]
 	e.target.Equations().Evaluate(theta, e.at, e.out)
@@ -186,7 +177,7 @@ func (e *efficient) regress(t int, states, z []float64) {
 	beta := (uu*wz - uw*uz) / (uu*ww - uw*uw)
 	alpha := (uz - beta*uw) / uu
 	fitted := tilt{slope: alpha + 2*beta*(e.mode[t]-centre), curvature: -2 * beta}
-	if math.Abs(fitted.slope) < math.Inf(1) && fitted.curvature*uu/count > -0.5 {
+	if numeric.Finite(fitted.slope) && fitted.curvature*uu/count > -0.5 {
 		e.tilts[t] = fitted
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/laplace"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -28,11 +29,11 @@ func newGaussian(n, d int) *gaussian {
 // which may be g's mean. It returns the log density's rise from there to the new mean,
 // or NaN if there is no such law.
 func (g *gaussian) set(path, gradient []float64, curvature *framework.Metric) (rise float64) {
-	g.logHeight = g.factor.Factorize(curvature.Diagonal, curvature.Off) - float64(len(path))*math.Log(2*math.Pi)/2
+	g.logHeight = g.factor.Factorize(curvature.Diagonal, curvature.Off) - float64(len(path))*numeric.LogRoot2Pi
 	g.factor.Solve(g.white, gradient)
 	g.factor.SolveTranspose(g.deviation, g.white)
 	vec.Combine(g.mean, 1, path, 1, g.deviation)
-	if rise = vec.Dot(g.white, g.white) / 2; !(math.Abs(rise+g.logHeight) < math.Inf(1)) {
+	if rise = vec.Dot(g.white, g.white) / 2; !numeric.Finite(rise + g.logHeight) {
 		return math.NaN()
 	}
 	return rise

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -23,7 +24,7 @@ func nearEdge(ctx context.Context, e *framework.Estimation, theta []float64) boo
 	// A search that is stopped by the edge ends too close to it to take differences.
 	m.expansion.Mode(m.rough, theta, searched)
 	logDensity := e.Target.Metric(theta, m.expansion.Reference, m.gradient, m.metric, framework.Observed)
-	if !(math.Abs(logDensity+vec.Sum(m.gradient)) < math.Inf(1)) {
+	if !numeric.Finite(logDensity + vec.Sum(m.gradient)) {
 		return e.Target.Err() == nil
 	}
 	logWeights := make([]float64, 2*DefaultPairs)

@@ -53,11 +53,7 @@ func overWeighted(d framework.Derived, w *framework.WeightedDraws) (Figures, err
 		}
 	}
 	parameters, kept := columns.New(len(w.Parameters), len(draws)), make([]float64, len(draws))
-	for i, column := range parameters {
-		for k, draw := range draws {
-			column[k] = w.Parameters[i][draw]
-		}
-	}
+	columns.Gather(parameters, w.Parameters, draws)
 	if err := d.Evaluate(parameters, kept); err != nil {
 		return Figures{}, err
 	}
@@ -86,13 +82,11 @@ func AtEstimate(d framework.Derived, m framework.Model, e *framework.Estimates) 
 	figures := None()
 	k := len(e.Theta)
 	points, steps, values := columns.New(k, 2*k+1), make([]float64, k), make([]float64, 2*k+1)
+	columns.Fill(points, e.Theta)
 	for i, x := range e.Theta {
-		for point := range points[i] {
-			points[i][point] = x
-		}
 		// A parameter at a bound has no standard error, and then nor has what depends on it.
 		support := m.Parameters[i].Support
-		steps[i] = min(x-support.Lower, support.Upper-x, max(math.Abs(x), 1)) / 2
+		steps[i] = numeric.Reach(support.Lower, support.Upper, x, max(math.Abs(x), 1)) / 2
 		if se := e.StandardError(i); se >= 0 {
 			steps[i] = min(steps[i], 1e-4*se)
 		}

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/internal/infer/cloud"
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -91,7 +92,7 @@ func (d *date) begin(mean, variance float64, err error) error {
 // room for nodes, which blurs the state in its eleventh digit. It is NaN if the two
 // are no Gaussian law.
 func resolvable(mean, variance float64) float64 {
-	if !(variance > 0 && math.Abs(mean)+variance < math.Inf(1)) {
+	if !(variance > 0 && numeric.Finite(math.Abs(mean)+variance)) {
 		return math.NaN()
 	}
 	if least := 0x1p-72 * mean * mean; variance < least {

@@ -49,6 +49,16 @@ func (f *Frame) Covariance() *mat.SymDense {
 // Negligible is a fall in the log density that leaves a region no mass to speak of.
 const Negligible = 10
 
+// LogPosterior returns the log density of a position, for a model with no latent state,
+// and leaves its parameters in theta.
+func LogPosterior(target *framework.Target, theta, position []float64) float64 {
+	logPrior := target.Constrain(theta, position)
+	if math.IsInf(logPrior, -1) {
+		return logPrior
+	}
+	return logPrior + target.LogDensity(theta, nil)
+}
+
 // Summit finds the frame at the posterior's peak, for a model with no latent state
 // and at least one free parameter. The chain's own rough start keeps chains apart if
 // there are several peaks. But it can lie where a recursion explodes, and a search
@@ -90,11 +100,7 @@ func (c climber) climb(start []float64) (*Frame, error) {
 	}
 	inFrame := func(z []float64) float64 {
 		f.Colour(c.candidate, z)
-		logPrior := c.target.Constrain(c.theta, c.candidate)
-		if math.IsInf(logPrior, -1) {
-			return logPrior
-		}
-		return logPrior + c.target.LogDensity(c.theta, nil)
+		return LogPosterior(c.target, c.theta, c.candidate)
 	}
 	for range mostRounds {
 		z, covariance, err := Peak(c.ctx, inFrame, make([]float64, n))

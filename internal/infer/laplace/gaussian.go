@@ -4,9 +4,11 @@ package laplace
 
 import (
 	"math"
+	"slices"
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -39,7 +41,7 @@ type Gaussian struct {
 func NewExpansion(target *framework.Target, reference []float64) *Expansion {
 	_, n, d := target.Dims()
 	return &Expansion{
-		target: target, Reference: append([]float64(nil), reference...), metric: framework.NewMetric(n, d),
+		target: target, Reference: slices.Clone(reference), metric: framework.NewMetric(n, d),
 		gradient: make([]float64, n*d), step: make([]float64, n*d), trial: make([]float64, n*d),
 	}
 }
@@ -70,7 +72,7 @@ func (e *Expansion) Near(g *Gaussian, theta []float64) bool {
 }
 
 func (e *Expansion) usable(g *Gaussian, theta []float64) bool {
-	return !math.IsInf(e.At(g, theta), -1) && math.Abs(vec.Sum(g.Shift)) < math.Inf(1)
+	return !math.IsInf(e.At(g, theta), -1) && numeric.Finite(vec.Sum(g.Shift))
 }
 
 func (e *Expansion) expand(g *Gaussian, theta []float64, smoothing *derivatives) float64 {

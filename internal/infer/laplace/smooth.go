@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -72,7 +73,7 @@ func (e *Expansion) Smooth(g *Gaussian, theta []float64, pairs int, rng *framewo
 			sum.metric.Off[j] = nil
 		}
 	}
-	if math.Abs(vec.Sum(sum.gradient)) < math.Inf(1) {
+	if numeric.Finite(vec.Sum(sum.gradient)) {
 		e.smoothing = &sum
 	}
 }

@@ -33,7 +33,7 @@ func Scatter(ctx context.Context, chain *framework.Chain) (*Start, error) {
 	}
 
 	// A draw this far below the peak would spend the warm-up coming back.
-	floor := marginal.LogDensity(peak) - 10 - 2*float64(len(peak))
+	floor := marginal.LogDensity(peak) - Negligible - 2*float64(len(peak))
 	s.Proposal.Draw(state.Position, rng)
 	if !(marginal.LogDensity(state.Position) > floor) {
 		copy(state.Position, peak)

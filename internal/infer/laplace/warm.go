@@ -5,13 +5,15 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/svfit/svfit/internal/infer/proposal"
 )
 
 // recall returns the frame of an earlier posterior's mean and covariance. It is nil if
 // the target has too few such draws, or has no density at their mean.
 func (c climber) recall() *Frame {
 	start, dim := c.target.Start(), len(c.candidate)
-	if len(start) <= 10+3*dim {
+	if !proposal.Enough(float64(len(start)), dim) {
 		return nil
 	}
 	draws := mat.NewDense(len(start), dim, nil)
@@ -28,10 +30,7 @@ func (c climber) recall() *Frame {
 	for j := range f.Peak {
 		f.Peak[j] = stat.Mean(mat.Col(nil, j, draws), nil)
 	}
-	if f.Height = c.target.Constrain(c.theta, f.Peak); !math.IsInf(f.Height, -1) {
-		f.Height += c.target.LogDensity(c.theta, nil)
-	}
-	if math.IsInf(f.Height, -1) {
+	if f.Height = LogPosterior(c.target, c.theta, f.Peak); math.IsInf(f.Height, -1) {
 		return nil
 	}
 	return f

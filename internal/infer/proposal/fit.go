@@ -25,8 +25,7 @@ func fitShape(draws [][]float64, effective float64) *shape {
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(kurtosis[a], kurtosis[b]) })
 
 	n := len(draws[0])
-	ones := make([]float64, n)
-	vec.Fill(ones, 1)
+	ones := slices.Repeat([]float64{1}, n)
 	r := regression{linear: [][]float64{ones}, bounded: [][]float64{ones}, effective: effective, scratch: columns.New(5, n)}
 	s := newShape(len(draws))
 	for _, index := range order {

@@ -11,6 +11,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/tuning"
 	"github.com/svfit/svfit/internal/num/columns"
+	"github.com/svfit/svfit/internal/num/numeric"
 )
 
 // A Proposal mixes independent draws from a learned shape with random-walk steps in
@@ -66,7 +67,7 @@ func logBase(e []float64) float64 {
 	logGamma, _ := math.Lgamma(power)
 	const spread = tailFreedom * tailScale * tailScale
 	logTail := logGamma - dim/2*math.Log(spread/2) - power*math.Log1p(squares/spread)
-	return logTail + math.Log(tailShare+(1-tailShare)*math.Exp(-squares/2-logTail)) - dim/2*math.Log(2*math.Pi)
+	return logTail + math.Log(tailShare+(1-tailShare)*math.Exp(-squares/2-logTail)) - dim*numeric.LogRoot2Pi
 }
 
 // Draw writes an independent draw from the shape, and returns its log density.
@@ -170,6 +171,9 @@ func (p *Proposal) learn() {
 	}
 }
 
+// Enough reports whether that many independent draws can tell a shape in dim dimensions.
+func Enough(draws float64, dim int) bool { return draws > float64(10+3*dim) }
+
 // shapeOf fits a shape to a chain of n positions, and says how many independent ones they
 // are worth. The shape is nil if that is too few.
 func shapeOf(dim, n int, at func(draw, coordinate int) float64) (fitted *shape, effective float64) {
@@ -183,7 +187,7 @@ func shapeOf(dim, n int, at func(draw, coordinate int) float64) (fitted *shape, 
 		}
 		effective = min(effective, effectiveSize(column))
 	}
-	if effective > float64(10+3*dim) {
+	if Enough(effective, dim) {
 		fitted = fitShape(draws, effective)
 	}
 	return fitted, effective

@@ -17,7 +17,7 @@ import (
 func (p *Proposal) Refit(positions []float64, weights diagnostics.Weights) bool {
 	const resampled = 2000
 	dim := len(p.from)
-	if dim == 0 || !(weights.ESS > float64(10+3*dim)) || p.keeps(weights.ESS, weights.ESS*float64(dim)/float64(len(positions))) {
+	if dim == 0 || !Enough(weights.ESS, dim) || p.keeps(weights.ESS, weights.ESS*float64(dim)/float64(len(positions))) {
 		return false
 	}
 	picks := make([]int, resampled)

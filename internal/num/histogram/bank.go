@@ -1,8 +1,7 @@
 package histogram
 
 import (
-	"math"
-
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -27,11 +26,11 @@ func (b *Bank) Add(values []float64) (skipped int) {
 	if b.waiting = append(b.waiting, values...); len(b.waiting) == cap(b.waiting) {
 		b.count()
 	}
-	if finite(vec.Sum(values)) {
+	if numeric.Finite(vec.Sum(values)) {
 		return 0
 	}
 	for _, x := range values {
-		if !finite(x) {
+		if !numeric.Finite(x) {
 			skipped++
 		}
 	}
@@ -51,12 +50,10 @@ func (b *Bank) count() {
 	for t := range b.histograms {
 		h := &b.histograms[t]
 		for i := t; i < len(waiting); i += n {
-			if x := waiting[i]; !h.addInside(x) && finite(x) {
+			if x := waiting[i]; !h.addInside(x) && numeric.Finite(x) {
 				h.add(x, 1)
 			}
 		}
 	}
 	b.waiting = waiting[:0]
 }
-
-func finite(x float64) bool { return math.Abs(x) < math.Inf(1) }

@@ -1,4 +1,5 @@
-// Package numeric holds what package math lacks for a single number.
+// Package numeric holds what package math lacks for a single number, and the steps of
+// finite differences.
 package numeric
 
 import "math"

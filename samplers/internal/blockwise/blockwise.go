@@ -8,7 +8,6 @@ package blockwise
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/svfit/svfit/framework"
@@ -133,5 +132,3 @@ func (m *Mover) copyKnots(dst, path []float64, knots []int) {
 		}
 	}
 }
-
-func finite(logDensity float64) bool { return !math.IsInf(logDensity, -1) }

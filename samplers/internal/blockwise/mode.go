@@ -5,6 +5,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -21,11 +22,11 @@ func (m *Mover) approximate(theta []float64, knots []int) bool {
 	best := math.Inf(-1)
 	for range mostSteps {
 		logDensity := m.linearise(theta, knots, 1, best)
-		for i := 1; i <= mostHalvings && !finite(logDensity); i++ {
+		for i := 1; i <= mostHalvings && !numeric.Finite(logDensity); i++ {
 			logDensity = m.linearise(theta, knots, math.Ldexp(1, -i), best)
 		}
-		if !finite(logDensity) {
-			return finite(m.linearise(theta, knots, 0, math.Inf(-1)))
+		if !numeric.Finite(logDensity) {
+			return numeric.Finite(m.linearise(theta, knots, 0, math.Inf(-1)))
 		}
 		best = logDensity
 		m.base, m.mode = m.mode, m.base
@@ -80,7 +81,7 @@ func (m *Mover) linearise(theta []float64, knots []int, scale, floor float64) fl
 		vec.Combine(m.mode, 1, m.base, scale, m.step)
 	}
 	logDensity := m.chain.Target.Metric(theta, m.mode, m.gradient, m.metric, framework.Observed)
-	if !finite(logDensity) || logDensity < floor {
+	if !numeric.Finite(logDensity) || logDensity < floor {
 		return math.Inf(-1)
 	}
 	m.pin(knots)

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/num/numeric"
 )
 
 // A conjugatePrior is a prior with its density as a form of each kind. The form is
@@ -36,7 +37,7 @@ func (p *conjugatePrior) times(f framework.Form) (_ framework.Form, proper bool)
 	switch {
 	case f.Precision > 0:
 		f = framework.Form{Precision: f.Precision + p.normal.Precision, Shift: f.Shift + p.normal.Shift, Exact: f.Exact && p.normal.Exact}
-		return f, f.Precision+math.Abs(f.Shift) < math.Inf(1)
+		return f, numeric.Finite(f.Precision + math.Abs(f.Shift))
 	case f.Squares > 0:
 		f = framework.Form{Count: f.Count + p.scale.Count, Squares: f.Squares + p.scale.Squares, Exact: f.Exact && p.scale.Exact}
 		return f, f.Count > 1 && f.Count+f.Squares < math.Inf(1)

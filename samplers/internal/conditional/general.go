@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/svfit/svfit/internal/infer/proposal"
+	"github.com/svfit/svfit/internal/num/numeric"
 )
 
 // A generalMove needs only the log density. A full conditional is far narrower than
@@ -46,7 +47,7 @@ func (u *Updater) locate(p *parameter) (mode, sd float64) {
 	for range mostSteps {
 		down, middle, up := at(mode-shift), at(mode), at(mode+shift)
 		slope, curvature := (up-down)/(2*shift), (2*middle-up-down)/(shift*shift)
-		if !(math.Abs(slope)+math.Abs(curvature) < math.Inf(1)) {
+		if !numeric.Finite(math.Abs(slope) + math.Abs(curvature)) {
 			return mode - last, sd
 		}
 		step := math.Copysign(math.Inf(1), slope)
