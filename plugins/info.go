@@ -24,6 +24,14 @@ func retyped[To, From ~string](list []From) []To {
 	return each(list, func(s From) To { return To(s) })
 }
 
+func retypedValues[To, From ~string](m map[string]From) map[string]To {
+	converted := map[string]To{}
+	for key, value := range m {
+		converted[key] = To(value)
+	}
+	return converted
+}
+
 func supportInfo(s framework.Support) *wire.Support {
 	return &wire.Support{Lower: s.Lower, Upper: s.Upper}
 }
@@ -37,16 +45,23 @@ func modelInfo(m framework.Model) *wire.ModelInfo {
 		Options: each(m.Options, optionInfo), HasConfigure: m.Configure != nil, HasReview: m.Review != nil, Method: m.Method,
 		Name: m.Name, Summary: m.Summary, Series: m.Series, Covariates: m.Covariates, States: m.States,
 		Parameters: each(m.Parameters, func(p framework.Parameter) *wire.Parameter {
-			return &wire.Parameter{Name: p.Name, Summary: p.Summary, Support: supportInfo(p.Support), Prior: p.Prior}
+			return &wire.Parameter{Name: p.Name, Summary: p.Summary, Support: supportInfo(p.Support), Prior: p.Prior, Role: string(p.Role), Series: int32(p.Series)}
 		}),
 		Outputs: each(m.Outputs, func(o framework.Output) *wire.Output {
-			return &wire.Output{Name: o.Name, Support: supportInfo(o.Support), Volatility: o.Volatility}
+			return &wire.Output{
+				Name: o.Name, Support: supportInfo(o.Support), Volatility: o.Volatility,
+				Role: string(o.Role), Series: int32(o.Series), With: int32(o.With),
+			}
 		}),
 		Derived: each(m.Derived, func(d framework.Derived) *wire.Derived {
 			return &wire.Derived{Name: d.Name, Summary: d.Summary, Volatility: d.Volatility}
 		}),
 		HasGuess: m.Guess != nil || *hook.Of(&m) != nil,
-		Extra:    retyped[string](m.Extra),
+		Extra:    retyped[string](m.Extra), Roles: retypedValues[string](m.Roles),
+		Lags: each(m.Lags, func(l framework.Lag) *wire.Lag { return &wire.Lag{Covariate: l.Covariate, Of: l.Of, Absent: l.Absent} }),
+		Limits: each(m.Structure().Limits, func(l framework.Limit) *wire.Limit {
+			return &wire.Limit{Name: l.Name, Offset: l.Offset, Weights: l.Weights}
+		}),
 	}
 }
 
@@ -56,16 +71,34 @@ func modelOf(info *wire.ModelInfo) framework.Model {
 	return framework.Model{
 		Name: info.Name, Summary: info.Summary, Series: info.Series, Covariates: info.Covariates, States: info.States,
 		Parameters: each(info.Parameters, func(p *wire.Parameter) framework.Parameter {
-			return framework.Parameter{Name: p.Name, Summary: p.Summary, Support: supportOf(p.Support), Prior: p.Prior}
+			return framework.Parameter{
+				Name: p.Name, Summary: p.Summary, Support: supportOf(p.Support), Prior: p.Prior,
+				Role: framework.ParameterRole(p.Role), Series: int(p.Series),
+			}
 		}),
 		Outputs: each(info.Outputs, func(o *wire.Output) framework.Output {
-			return framework.Output{Name: o.Name, Support: supportOf(o.Support), Volatility: o.Volatility}
+			return framework.Output{
+				Name: o.Name, Support: supportOf(o.Support), Volatility: o.Volatility,
+				Role: framework.OutputRole(o.Role), Series: int(o.Series), With: int(o.With),
+			}
 		}),
 		Derived: each(info.Derived, func(d *wire.Derived) framework.Derived {
 			return framework.Derived{Name: d.Name, Summary: d.Summary, Volatility: d.Volatility}
 		}),
 		Extra: retyped[framework.Capability](info.Extra), Options: each(info.Options, optionOf), Method: info.Method,
+		Roles: retypedValues[framework.ColumnRole](info.Roles),
+		Lags: each(info.Lags, func(l *wire.Lag) framework.Lag {
+			return framework.Lag{Covariate: l.Covariate, Of: l.Of, Absent: l.Absent}
+		}),
 	}
+}
+
+// structureOf has the limits alone. A log variance stays with the model, where the methods
+// that it earns are run, and ModelInfo.extra tells of it.
+func structureOf(info *wire.ModelInfo) framework.Structure {
+	return framework.Structure{Limits: each(info.Limits, func(l *wire.Limit) framework.Limit {
+		return framework.Limit{Name: printable(l.Name), Offset: l.Offset, Weights: slices.Clone(l.Weights)}
+	})}
 }
 
 func samplerInfo(s framework.Sampler) *wire.SamplerInfo {
@@ -169,20 +202,20 @@ func valueOf(value *wire.Value) any {
 	return nil
 }
 
-// sameModel reports whether two descriptions agree in all that a run takes from
-// them. Priors do not count, because a request spells them out.
-func sameModel(a, b *wire.ModelInfo) bool {
-	essence := func(info *wire.ModelInfo) *wire.ModelInfo {
-		info = proto.CloneOf(info)
-		info.Name, info.Address, info.Summary, info.Method, info.Derived = "", "", "", "", nil
-		info.Options, info.HasConfigure, info.HasReview, info.HasMoments, info.Recursion = nil, false, false, false, nil
-		for _, p := range info.Parameters {
-			p.Summary, p.Prior = "", ""
-		}
-		return info
+// essence keeps of a description only what a run takes from it, so that fields which one
+// release has and another lacks make no difference. Priors go, because a request spells
+// them out, and so do roles, which serve the reader and the report.
+func essence(info *wire.ModelInfo) *wire.ModelInfo {
+	return &wire.ModelInfo{
+		Series: info.Series, Covariates: info.Covariates, States: info.States, HasGuess: info.HasGuess, Extra: info.Extra, Lags: info.Lags,
+		Parameters: each(info.Parameters, func(p *wire.Parameter) *wire.Parameter { return &wire.Parameter{Name: p.Name, Support: p.Support} }),
+		Outputs:    each(info.Outputs, func(o *wire.Output) *wire.Output { return &wire.Output{Name: o.Name, Support: o.Support} }),
 	}
-	return proto.Equal(essence(a), essence(b))
 }
+
+// sameModel reports whether two descriptions agree in all that a run takes from them but
+// limits, which a plugin may keep without describing them.
+func sameModel(a, b *wire.ModelInfo) bool { return proto.Equal(essence(a), essence(b)) }
 
 // sameSampler is sameModel for samplers.
 func sameSampler(a, b *wire.SamplerInfo) bool { return a.Weighted == b.Weighted && sameMethod(a, b) }
@@ -195,11 +228,11 @@ type methodInfo interface {
 
 // sameMethod ignores the defaults, because a request spells out every option.
 func sameMethod(a, b methodInfo) bool {
-	essence := func(o *wire.Option) *wire.Option {
+	bare := func(o *wire.Option) *wire.Option {
 		o = proto.CloneOf(o)
 		o.Summary, o.DefaultValue = "", nil
 		return o
 	}
 	return a.GetName() == b.GetName() && slices.Equal(a.GetNeeds(), b.GetNeeds()) &&
-		slices.EqualFunc(a.GetOptions(), b.GetOptions(), func(x, y *wire.Option) bool { return proto.Equal(essence(x), essence(y)) })
+		slices.EqualFunc(a.GetOptions(), b.GetOptions(), func(x, y *wire.Option) bool { return proto.Equal(bare(x), bare(y)) })
 }

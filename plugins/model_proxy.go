@@ -5,12 +5,15 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 	"sync/atomic"
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/hook"
 	"github.com/svfit/svfit/internal/num/columns"
+	"github.com/svfit/svfit/models/sv"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
 
@@ -44,6 +47,7 @@ func (m *remoteModel) proxy() framework.Model {
 	if m.runner == nil {
 		model.Extra = nil
 	}
+	inheritRoles(model.Parameters)
 	*hook.Of(&model) = m.guess
 	calls.describeFamily(&model)
 	for i := range model.Derived {
@@ -58,8 +62,23 @@ func (m *remoteModel) proxy() framework.Model {
 		remote := hook.Of(&model.Derived[i])
 		remote.Of, remote.Evaluate = model.Derived[i].Value, values
 	}
-	setEvaluator(&model, func() eitherEvaluator { return calls.newRouter() })
+	setEvaluator(&model, structureOf(m.info), func() eitherEvaluator { return calls.newRouter() })
 	return model
+}
+
+// inheritRoles serves a plugin that was built before parameters had roles, and took its
+// own from package sv: they have the roles that a rebuild would give them.
+func inheritRoles(parameters []framework.Parameter) {
+	if slices.ContainsFunc(parameters, func(p framework.Parameter) bool { return p.Role != "" }) {
+		return
+	}
+	for _, known := range sv.Parameters() {
+		for i, p := range parameters {
+			if strings.HasSuffix(p.Summary, known.Summary) && p.Support == known.Support {
+				parameters[i].Role = known.Role
+			}
+		}
+	}
 }
 
 type eitherEvaluator interface {
@@ -67,12 +86,13 @@ type eitherEvaluator interface {
 	framework.Likelihood
 }
 
-func setEvaluator(m *framework.Model, evaluator func() eitherEvaluator) {
+func setEvaluator(m *framework.Model, s framework.Structure, evaluator func() eitherEvaluator) {
 	if len(m.States) > 0 {
 		m.Equations = func() framework.Equations { return evaluator() }
 	} else {
 		m.Likelihood = func() framework.Likelihood { return evaluator() }
 	}
+	*m = m.Declare(s)
 }
 
 // keepsGuess reports whether a copy of the proxy has the guess that it came with.
@@ -93,7 +113,7 @@ func (m *remoteModel) calls(ctx context.Context) *modelCalls { return &modelCall
 
 // bind returns a copy of the proxy that is evaluated by these calls, one by one.
 func (c *modelCalls) bind(model framework.Model) framework.Model {
-	setEvaluator(&model, func() eitherEvaluator { return c.newDirect() })
+	setEvaluator(&model, model.Structure(), func() eitherEvaluator { return c.newDirect() })
 	if c.model.guess != nil && c.model.keepsGuess(model) {
 		*hook.Of(&model) = c.guess
 	}

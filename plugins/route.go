@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 	"sync"
 
@@ -156,7 +157,8 @@ func (m *remoteModel) local() *wire.Problem {
 // is reports whether a copy of the proxy, which has its evaluator, is unchanged in
 // all else that a run depends on.
 func (m *remoteModel) is(model framework.Model) bool {
-	return m.keepsGuess(model) && sameModel(modelInfo(model), m.info)
+	return m.keepsGuess(model) && sameModel(modelInfo(model), m.info) &&
+		reflect.DeepEqual(model.Structure(), structureOf(m.info))
 }
 
 func (r *remoteRunner) hasSampler(s framework.Sampler) bool {

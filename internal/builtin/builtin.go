@@ -3,6 +3,7 @@
 package builtin
 
 import (
+	"reflect"
 	"slices"
 
 	"github.com/svfit/svfit/estimators/em"
@@ -86,11 +87,11 @@ func Estimators() []framework.Estimator {
 	return list
 }
 
-// IsModel reports whether m has the name, the evaluator and the guess of one of Models.
+// IsModel reports whether m has the name, the evaluator, the guess and the limits of one of Models.
 func IsModel(m framework.Model) bool {
 	return slices.ContainsFunc(models, func(b framework.Model) bool {
 		return m.Name == b.Name && guard.Same(m.Equations, b.Equations) && guard.Same(m.Likelihood, b.Likelihood) &&
-			guard.Same(m.Guess, b.Guess) && *hook.Of(&m) == nil
+			guard.Same(m.Guess, b.Guess) && *hook.Of(&m) == nil && reflect.DeepEqual(m.Structure().Limits, b.Structure().Limits)
 	})
 }
 

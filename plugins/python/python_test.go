@@ -5,6 +5,7 @@ package python_test
 import (
 	"errors"
 	"flag"
+	"fmt"
 	"math"
 	"os"
 	"os/exec"
@@ -149,6 +150,19 @@ func TestOtherModels(t *testing.T) {
 	}
 	if got := models[0].Derived[0].Value([]float64{0.5, 0, 3}); got != 1.5 {
 		t.Errorf("the derived quantity is %v, want 1.5", got)
+	}
+	declared := fmt.Sprint(models[0].Columns(), models[0].Parameters[0], models[0].Outputs[:2], models[1].Lags, models[1].Structure().Limits)
+	if want := fmt.Sprint(
+		[]framework.Column{{Name: "y", Role: framework.Returns}, {Name: "z", Role: framework.Values}, {Name: "x", Role: framework.Given}},
+		framework.Parameter{Name: "phi", Support: framework.Between(-1, 1), Prior: "beta(5, 5)", Role: framework.Persistence, Series: 1},
+		[]framework.Output{
+			{Name: "volatility", Support: framework.Above(0), Role: framework.Volatility, Series: 1},
+			{Name: "tie", Support: framework.Between(-1, 1), Role: framework.Correlation, Series: 2, With: 1},
+		},
+		[]framework.Lag{{Covariate: "before", Of: "y", Absent: 1}},
+		[]framework.Limit{{Name: "0.9 - alpha", Offset: 0.9, Weights: []float64{0, -1}}},
+	); declared != want {
+		t.Errorf("the models declare\n%s\nwant\n%s", declared, want)
 	}
 	check(t, plugin.Close())
 	// A plugin that had to be killed would not have said the second.

@@ -156,8 +156,13 @@ type ModelInfo struct {
 	Recursion *ModelInfo `protobuf:"bytes,16,opt,name=recursion,proto3" json:"recursion,omitempty"`
 	// Set if each series is its mean plus its sd times an error whose law depends on
 	// theta alone.
-	HasMoments    bool `protobuf:"varint,17,opt,name=has_moments,json=hasMoments,proto3" json:"has_moments,omitempty"`
-	HasLastState  bool `protobuf:"varint,18,opt,name=has_last_state,json=hasLastState,proto3" json:"has_last_state,omitempty"`
+	HasMoments   bool `protobuf:"varint,17,opt,name=has_moments,json=hasMoments,proto3" json:"has_moments,omitempty"`
+	HasLastState bool `protobuf:"varint,18,opt,name=has_last_state,json=hasLastState,proto3" json:"has_last_state,omitempty"`
+	// How columns are read, by name, where that is not the default. A series is "returns",
+	// "returns with mean" or "series", and a covariate "covariate" or "given".
+	Roles         map[string]string `protobuf:"bytes,19,rep,name=roles,proto3" json:"roles,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	Lags          []*Lag            `protobuf:"bytes,20,rep,name=lags,proto3" json:"lags,omitempty"`
+	Limits        []*Limit          `protobuf:"bytes,21,rep,name=limits,proto3" json:"limits,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -318,6 +323,154 @@ func (x *ModelInfo) GetHasLastState() bool {
 	return false
 }
 
+func (x *ModelInfo) GetRoles() map[string]string {
+	if x != nil {
+		return x.Roles
+	}
+	return nil
+}
+
+func (x *ModelInfo) GetLags() []*Lag {
+	if x != nil {
+		return x.Lags
+	}
+	return nil
+}
+
+func (x *ModelInfo) GetLimits() []*Limit {
+	if x != nil {
+		return x.Limits
+	}
+	return nil
+}
+
+// A covariate that holds the value which another column had on the date before. The
+// host fills it in, from the data or from its own draws.
+type Lag struct {
+	state     protoimpl.MessageState `protogen:"open.v1"`
+	Covariate string                 `protobuf:"bytes,1,opt,name=covariate,proto3" json:"covariate,omitempty"`
+	// A series or another covariate. If that is a lag, it comes earlier in the list.
+	Of string `protobuf:"bytes,2,opt,name=of,proto3" json:"of,omitempty"`
+	// Stands in on the first date and after a missing value. It may be NaN.
+	Absent        float64 `protobuf:"fixed64,3,opt,name=absent,proto3" json:"absent,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Lag) Reset() {
+	*x = Lag{}
+	mi := &file_model_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Lag) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Lag) ProtoMessage() {}
+
+func (x *Lag) ProtoReflect() protoreflect.Message {
+	mi := &file_model_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Lag.ProtoReflect.Descriptor instead.
+func (*Lag) Descriptor() ([]byte, []int) {
+	return file_model_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *Lag) GetCovariate() string {
+	if x != nil {
+		return x.Covariate
+	}
+	return ""
+}
+
+func (x *Lag) GetOf() string {
+	if x != nil {
+		return x.Of
+	}
+	return ""
+}
+
+func (x *Lag) GetAbsent() float64 {
+	if x != nil {
+		return x.Absent
+	}
+	return 0
+}
+
+// Joins parameters: the prior is 0 unless offset + weights . theta is 0 or more.
+type Limit struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// What that sum is called, such as "alpha + gamma".
+	Name   string  `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	Offset float64 `protobuf:"fixed64,2,opt,name=offset,proto3" json:"offset,omitempty"`
+	// Those left off the end are 0.
+	Weights       []float64 `protobuf:"fixed64,3,rep,packed,name=weights,proto3" json:"weights,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Limit) Reset() {
+	*x = Limit{}
+	mi := &file_model_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Limit) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Limit) ProtoMessage() {}
+
+func (x *Limit) ProtoReflect() protoreflect.Message {
+	mi := &file_model_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Limit.ProtoReflect.Descriptor instead.
+func (*Limit) Descriptor() ([]byte, []int) {
+	return file_model_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *Limit) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Limit) GetOffset() float64 {
+	if x != nil {
+		return x.Offset
+	}
+	return 0
+}
+
+func (x *Limit) GetWeights() []float64 {
+	if x != nil {
+		return x.Weights
+	}
+	return nil
+}
+
 // An open interval, whose ends may be infinite.
 type Support struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -329,7 +482,7 @@ type Support struct {
 
 func (x *Support) Reset() {
 	*x = Support{}
-	mi := &file_model_proto_msgTypes[3]
+	mi := &file_model_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -341,7 +494,7 @@ func (x *Support) String() string {
 func (*Support) ProtoMessage() {}
 
 func (x *Support) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[3]
+	mi := &file_model_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -354,7 +507,7 @@ func (x *Support) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Support.ProtoReflect.Descriptor instead.
 func (*Support) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{3}
+	return file_model_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Support) GetLower() float64 {
@@ -377,14 +530,18 @@ type Parameter struct {
 	Summary string                 `protobuf:"bytes,2,opt,name=summary,proto3" json:"summary,omitempty"`
 	Support *Support               `protobuf:"bytes,3,opt,name=support,proto3" json:"support,omitempty"`
 	// The default prior, as in a config: "beta(5, 1.5)".
-	Prior         string `protobuf:"bytes,4,opt,name=prior,proto3" json:"prior,omitempty"`
+	Prior string `protobuf:"bytes,4,opt,name=prior,proto3" json:"prior,omitempty"`
+	// Empty, or its part in a log variance: "level", "persistence", "shock" or "leverage".
+	Role string `protobuf:"bytes,5,opt,name=role,proto3" json:"role,omitempty"`
+	// The series that it belongs to, counted from 1, or 0 if that is not said.
+	Series        int32 `protobuf:"varint,6,opt,name=series,proto3" json:"series,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Parameter) Reset() {
 	*x = Parameter{}
-	mi := &file_model_proto_msgTypes[4]
+	mi := &file_model_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -396,7 +553,7 @@ func (x *Parameter) String() string {
 func (*Parameter) ProtoMessage() {}
 
 func (x *Parameter) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[4]
+	mi := &file_model_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -409,7 +566,7 @@ func (x *Parameter) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Parameter.ProtoReflect.Descriptor instead.
 func (*Parameter) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{4}
+	return file_model_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Parameter) GetName() string {
@@ -440,19 +597,38 @@ func (x *Parameter) GetPrior() string {
 	return ""
 }
 
+func (x *Parameter) GetRole() string {
+	if x != nil {
+		return x.Role
+	}
+	return ""
+}
+
+func (x *Parameter) GetSeries() int32 {
+	if x != nil {
+		return x.Series
+	}
+	return 0
+}
+
 type Output struct {
 	state   protoimpl.MessageState `protogen:"open.v1"`
 	Name    string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
 	Support *Support               `protobuf:"bytes,2,opt,name=support,proto3" json:"support,omitempty"`
 	// Set for a standard deviation for one period, which can be annualised.
-	Volatility    bool `protobuf:"varint,3,opt,name=volatility,proto3" json:"volatility,omitempty"`
+	Volatility bool `protobuf:"varint,3,opt,name=volatility,proto3" json:"volatility,omitempty"`
+	// Empty, "volatility" or "correlation".
+	Role string `protobuf:"bytes,4,opt,name=role,proto3" json:"role,omitempty"`
+	// As in Parameter. A correlation is that of this series with another.
+	Series        int32 `protobuf:"varint,5,opt,name=series,proto3" json:"series,omitempty"`
+	With          int32 `protobuf:"varint,6,opt,name=with,proto3" json:"with,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Output) Reset() {
 	*x = Output{}
-	mi := &file_model_proto_msgTypes[5]
+	mi := &file_model_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -464,7 +640,7 @@ func (x *Output) String() string {
 func (*Output) ProtoMessage() {}
 
 func (x *Output) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[5]
+	mi := &file_model_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -477,7 +653,7 @@ func (x *Output) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Output.ProtoReflect.Descriptor instead.
 func (*Output) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{5}
+	return file_model_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Output) GetName() string {
@@ -501,6 +677,27 @@ func (x *Output) GetVolatility() bool {
 	return false
 }
 
+func (x *Output) GetRole() string {
+	if x != nil {
+		return x.Role
+	}
+	return ""
+}
+
+func (x *Output) GetSeries() int32 {
+	if x != nil {
+		return x.Series
+	}
+	return 0
+}
+
+func (x *Output) GetWith() int32 {
+	if x != nil {
+		return x.With
+	}
+	return 0
+}
+
 type Derived struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
@@ -512,7 +709,7 @@ type Derived struct {
 
 func (x *Derived) Reset() {
 	*x = Derived{}
-	mi := &file_model_proto_msgTypes[6]
+	mi := &file_model_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -524,7 +721,7 @@ func (x *Derived) String() string {
 func (*Derived) ProtoMessage() {}
 
 func (x *Derived) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[6]
+	mi := &file_model_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -537,7 +734,7 @@ func (x *Derived) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Derived.ProtoReflect.Descriptor instead.
 func (*Derived) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{6}
+	return file_model_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Derived) GetName() string {
@@ -575,7 +772,7 @@ type SamplerInfo struct {
 
 func (x *SamplerInfo) Reset() {
 	*x = SamplerInfo{}
-	mi := &file_model_proto_msgTypes[7]
+	mi := &file_model_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -587,7 +784,7 @@ func (x *SamplerInfo) String() string {
 func (*SamplerInfo) ProtoMessage() {}
 
 func (x *SamplerInfo) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[7]
+	mi := &file_model_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -600,7 +797,7 @@ func (x *SamplerInfo) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SamplerInfo.ProtoReflect.Descriptor instead.
 func (*SamplerInfo) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{7}
+	return file_model_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *SamplerInfo) GetName() string {
@@ -650,7 +847,7 @@ type EstimatorInfo struct {
 
 func (x *EstimatorInfo) Reset() {
 	*x = EstimatorInfo{}
-	mi := &file_model_proto_msgTypes[8]
+	mi := &file_model_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -662,7 +859,7 @@ func (x *EstimatorInfo) String() string {
 func (*EstimatorInfo) ProtoMessage() {}
 
 func (x *EstimatorInfo) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[8]
+	mi := &file_model_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -675,7 +872,7 @@ func (x *EstimatorInfo) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EstimatorInfo.ProtoReflect.Descriptor instead.
 func (*EstimatorInfo) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{8}
+	return file_model_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *EstimatorInfo) GetName() string {
@@ -721,7 +918,7 @@ type Option struct {
 
 func (x *Option) Reset() {
 	*x = Option{}
-	mi := &file_model_proto_msgTypes[9]
+	mi := &file_model_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -733,7 +930,7 @@ func (x *Option) String() string {
 func (*Option) ProtoMessage() {}
 
 func (x *Option) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[9]
+	mi := &file_model_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -746,7 +943,7 @@ func (x *Option) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Option.ProtoReflect.Descriptor instead.
 func (*Option) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{9}
+	return file_model_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Option) GetName() string {
@@ -813,7 +1010,7 @@ type Value struct {
 
 func (x *Value) Reset() {
 	*x = Value{}
-	mi := &file_model_proto_msgTypes[10]
+	mi := &file_model_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -825,7 +1022,7 @@ func (x *Value) String() string {
 func (*Value) ProtoMessage() {}
 
 func (x *Value) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[10]
+	mi := &file_model_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -838,7 +1035,7 @@ func (x *Value) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Value.ProtoReflect.Descriptor instead.
 func (*Value) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{10}
+	return file_model_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Value) GetKind() isValue_Kind {
@@ -925,7 +1122,7 @@ type RunnerInfo struct {
 
 func (x *RunnerInfo) Reset() {
 	*x = RunnerInfo{}
-	mi := &file_model_proto_msgTypes[11]
+	mi := &file_model_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -937,7 +1134,7 @@ func (x *RunnerInfo) String() string {
 func (*RunnerInfo) ProtoMessage() {}
 
 func (x *RunnerInfo) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[11]
+	mi := &file_model_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -950,7 +1147,7 @@ func (x *RunnerInfo) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RunnerInfo.ProtoReflect.Descriptor instead.
 func (*RunnerInfo) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{11}
+	return file_model_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *RunnerInfo) GetModels() []*ModelInfo {
@@ -987,7 +1184,7 @@ type Batch struct {
 
 func (x *Batch) Reset() {
 	*x = Batch{}
-	mi := &file_model_proto_msgTypes[12]
+	mi := &file_model_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -999,7 +1196,7 @@ func (x *Batch) String() string {
 func (*Batch) ProtoMessage() {}
 
 func (x *Batch) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[12]
+	mi := &file_model_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1012,7 +1209,7 @@ func (x *Batch) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Batch.ProtoReflect.Descriptor instead.
 func (*Batch) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{12}
+	return file_model_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Batch) GetLength() uint32 {
@@ -1052,7 +1249,7 @@ type Columns struct {
 
 func (x *Columns) Reset() {
 	*x = Columns{}
-	mi := &file_model_proto_msgTypes[13]
+	mi := &file_model_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1064,7 +1261,7 @@ func (x *Columns) String() string {
 func (*Columns) ProtoMessage() {}
 
 func (x *Columns) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[13]
+	mi := &file_model_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1077,7 +1274,7 @@ func (x *Columns) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Columns.ProtoReflect.Descriptor instead.
 func (*Columns) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{13}
+	return file_model_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Columns) GetValues() []byte {
@@ -1098,7 +1295,7 @@ type InitialRequest struct {
 
 func (x *InitialRequest) Reset() {
 	*x = InitialRequest{}
-	mi := &file_model_proto_msgTypes[14]
+	mi := &file_model_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1110,7 +1307,7 @@ func (x *InitialRequest) String() string {
 func (*InitialRequest) ProtoMessage() {}
 
 func (x *InitialRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[14]
+	mi := &file_model_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1123,7 +1320,7 @@ func (x *InitialRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use InitialRequest.ProtoReflect.Descriptor instead.
 func (*InitialRequest) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{14}
+	return file_model_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *InitialRequest) GetModel() string {
@@ -1157,7 +1354,7 @@ type InitialReply struct {
 
 func (x *InitialReply) Reset() {
 	*x = InitialReply{}
-	mi := &file_model_proto_msgTypes[15]
+	mi := &file_model_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1169,7 +1366,7 @@ func (x *InitialReply) String() string {
 func (*InitialReply) ProtoMessage() {}
 
 func (x *InitialReply) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[15]
+	mi := &file_model_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1182,7 +1379,7 @@ func (x *InitialReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use InitialReply.ProtoReflect.Descriptor instead.
 func (*InitialReply) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{15}
+	return file_model_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *InitialReply) GetMean() []float64 {
@@ -1213,7 +1410,7 @@ type EvaluateRequest struct {
 
 func (x *EvaluateRequest) Reset() {
 	*x = EvaluateRequest{}
-	mi := &file_model_proto_msgTypes[16]
+	mi := &file_model_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1225,7 +1422,7 @@ func (x *EvaluateRequest) String() string {
 func (*EvaluateRequest) ProtoMessage() {}
 
 func (x *EvaluateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[16]
+	mi := &file_model_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1238,7 +1435,7 @@ func (x *EvaluateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EvaluateRequest.ProtoReflect.Descriptor instead.
 func (*EvaluateRequest) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{16}
+	return file_model_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *EvaluateRequest) GetModel() string {
@@ -1289,7 +1486,7 @@ type EvaluateReply struct {
 
 func (x *EvaluateReply) Reset() {
 	*x = EvaluateReply{}
-	mi := &file_model_proto_msgTypes[17]
+	mi := &file_model_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1301,7 +1498,7 @@ func (x *EvaluateReply) String() string {
 func (*EvaluateReply) ProtoMessage() {}
 
 func (x *EvaluateReply) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[17]
+	mi := &file_model_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1314,7 +1511,7 @@ func (x *EvaluateReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EvaluateReply.ProtoReflect.Descriptor instead.
 func (*EvaluateReply) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{17}
+	return file_model_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *EvaluateReply) GetLogDensity() []byte {
@@ -1360,7 +1557,7 @@ type DrawRequest struct {
 
 func (x *DrawRequest) Reset() {
 	*x = DrawRequest{}
-	mi := &file_model_proto_msgTypes[18]
+	mi := &file_model_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1372,7 +1569,7 @@ func (x *DrawRequest) String() string {
 func (*DrawRequest) ProtoMessage() {}
 
 func (x *DrawRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[18]
+	mi := &file_model_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1385,7 +1582,7 @@ func (x *DrawRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DrawRequest.ProtoReflect.Descriptor instead.
 func (*DrawRequest) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{18}
+	return file_model_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *DrawRequest) GetModel() string {
@@ -1435,7 +1632,7 @@ type OutputsRequest struct {
 
 func (x *OutputsRequest) Reset() {
 	*x = OutputsRequest{}
-	mi := &file_model_proto_msgTypes[19]
+	mi := &file_model_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1447,7 +1644,7 @@ func (x *OutputsRequest) String() string {
 func (*OutputsRequest) ProtoMessage() {}
 
 func (x *OutputsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[19]
+	mi := &file_model_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1460,7 +1657,7 @@ func (x *OutputsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use OutputsRequest.ProtoReflect.Descriptor instead.
 func (*OutputsRequest) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{19}
+	return file_model_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *OutputsRequest) GetModel() string {
@@ -1506,7 +1703,7 @@ type MomentsRequest struct {
 
 func (x *MomentsRequest) Reset() {
 	*x = MomentsRequest{}
-	mi := &file_model_proto_msgTypes[20]
+	mi := &file_model_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1518,7 +1715,7 @@ func (x *MomentsRequest) String() string {
 func (*MomentsRequest) ProtoMessage() {}
 
 func (x *MomentsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[20]
+	mi := &file_model_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1531,7 +1728,7 @@ func (x *MomentsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MomentsRequest.ProtoReflect.Descriptor instead.
 func (*MomentsRequest) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{20}
+	return file_model_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *MomentsRequest) GetModel() string {
@@ -1581,7 +1778,7 @@ type DeriveRequest struct {
 
 func (x *DeriveRequest) Reset() {
 	*x = DeriveRequest{}
-	mi := &file_model_proto_msgTypes[21]
+	mi := &file_model_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1593,7 +1790,7 @@ func (x *DeriveRequest) String() string {
 func (*DeriveRequest) ProtoMessage() {}
 
 func (x *DeriveRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[21]
+	mi := &file_model_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1606,7 +1803,7 @@ func (x *DeriveRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeriveRequest.ProtoReflect.Descriptor instead.
 func (*DeriveRequest) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{21}
+	return file_model_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *DeriveRequest) GetModel() string {
@@ -1643,7 +1840,7 @@ type GuessRequest struct {
 
 func (x *GuessRequest) Reset() {
 	*x = GuessRequest{}
-	mi := &file_model_proto_msgTypes[22]
+	mi := &file_model_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1655,7 +1852,7 @@ func (x *GuessRequest) String() string {
 func (*GuessRequest) ProtoMessage() {}
 
 func (x *GuessRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[22]
+	mi := &file_model_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1668,7 +1865,7 @@ func (x *GuessRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GuessRequest.ProtoReflect.Descriptor instead.
 func (*GuessRequest) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{22}
+	return file_model_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *GuessRequest) GetModel() string {
@@ -1701,7 +1898,7 @@ type GuessReply struct {
 
 func (x *GuessReply) Reset() {
 	*x = GuessReply{}
-	mi := &file_model_proto_msgTypes[23]
+	mi := &file_model_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1713,7 +1910,7 @@ func (x *GuessReply) String() string {
 func (*GuessReply) ProtoMessage() {}
 
 func (x *GuessReply) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[23]
+	mi := &file_model_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1726,7 +1923,7 @@ func (x *GuessReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GuessReply.ProtoReflect.Descriptor instead.
 func (*GuessReply) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{23}
+	return file_model_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *GuessReply) GetTheta() []float64 {
@@ -1749,7 +1946,7 @@ type LikelihoodRequest struct {
 
 func (x *LikelihoodRequest) Reset() {
 	*x = LikelihoodRequest{}
-	mi := &file_model_proto_msgTypes[24]
+	mi := &file_model_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1761,7 +1958,7 @@ func (x *LikelihoodRequest) String() string {
 func (*LikelihoodRequest) ProtoMessage() {}
 
 func (x *LikelihoodRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[24]
+	mi := &file_model_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1774,7 +1971,7 @@ func (x *LikelihoodRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LikelihoodRequest.ProtoReflect.Descriptor instead.
 func (*LikelihoodRequest) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{24}
+	return file_model_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *LikelihoodRequest) GetModel() string {
@@ -1818,7 +2015,7 @@ type LastStateRequest struct {
 
 func (x *LastStateRequest) Reset() {
 	*x = LastStateRequest{}
-	mi := &file_model_proto_msgTypes[25]
+	mi := &file_model_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1830,7 +2027,7 @@ func (x *LastStateRequest) String() string {
 func (*LastStateRequest) ProtoMessage() {}
 
 func (x *LastStateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[25]
+	mi := &file_model_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1843,7 +2040,7 @@ func (x *LastStateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LastStateRequest.ProtoReflect.Descriptor instead.
 func (*LastStateRequest) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{25}
+	return file_model_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *LastStateRequest) GetModel() string {
@@ -1887,7 +2084,7 @@ type ConfigureRequest struct {
 
 func (x *ConfigureRequest) Reset() {
 	*x = ConfigureRequest{}
-	mi := &file_model_proto_msgTypes[26]
+	mi := &file_model_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1899,7 +2096,7 @@ func (x *ConfigureRequest) String() string {
 func (*ConfigureRequest) ProtoMessage() {}
 
 func (x *ConfigureRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[26]
+	mi := &file_model_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1912,7 +2109,7 @@ func (x *ConfigureRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ConfigureRequest.ProtoReflect.Descriptor instead.
 func (*ConfigureRequest) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{26}
+	return file_model_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *ConfigureRequest) GetModel() string {
@@ -1950,7 +2147,7 @@ type ConfigureReply struct {
 
 func (x *ConfigureReply) Reset() {
 	*x = ConfigureReply{}
-	mi := &file_model_proto_msgTypes[27]
+	mi := &file_model_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1962,7 +2159,7 @@ func (x *ConfigureReply) String() string {
 func (*ConfigureReply) ProtoMessage() {}
 
 func (x *ConfigureReply) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[27]
+	mi := &file_model_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1975,7 +2172,7 @@ func (x *ConfigureReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ConfigureReply.ProtoReflect.Descriptor instead.
 func (*ConfigureReply) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{27}
+	return file_model_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *ConfigureReply) GetMember() *ModelInfo {
@@ -2012,7 +2209,7 @@ type Refusal struct {
 
 func (x *Refusal) Reset() {
 	*x = Refusal{}
-	mi := &file_model_proto_msgTypes[28]
+	mi := &file_model_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2024,7 +2221,7 @@ func (x *Refusal) String() string {
 func (*Refusal) ProtoMessage() {}
 
 func (x *Refusal) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[28]
+	mi := &file_model_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2037,7 +2234,7 @@ func (x *Refusal) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Refusal.ProtoReflect.Descriptor instead.
 func (*Refusal) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{28}
+	return file_model_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *Refusal) GetGroup() string {
@@ -2071,7 +2268,7 @@ type ReviewRequest struct {
 
 func (x *ReviewRequest) Reset() {
 	*x = ReviewRequest{}
-	mi := &file_model_proto_msgTypes[29]
+	mi := &file_model_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2083,7 +2280,7 @@ func (x *ReviewRequest) String() string {
 func (*ReviewRequest) ProtoMessage() {}
 
 func (x *ReviewRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[29]
+	mi := &file_model_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2096,7 +2293,7 @@ func (x *ReviewRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReviewRequest.ProtoReflect.Descriptor instead.
 func (*ReviewRequest) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{29}
+	return file_model_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *ReviewRequest) GetModel() string {
@@ -2122,7 +2319,7 @@ type ReviewReply struct {
 
 func (x *ReviewReply) Reset() {
 	*x = ReviewReply{}
-	mi := &file_model_proto_msgTypes[30]
+	mi := &file_model_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2134,7 +2331,7 @@ func (x *ReviewReply) String() string {
 func (*ReviewReply) ProtoMessage() {}
 
 func (x *ReviewReply) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[30]
+	mi := &file_model_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2147,7 +2344,7 @@ func (x *ReviewReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReviewReply.ProtoReflect.Descriptor instead.
 func (*ReviewReply) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{30}
+	return file_model_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *ReviewReply) GetWarnings() []*Warning {
@@ -2168,7 +2365,7 @@ type Warning struct {
 
 func (x *Warning) Reset() {
 	*x = Warning{}
-	mi := &file_model_proto_msgTypes[31]
+	mi := &file_model_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2180,7 +2377,7 @@ func (x *Warning) String() string {
 func (*Warning) ProtoMessage() {}
 
 func (x *Warning) ProtoReflect() protoreflect.Message {
-	mi := &file_model_proto_msgTypes[31]
+	mi := &file_model_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2193,7 +2390,7 @@ func (x *Warning) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Warning.ProtoReflect.Descriptor instead.
 func (*Warning) Descriptor() ([]byte, []int) {
-	return file_model_proto_rawDescGZIP(), []int{31}
+	return file_model_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *Warning) GetCode() string {
@@ -2222,7 +2419,7 @@ const file_model_proto_rawDesc = "" +
 	"\x06runner\x18\x03 \x01(\v2\x1b.svfit.plugin.v1.RunnerInfoR\x06runner\x12>\n" +
 	"\n" +
 	"estimators\x18\x04 \x03(\v2\x1e.svfit.plugin.v1.EstimatorInfoR\n" +
-	"estimators\"\x89\x05\n" +
+	"estimators\"\xda\x06\n" +
 	"\tModelInfo\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\asummary\x18\x02 \x01(\tR\asummary\x12:\n" +
@@ -2248,21 +2445,41 @@ const file_model_proto_rawDesc = "" +
 	"\trecursion\x18\x10 \x01(\v2\x1a.svfit.plugin.v1.ModelInfoR\trecursion\x12\x1f\n" +
 	"\vhas_moments\x18\x11 \x01(\bR\n" +
 	"hasMoments\x12$\n" +
-	"\x0ehas_last_state\x18\x12 \x01(\bR\fhasLastState\"5\n" +
+	"\x0ehas_last_state\x18\x12 \x01(\bR\fhasLastState\x12;\n" +
+	"\x05roles\x18\x13 \x03(\v2%.svfit.plugin.v1.ModelInfo.RolesEntryR\x05roles\x12(\n" +
+	"\x04lags\x18\x14 \x03(\v2\x14.svfit.plugin.v1.LagR\x04lags\x12.\n" +
+	"\x06limits\x18\x15 \x03(\v2\x16.svfit.plugin.v1.LimitR\x06limits\x1a8\n" +
+	"\n" +
+	"RolesEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"K\n" +
+	"\x03Lag\x12\x1c\n" +
+	"\tcovariate\x18\x01 \x01(\tR\tcovariate\x12\x0e\n" +
+	"\x02of\x18\x02 \x01(\tR\x02of\x12\x16\n" +
+	"\x06absent\x18\x03 \x01(\x01R\x06absent\"M\n" +
+	"\x05Limit\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x16\n" +
+	"\x06offset\x18\x02 \x01(\x01R\x06offset\x12\x18\n" +
+	"\aweights\x18\x03 \x03(\x01R\aweights\"5\n" +
 	"\aSupport\x12\x14\n" +
 	"\x05lower\x18\x01 \x01(\x01R\x05lower\x12\x14\n" +
-	"\x05upper\x18\x02 \x01(\x01R\x05upper\"\x83\x01\n" +
+	"\x05upper\x18\x02 \x01(\x01R\x05upper\"\xaf\x01\n" +
 	"\tParameter\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\asummary\x18\x02 \x01(\tR\asummary\x122\n" +
 	"\asupport\x18\x03 \x01(\v2\x18.svfit.plugin.v1.SupportR\asupport\x12\x14\n" +
-	"\x05prior\x18\x04 \x01(\tR\x05prior\"p\n" +
+	"\x05prior\x18\x04 \x01(\tR\x05prior\x12\x12\n" +
+	"\x04role\x18\x05 \x01(\tR\x04role\x12\x16\n" +
+	"\x06series\x18\x06 \x01(\x05R\x06series\"\xb0\x01\n" +
 	"\x06Output\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x122\n" +
 	"\asupport\x18\x02 \x01(\v2\x18.svfit.plugin.v1.SupportR\asupport\x12\x1e\n" +
 	"\n" +
 	"volatility\x18\x03 \x01(\bR\n" +
-	"volatility\"W\n" +
+	"volatility\x12\x12\n" +
+	"\x04role\x18\x04 \x01(\tR\x04role\x12\x16\n" +
+	"\x06series\x18\x05 \x01(\x05R\x06series\x12\x12\n" +
+	"\x04with\x18\x06 \x01(\x05R\x04with\"W\n" +
 	"\aDerived\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\asummary\x18\x02 \x01(\tR\asummary\x12\x1e\n" +
@@ -2429,106 +2646,112 @@ func file_model_proto_rawDescGZIP() []byte {
 	return file_model_proto_rawDescData
 }
 
-var file_model_proto_msgTypes = make([]protoimpl.MessageInfo, 34)
+var file_model_proto_msgTypes = make([]protoimpl.MessageInfo, 37)
 var file_model_proto_goTypes = []any{
 	(*DescribeRequest)(nil),   // 0: svfit.plugin.v1.DescribeRequest
 	(*Description)(nil),       // 1: svfit.plugin.v1.Description
 	(*ModelInfo)(nil),         // 2: svfit.plugin.v1.ModelInfo
-	(*Support)(nil),           // 3: svfit.plugin.v1.Support
-	(*Parameter)(nil),         // 4: svfit.plugin.v1.Parameter
-	(*Output)(nil),            // 5: svfit.plugin.v1.Output
-	(*Derived)(nil),           // 6: svfit.plugin.v1.Derived
-	(*SamplerInfo)(nil),       // 7: svfit.plugin.v1.SamplerInfo
-	(*EstimatorInfo)(nil),     // 8: svfit.plugin.v1.EstimatorInfo
-	(*Option)(nil),            // 9: svfit.plugin.v1.Option
-	(*Value)(nil),             // 10: svfit.plugin.v1.Value
-	(*RunnerInfo)(nil),        // 11: svfit.plugin.v1.RunnerInfo
-	(*Batch)(nil),             // 12: svfit.plugin.v1.Batch
-	(*Columns)(nil),           // 13: svfit.plugin.v1.Columns
-	(*InitialRequest)(nil),    // 14: svfit.plugin.v1.InitialRequest
-	(*InitialReply)(nil),      // 15: svfit.plugin.v1.InitialReply
-	(*EvaluateRequest)(nil),   // 16: svfit.plugin.v1.EvaluateRequest
-	(*EvaluateReply)(nil),     // 17: svfit.plugin.v1.EvaluateReply
-	(*DrawRequest)(nil),       // 18: svfit.plugin.v1.DrawRequest
-	(*OutputsRequest)(nil),    // 19: svfit.plugin.v1.OutputsRequest
-	(*MomentsRequest)(nil),    // 20: svfit.plugin.v1.MomentsRequest
-	(*DeriveRequest)(nil),     // 21: svfit.plugin.v1.DeriveRequest
-	(*GuessRequest)(nil),      // 22: svfit.plugin.v1.GuessRequest
-	(*GuessReply)(nil),        // 23: svfit.plugin.v1.GuessReply
-	(*LikelihoodRequest)(nil), // 24: svfit.plugin.v1.LikelihoodRequest
-	(*LastStateRequest)(nil),  // 25: svfit.plugin.v1.LastStateRequest
-	(*ConfigureRequest)(nil),  // 26: svfit.plugin.v1.ConfigureRequest
-	(*ConfigureReply)(nil),    // 27: svfit.plugin.v1.ConfigureReply
-	(*Refusal)(nil),           // 28: svfit.plugin.v1.Refusal
-	(*ReviewRequest)(nil),     // 29: svfit.plugin.v1.ReviewRequest
-	(*ReviewReply)(nil),       // 30: svfit.plugin.v1.ReviewReply
-	(*Warning)(nil),           // 31: svfit.plugin.v1.Warning
-	nil,                       // 32: svfit.plugin.v1.ConfigureRequest.OptionsEntry
-	nil,                       // 33: svfit.plugin.v1.ConfigureReply.OptionsEntry
+	(*Lag)(nil),               // 3: svfit.plugin.v1.Lag
+	(*Limit)(nil),             // 4: svfit.plugin.v1.Limit
+	(*Support)(nil),           // 5: svfit.plugin.v1.Support
+	(*Parameter)(nil),         // 6: svfit.plugin.v1.Parameter
+	(*Output)(nil),            // 7: svfit.plugin.v1.Output
+	(*Derived)(nil),           // 8: svfit.plugin.v1.Derived
+	(*SamplerInfo)(nil),       // 9: svfit.plugin.v1.SamplerInfo
+	(*EstimatorInfo)(nil),     // 10: svfit.plugin.v1.EstimatorInfo
+	(*Option)(nil),            // 11: svfit.plugin.v1.Option
+	(*Value)(nil),             // 12: svfit.plugin.v1.Value
+	(*RunnerInfo)(nil),        // 13: svfit.plugin.v1.RunnerInfo
+	(*Batch)(nil),             // 14: svfit.plugin.v1.Batch
+	(*Columns)(nil),           // 15: svfit.plugin.v1.Columns
+	(*InitialRequest)(nil),    // 16: svfit.plugin.v1.InitialRequest
+	(*InitialReply)(nil),      // 17: svfit.plugin.v1.InitialReply
+	(*EvaluateRequest)(nil),   // 18: svfit.plugin.v1.EvaluateRequest
+	(*EvaluateReply)(nil),     // 19: svfit.plugin.v1.EvaluateReply
+	(*DrawRequest)(nil),       // 20: svfit.plugin.v1.DrawRequest
+	(*OutputsRequest)(nil),    // 21: svfit.plugin.v1.OutputsRequest
+	(*MomentsRequest)(nil),    // 22: svfit.plugin.v1.MomentsRequest
+	(*DeriveRequest)(nil),     // 23: svfit.plugin.v1.DeriveRequest
+	(*GuessRequest)(nil),      // 24: svfit.plugin.v1.GuessRequest
+	(*GuessReply)(nil),        // 25: svfit.plugin.v1.GuessReply
+	(*LikelihoodRequest)(nil), // 26: svfit.plugin.v1.LikelihoodRequest
+	(*LastStateRequest)(nil),  // 27: svfit.plugin.v1.LastStateRequest
+	(*ConfigureRequest)(nil),  // 28: svfit.plugin.v1.ConfigureRequest
+	(*ConfigureReply)(nil),    // 29: svfit.plugin.v1.ConfigureReply
+	(*Refusal)(nil),           // 30: svfit.plugin.v1.Refusal
+	(*ReviewRequest)(nil),     // 31: svfit.plugin.v1.ReviewRequest
+	(*ReviewReply)(nil),       // 32: svfit.plugin.v1.ReviewReply
+	(*Warning)(nil),           // 33: svfit.plugin.v1.Warning
+	nil,                       // 34: svfit.plugin.v1.ModelInfo.RolesEntry
+	nil,                       // 35: svfit.plugin.v1.ConfigureRequest.OptionsEntry
+	nil,                       // 36: svfit.plugin.v1.ConfigureReply.OptionsEntry
 }
 var file_model_proto_depIdxs = []int32{
 	2,  // 0: svfit.plugin.v1.Description.models:type_name -> svfit.plugin.v1.ModelInfo
-	7,  // 1: svfit.plugin.v1.Description.samplers:type_name -> svfit.plugin.v1.SamplerInfo
-	11, // 2: svfit.plugin.v1.Description.runner:type_name -> svfit.plugin.v1.RunnerInfo
-	8,  // 3: svfit.plugin.v1.Description.estimators:type_name -> svfit.plugin.v1.EstimatorInfo
-	4,  // 4: svfit.plugin.v1.ModelInfo.parameters:type_name -> svfit.plugin.v1.Parameter
-	5,  // 5: svfit.plugin.v1.ModelInfo.outputs:type_name -> svfit.plugin.v1.Output
-	6,  // 6: svfit.plugin.v1.ModelInfo.derived:type_name -> svfit.plugin.v1.Derived
-	9,  // 7: svfit.plugin.v1.ModelInfo.options:type_name -> svfit.plugin.v1.Option
+	9,  // 1: svfit.plugin.v1.Description.samplers:type_name -> svfit.plugin.v1.SamplerInfo
+	13, // 2: svfit.plugin.v1.Description.runner:type_name -> svfit.plugin.v1.RunnerInfo
+	10, // 3: svfit.plugin.v1.Description.estimators:type_name -> svfit.plugin.v1.EstimatorInfo
+	6,  // 4: svfit.plugin.v1.ModelInfo.parameters:type_name -> svfit.plugin.v1.Parameter
+	7,  // 5: svfit.plugin.v1.ModelInfo.outputs:type_name -> svfit.plugin.v1.Output
+	8,  // 6: svfit.plugin.v1.ModelInfo.derived:type_name -> svfit.plugin.v1.Derived
+	11, // 7: svfit.plugin.v1.ModelInfo.options:type_name -> svfit.plugin.v1.Option
 	2,  // 8: svfit.plugin.v1.ModelInfo.recursion:type_name -> svfit.plugin.v1.ModelInfo
-	3,  // 9: svfit.plugin.v1.Parameter.support:type_name -> svfit.plugin.v1.Support
-	3,  // 10: svfit.plugin.v1.Output.support:type_name -> svfit.plugin.v1.Support
-	9,  // 11: svfit.plugin.v1.SamplerInfo.options:type_name -> svfit.plugin.v1.Option
-	9,  // 12: svfit.plugin.v1.EstimatorInfo.options:type_name -> svfit.plugin.v1.Option
-	10, // 13: svfit.plugin.v1.Option.default_value:type_name -> svfit.plugin.v1.Value
-	2,  // 14: svfit.plugin.v1.RunnerInfo.models:type_name -> svfit.plugin.v1.ModelInfo
-	7,  // 15: svfit.plugin.v1.RunnerInfo.samplers:type_name -> svfit.plugin.v1.SamplerInfo
-	8,  // 16: svfit.plugin.v1.RunnerInfo.estimators:type_name -> svfit.plugin.v1.EstimatorInfo
-	12, // 17: svfit.plugin.v1.EvaluateRequest.at:type_name -> svfit.plugin.v1.Batch
-	15, // 18: svfit.plugin.v1.EvaluateReply.initial:type_name -> svfit.plugin.v1.InitialReply
-	12, // 19: svfit.plugin.v1.DrawRequest.at:type_name -> svfit.plugin.v1.Batch
-	12, // 20: svfit.plugin.v1.OutputsRequest.at:type_name -> svfit.plugin.v1.Batch
-	12, // 21: svfit.plugin.v1.MomentsRequest.at:type_name -> svfit.plugin.v1.Batch
-	12, // 22: svfit.plugin.v1.GuessRequest.data:type_name -> svfit.plugin.v1.Batch
-	12, // 23: svfit.plugin.v1.LikelihoodRequest.data:type_name -> svfit.plugin.v1.Batch
-	12, // 24: svfit.plugin.v1.LastStateRequest.data:type_name -> svfit.plugin.v1.Batch
-	32, // 25: svfit.plugin.v1.ConfigureRequest.options:type_name -> svfit.plugin.v1.ConfigureRequest.OptionsEntry
-	12, // 26: svfit.plugin.v1.ConfigureRequest.data:type_name -> svfit.plugin.v1.Batch
-	2,  // 27: svfit.plugin.v1.ConfigureReply.member:type_name -> svfit.plugin.v1.ModelInfo
-	33, // 28: svfit.plugin.v1.ConfigureReply.options:type_name -> svfit.plugin.v1.ConfigureReply.OptionsEntry
-	28, // 29: svfit.plugin.v1.ConfigureReply.refusal:type_name -> svfit.plugin.v1.Refusal
-	31, // 30: svfit.plugin.v1.ReviewReply.warnings:type_name -> svfit.plugin.v1.Warning
-	10, // 31: svfit.plugin.v1.ConfigureRequest.OptionsEntry.value:type_name -> svfit.plugin.v1.Value
-	10, // 32: svfit.plugin.v1.ConfigureReply.OptionsEntry.value:type_name -> svfit.plugin.v1.Value
-	0,  // 33: svfit.plugin.v1.Catalogue.Describe:input_type -> svfit.plugin.v1.DescribeRequest
-	14, // 34: svfit.plugin.v1.Model.Initial:input_type -> svfit.plugin.v1.InitialRequest
-	16, // 35: svfit.plugin.v1.Model.Evaluate:input_type -> svfit.plugin.v1.EvaluateRequest
-	18, // 36: svfit.plugin.v1.Model.Draw:input_type -> svfit.plugin.v1.DrawRequest
-	19, // 37: svfit.plugin.v1.Model.Outputs:input_type -> svfit.plugin.v1.OutputsRequest
-	21, // 38: svfit.plugin.v1.Model.Derive:input_type -> svfit.plugin.v1.DeriveRequest
-	22, // 39: svfit.plugin.v1.Model.Guess:input_type -> svfit.plugin.v1.GuessRequest
-	24, // 40: svfit.plugin.v1.Model.Likelihood:input_type -> svfit.plugin.v1.LikelihoodRequest
-	26, // 41: svfit.plugin.v1.Model.Configure:input_type -> svfit.plugin.v1.ConfigureRequest
-	29, // 42: svfit.plugin.v1.Model.Review:input_type -> svfit.plugin.v1.ReviewRequest
-	20, // 43: svfit.plugin.v1.Model.Moments:input_type -> svfit.plugin.v1.MomentsRequest
-	25, // 44: svfit.plugin.v1.Model.LastState:input_type -> svfit.plugin.v1.LastStateRequest
-	1,  // 45: svfit.plugin.v1.Catalogue.Describe:output_type -> svfit.plugin.v1.Description
-	15, // 46: svfit.plugin.v1.Model.Initial:output_type -> svfit.plugin.v1.InitialReply
-	17, // 47: svfit.plugin.v1.Model.Evaluate:output_type -> svfit.plugin.v1.EvaluateReply
-	13, // 48: svfit.plugin.v1.Model.Draw:output_type -> svfit.plugin.v1.Columns
-	13, // 49: svfit.plugin.v1.Model.Outputs:output_type -> svfit.plugin.v1.Columns
-	13, // 50: svfit.plugin.v1.Model.Derive:output_type -> svfit.plugin.v1.Columns
-	23, // 51: svfit.plugin.v1.Model.Guess:output_type -> svfit.plugin.v1.GuessReply
-	13, // 52: svfit.plugin.v1.Model.Likelihood:output_type -> svfit.plugin.v1.Columns
-	27, // 53: svfit.plugin.v1.Model.Configure:output_type -> svfit.plugin.v1.ConfigureReply
-	30, // 54: svfit.plugin.v1.Model.Review:output_type -> svfit.plugin.v1.ReviewReply
-	13, // 55: svfit.plugin.v1.Model.Moments:output_type -> svfit.plugin.v1.Columns
-	13, // 56: svfit.plugin.v1.Model.LastState:output_type -> svfit.plugin.v1.Columns
-	45, // [45:57] is the sub-list for method output_type
-	33, // [33:45] is the sub-list for method input_type
-	33, // [33:33] is the sub-list for extension type_name
-	33, // [33:33] is the sub-list for extension extendee
-	0,  // [0:33] is the sub-list for field type_name
+	34, // 9: svfit.plugin.v1.ModelInfo.roles:type_name -> svfit.plugin.v1.ModelInfo.RolesEntry
+	3,  // 10: svfit.plugin.v1.ModelInfo.lags:type_name -> svfit.plugin.v1.Lag
+	4,  // 11: svfit.plugin.v1.ModelInfo.limits:type_name -> svfit.plugin.v1.Limit
+	5,  // 12: svfit.plugin.v1.Parameter.support:type_name -> svfit.plugin.v1.Support
+	5,  // 13: svfit.plugin.v1.Output.support:type_name -> svfit.plugin.v1.Support
+	11, // 14: svfit.plugin.v1.SamplerInfo.options:type_name -> svfit.plugin.v1.Option
+	11, // 15: svfit.plugin.v1.EstimatorInfo.options:type_name -> svfit.plugin.v1.Option
+	12, // 16: svfit.plugin.v1.Option.default_value:type_name -> svfit.plugin.v1.Value
+	2,  // 17: svfit.plugin.v1.RunnerInfo.models:type_name -> svfit.plugin.v1.ModelInfo
+	9,  // 18: svfit.plugin.v1.RunnerInfo.samplers:type_name -> svfit.plugin.v1.SamplerInfo
+	10, // 19: svfit.plugin.v1.RunnerInfo.estimators:type_name -> svfit.plugin.v1.EstimatorInfo
+	14, // 20: svfit.plugin.v1.EvaluateRequest.at:type_name -> svfit.plugin.v1.Batch
+	17, // 21: svfit.plugin.v1.EvaluateReply.initial:type_name -> svfit.plugin.v1.InitialReply
+	14, // 22: svfit.plugin.v1.DrawRequest.at:type_name -> svfit.plugin.v1.Batch
+	14, // 23: svfit.plugin.v1.OutputsRequest.at:type_name -> svfit.plugin.v1.Batch
+	14, // 24: svfit.plugin.v1.MomentsRequest.at:type_name -> svfit.plugin.v1.Batch
+	14, // 25: svfit.plugin.v1.GuessRequest.data:type_name -> svfit.plugin.v1.Batch
+	14, // 26: svfit.plugin.v1.LikelihoodRequest.data:type_name -> svfit.plugin.v1.Batch
+	14, // 27: svfit.plugin.v1.LastStateRequest.data:type_name -> svfit.plugin.v1.Batch
+	35, // 28: svfit.plugin.v1.ConfigureRequest.options:type_name -> svfit.plugin.v1.ConfigureRequest.OptionsEntry
+	14, // 29: svfit.plugin.v1.ConfigureRequest.data:type_name -> svfit.plugin.v1.Batch
+	2,  // 30: svfit.plugin.v1.ConfigureReply.member:type_name -> svfit.plugin.v1.ModelInfo
+	36, // 31: svfit.plugin.v1.ConfigureReply.options:type_name -> svfit.plugin.v1.ConfigureReply.OptionsEntry
+	30, // 32: svfit.plugin.v1.ConfigureReply.refusal:type_name -> svfit.plugin.v1.Refusal
+	33, // 33: svfit.plugin.v1.ReviewReply.warnings:type_name -> svfit.plugin.v1.Warning
+	12, // 34: svfit.plugin.v1.ConfigureRequest.OptionsEntry.value:type_name -> svfit.plugin.v1.Value
+	12, // 35: svfit.plugin.v1.ConfigureReply.OptionsEntry.value:type_name -> svfit.plugin.v1.Value
+	0,  // 36: svfit.plugin.v1.Catalogue.Describe:input_type -> svfit.plugin.v1.DescribeRequest
+	16, // 37: svfit.plugin.v1.Model.Initial:input_type -> svfit.plugin.v1.InitialRequest
+	18, // 38: svfit.plugin.v1.Model.Evaluate:input_type -> svfit.plugin.v1.EvaluateRequest
+	20, // 39: svfit.plugin.v1.Model.Draw:input_type -> svfit.plugin.v1.DrawRequest
+	21, // 40: svfit.plugin.v1.Model.Outputs:input_type -> svfit.plugin.v1.OutputsRequest
+	23, // 41: svfit.plugin.v1.Model.Derive:input_type -> svfit.plugin.v1.DeriveRequest
+	24, // 42: svfit.plugin.v1.Model.Guess:input_type -> svfit.plugin.v1.GuessRequest
+	26, // 43: svfit.plugin.v1.Model.Likelihood:input_type -> svfit.plugin.v1.LikelihoodRequest
+	28, // 44: svfit.plugin.v1.Model.Configure:input_type -> svfit.plugin.v1.ConfigureRequest
+	31, // 45: svfit.plugin.v1.Model.Review:input_type -> svfit.plugin.v1.ReviewRequest
+	22, // 46: svfit.plugin.v1.Model.Moments:input_type -> svfit.plugin.v1.MomentsRequest
+	27, // 47: svfit.plugin.v1.Model.LastState:input_type -> svfit.plugin.v1.LastStateRequest
+	1,  // 48: svfit.plugin.v1.Catalogue.Describe:output_type -> svfit.plugin.v1.Description
+	17, // 49: svfit.plugin.v1.Model.Initial:output_type -> svfit.plugin.v1.InitialReply
+	19, // 50: svfit.plugin.v1.Model.Evaluate:output_type -> svfit.plugin.v1.EvaluateReply
+	15, // 51: svfit.plugin.v1.Model.Draw:output_type -> svfit.plugin.v1.Columns
+	15, // 52: svfit.plugin.v1.Model.Outputs:output_type -> svfit.plugin.v1.Columns
+	15, // 53: svfit.plugin.v1.Model.Derive:output_type -> svfit.plugin.v1.Columns
+	25, // 54: svfit.plugin.v1.Model.Guess:output_type -> svfit.plugin.v1.GuessReply
+	15, // 55: svfit.plugin.v1.Model.Likelihood:output_type -> svfit.plugin.v1.Columns
+	29, // 56: svfit.plugin.v1.Model.Configure:output_type -> svfit.plugin.v1.ConfigureReply
+	32, // 57: svfit.plugin.v1.Model.Review:output_type -> svfit.plugin.v1.ReviewReply
+	15, // 58: svfit.plugin.v1.Model.Moments:output_type -> svfit.plugin.v1.Columns
+	15, // 59: svfit.plugin.v1.Model.LastState:output_type -> svfit.plugin.v1.Columns
+	48, // [48:60] is the sub-list for method output_type
+	36, // [36:48] is the sub-list for method input_type
+	36, // [36:36] is the sub-list for extension type_name
+	36, // [36:36] is the sub-list for extension extendee
+	0,  // [0:36] is the sub-list for field type_name
 }
 
 func init() { file_model_proto_init() }
@@ -2536,7 +2759,7 @@ func file_model_proto_init() {
 	if File_model_proto != nil {
 		return
 	}
-	file_model_proto_msgTypes[10].OneofWrappers = []any{
+	file_model_proto_msgTypes[12].OneofWrappers = []any{
 		(*Value_Flag)(nil),
 		(*Value_Integer)(nil),
 		(*Value_Number)(nil),
@@ -2548,7 +2771,7 @@ func file_model_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_model_proto_rawDesc), len(file_model_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   34,
+			NumMessages:   37,
 			NumExtensions: 0,
 			NumServices:   2,
 		},

@@ -6,11 +6,12 @@ svfit has started the program it sends all that is printed to standard error.
 
 from . import _launch  # noqa: F401  It must run before NumPy and gRPC are imported.
 from ._model import (
-    Array, Derived, LikelihoodModel, Model, Output, Parameter, Points, Result, Theta,
+    Array, ColumnRole, Derived, Lag, LikelihoodModel, Limit, Model, Output, Parameter, Points,
+    Result, Theta,
 )
 from ._process import serve
 
 __all__ = [
-    "Array", "Derived", "LikelihoodModel", "Model", "Output", "Parameter", "Points", "Result",
-    "Theta", "serve",
+    "Array", "ColumnRole", "Derived", "Lag", "LikelihoodModel", "Limit", "Model", "Output",
+    "Parameter", "Points", "Result", "Theta", "serve",
 ]

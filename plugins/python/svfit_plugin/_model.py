@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from types import SimpleNamespace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,12 @@ Array = NDArray[np.float64]
 
 # A number or an array with a value for each point, or a tuple of several such columns.
 Result = float | Array | Sequence[float | Array]
+
+# How a column of a file is made ready. The first three are for a series: "returns", the
+# default, come from prices, lose their mean and follow the policy for zeros; "returns with
+# mean" keep it; a "series" is modelled as it stands. A "covariate", the default for one, is
+# read like returns, but a zero is a value; one that is "given" is read as it stands.
+ColumnRole = Literal["returns", "returns with mean", "series", "covariate", "given"]
 
 
 class Theta(SimpleNamespace):
@@ -36,25 +42,55 @@ class Points(SimpleNamespace):
 
 @dataclass(frozen=True)
 class Parameter:
-    """An unknown in the open interval (lower, upper), with a prior as in a config."""
+    """An unknown in the open interval (lower, upper), with a prior as in a config.
+
+    role is its part in an AR(1) log variance, and series names the one that it belongs to.
+    """
 
     prior: str
     lower: float = -math.inf
     upper: float = math.inf
     summary: str = ""
+    role: Literal["level", "persistence", "shock", "leverage"] | None = None
+    series: str | None = None
 
 
 @dataclass(frozen=True)
 class Output:
     """A function of the state, with values in (lower, upper), summarised at every date.
 
-    volatility marks a standard deviation for one period, which can be annualised.
+    A volatility is a standard deviation for one period, which can be annualised, and
+    volatility=True is another way to give that role. series names the one that the output
+    describes, or the two of a correlation.
     """
 
     value: Callable[[Theta, Points], Result]
     lower: float = -math.inf
     upper: float = math.inf
     volatility: bool = False
+    role: Literal["volatility", "correlation"] | None = None
+    series: str | tuple[str, str] | None = None
+
+
+@dataclass(frozen=True)
+class Lag:
+    """Makes a covariate hold the value that the column named by of had on the date before.
+
+    The user does not supply it, and simulations and forecasts feed their own draws into
+    it. absent stands in on the first date and after a missing value. A longer lag is the
+    lag of a lag, which must be listed first.
+    """
+
+    of: str
+    absent: float = 0.0
+
+
+@dataclass(frozen=True)
+class Limit:
+    """Joins parameters: the prior is 0 unless offset plus their weighted sum is 0 or more."""
+
+    weights: Mapping[str, float]
+    offset: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -74,6 +110,9 @@ class Described(ABC):
     parameters: Mapping[str, Parameter]
     series: Sequence[str] = ("y",)
     covariates: Sequence[str] = ()
+    roles: Mapping[str, ColumnRole] = {}
+    lags: Mapping[str, Lag] = {}  # by the names of covariates
+    limits: Mapping[str, Limit] = {}  # by what each sum is called, such as "alpha + gamma"
     derived: Mapping[str, Derived] = {}
 
     def guess(self, p: Theta, data: Points) -> Mapping[str, float]:

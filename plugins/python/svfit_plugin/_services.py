@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from . import _calls
-from ._model import Derived, Described, LikelihoodModel, Model, Output, Parameter
+from ._model import Derived, Described, Lag, LikelihoodModel, Limit, Model, Output, Parameter
 from ._wire import MESSAGES, PACKAGE, Fault
 
 Method = Callable[[bytes], bytes]
@@ -71,7 +71,9 @@ def _check(model: Described) -> None:
     title = type(model).__name__
     if not isinstance(getattr(model, "name", None), str):
         raise Fault(f'{title} needs a name, such as name = "my-sv"')
-    for field, kind in ("parameters", Parameter), ("outputs", Output), ("derived", Derived):
+    kinds: dict[str, type] = {"parameters": Parameter, "outputs": Output, "derived": Derived,
+                              "roles": str, "lags": Lag, "limits": Limit}
+    for field, kind in kinds.items():
         entries: object = getattr(model, field, None if kind is Parameter else {})
         if not isinstance(entries, dict) or not all(isinstance(e, kind) for e in entries.values()):
             raise Fault(f"{title}.{field} must be a dict from names to {kind.__name__}")
@@ -83,6 +85,10 @@ def _check(model: Described) -> None:
         columns += names
     if len(set(columns)) < len(columns):
         raise Fault(f"{title}'s states, series and covariates need distinct names: {columns}")
+    for name, limit in model.limits.items():
+        if not isinstance(limit.weights, dict) or not set(limit.weights) <= set(model.parameters):
+            raise Fault(f"{title}'s limit {name!r} needs a dict of weights by the names of "
+                        f"parameters, {list(model.parameters)}, but has {limit.weights!r}")
 
 
 def _describe(model: Described) -> _calls.Fields:
@@ -92,8 +98,18 @@ def _describe(model: Described) -> _calls.Fields:
         "series": model.series, "covariates": model.covariates,
         "has_guess": type(model).guess is not Described.guess,
         "parameters": [
-            {"name": name, "summary": p.summary, "prior": p.prior, "support": _support(p)}
+            {"summary": p.summary, "prior": p.prior, **_quantity(model, name, p)}
             for name, p in model.parameters.items()
+        ],
+        "roles": model.roles,
+        "lags": [
+            {"covariate": name, "of": lag.of, "absent": lag.absent}
+            for name, lag in model.lags.items()
+        ],
+        "limits": [
+            {"name": name, "offset": limit.offset,
+             "weights": [limit.weights.get(p, 0.0) for p in model.parameters]}
+            for name, limit in model.limits.items()
         ],
         "derived": [
             {"name": name, "summary": d.summary, "volatility": d.volatility}
@@ -104,11 +120,19 @@ def _describe(model: Described) -> _calls.Fields:
         info["states"] = model.states
         info["has_moments"] = type(model).moments is not Model.moments
         info["outputs"] = [
-            {"name": name, "support": _support(o), "volatility": o.volatility}
+            {"volatility": o.volatility, **_quantity(model, name, o)}
             for name, o in model.outputs.items()
         ]
     return info
 
 
-def _support(of: Parameter | Output) -> _calls.Fields:
-    return {"lower": of.lower, "upper": of.upper}
+def _quantity(model: Described, name: str, of: Parameter | Output) -> _calls.Fields:
+    """Return the fields that a parameter and an output share."""
+    names = of.series if isinstance(of.series, tuple) else (of.series,) if of.series else ()
+    if len(names) > (2 if isinstance(of, Output) else 1) or any(n not in model.series for n in names):
+        raise Fault(f"the series of {type(model).__name__}'s {name} must be one of "
+                    f"{list(model.series)}, or a tuple of two for a correlation, not {of.series!r}")
+    return {
+        "name": name, "support": {"lower": of.lower, "upper": of.upper}, "role": of.role,
+        **{field: model.series.index(n) + 1 for field, n in zip(("series", "with"), names)},
+    }

@@ -3,7 +3,7 @@
 
 import atexit
 
-from svfit_plugin import Derived, LikelihoodModel, Model, Output, Parameter, serve
+from svfit_plugin import Derived, Lag, LikelihoodModel, Limit, Model, Output, Parameter, serve
 
 import numpy as np
 
@@ -20,13 +20,15 @@ class Wide(Model):
 
     name = "wide"
     parameters = {
-        "phi": Parameter("beta(5, 5)", -1, 1),
+        "phi": Parameter("beta(5, 5)", -1, 1, role="persistence", series="y"),
         "rho": Parameter("beta(5, 15)", -1, 1),
         "b": Parameter("normal(1, 0.3)"),
     }
     states, series, covariates = ["h", "g"], ["y", "z"], ["x"]
+    roles = {"z": "series", "x": "given"}
     outputs = {
-        "volatility": Output(lambda p, at: np.exp(at.h / 2), lower=0, volatility=True),
+        "volatility": Output(lambda p, at: np.exp(at.h / 2), lower=0, role="volatility", series="y"),
+        "tie": Output(lambda p, at: 0.0, -1, 1, role="correlation", series=("z", "y")),
         "level": Output(lambda p, at: at.g + p.b * at.x),
     }
     derived = {"product": Derived(lambda p: p.phi * p.b)}
@@ -50,10 +52,11 @@ class Wide(Model):
 class Arch(LikelihoodModel):
     name = "arch-python"
     parameters = {"omega": Parameter("gamma(4, 4)", 0), "alpha": Parameter("beta(2, 4)", 0, 1)}
+    covariates, lags = ["before"], {"before": Lag("y", absent=1)}
+    limits = {"0.9 - alpha": Limit({"alpha": -1}, offset=0.9)}
 
     def log_likelihood(self, p, data):
-        before = np.nan_to_num(np.append(0, data.y[:-1]))
-        return normal(data.y, 0, p.omega + p.alpha * before**2)
+        return normal(data.y, 0, p.omega + p.alpha * data.before**2)
 
 
 class Raises(Wide):

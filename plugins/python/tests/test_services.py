@@ -5,7 +5,7 @@ import unittest
 
 import numpy as np
 
-from svfit_plugin import Model, Parameter
+from svfit_plugin import Limit, Model, Parameter
 from svfit_plugin._services import services
 from svfit_plugin._wire import MESSAGES, Fault
 
@@ -120,6 +120,9 @@ class Services(unittest.TestCase):
             ({"covariates": ["h"]}, "distinct names"),
             ({"series": ["y", "x"]}, "the request has 24 bytes"),
             ({"parameters": {"a": "normal(0, 1)"}}, "dict from names to Parameter"),
+            ({"parameters": {"a": Parameter("normal(0, 1)", series="x")}}, r"one of \['y'\]"),
+            ({"lags": {"x": "y"}}, "dict from names to Lag"),
+            ({"limits": {"b": Limit({"b": 1})}}, r"limit 'b' needs .* \['a'\]"),
         ]:
             with self.subTest(message), self.assertRaisesRegex(Fault, message):
                 evaluate(toy(**changes))
