@@ -96,20 +96,12 @@ func newJoint(m framework.Model, o GewekeOptions, rng *framework.Rand) (*joint, 
 		}
 	}
 	maps.Copy(problem.Priors, o.Priors)
-	for k := range m.Series {
-		column := make([]float64, o.Dates)
-		if o.Dates >= 6 {
-			column[(3+k)%o.Dates] = math.NaN()
+	gap := 2
+	problem.Data = newData(m, o.Dates, rng, func(series []float64) {
+		if gap++; o.Dates >= 6 {
+			series[gap%o.Dates] = math.NaN()
 		}
-		problem.Data.Series = append(problem.Data.Series, column)
-	}
-	for range m.Covariates {
-		column := make([]float64, o.Dates)
-		for t := range column {
-			column[t] = 0.5 + rng.Float64()
-		}
-		problem.Data.Covariates = append(problem.Data.Covariates, column)
-	}
+	})
 	target, err := framework.NewTarget(problem)
 	if err != nil {
 		return nil, err

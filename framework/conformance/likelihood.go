@@ -20,14 +20,14 @@ func (t *trial) newLikelihood() framework.Likelihood {
 // gaps made in it.
 func (t *trial) checkLikelihood() error {
 	whole, n := t.data, t.data.Len()
-	at := t.batch(firstDates(n)...)
-	for j, column := range at.Series {
+	given := pick(supplied(t.model, whole), firstDates(n))
+	for j, column := range given[:len(whole.Series)] {
 		column[n/4], column[(n/2+j)%n] = math.NaN(), math.NaN()
 	}
-	t.data = framework.Data{Series: at.Series, Covariates: at.Covariates}
+	t.data = t.model.NewData(given)
 
 	theta, terms := slices.Clone(t.theta), unwritten(2, n)
-	changed := watch(slices.Concat([]string{"theta"}, t.model.Series, t.model.Covariates), slices.Concat([][]float64{theta}, at.Series, at.Covariates)...)
+	changed := watch(slices.Concat([]string{"theta"}, t.model.Series, t.model.Covariates), slices.Concat([][]float64{theta}, t.data.Series, t.data.Covariates)...)
 	total := t.newLikelihood().LogLikelihood(theta, t.data, terms[0])
 	if err := changed(); err != nil {
 		return fmt.Errorf("the method LogLikelihood %w", err)

@@ -36,7 +36,7 @@ const trialDates = 8
 func newTrials(ctx context.Context, m framework.Model, o Options) ([]*trial, error) {
 	rng := framework.NewRand(o.Seed, 0, "conformance")
 	if o.Data.Series == nil {
-		o.Data = typicalData(m, rng)
+		o.Data = newData(m, 200, rng, rng.Normals)
 	}
 	target, err := framework.NewTarget(framework.Problem{Model: m, Data: o.Data, Fixed: o.Values})
 	if err != nil {
@@ -49,18 +49,28 @@ func newTrials(ctx context.Context, m framework.Model, o Options) ([]*trial, err
 	}, target.Err()
 }
 
-func typicalData(m framework.Model, rng *framework.Rand) framework.Data {
-	const dates = 200
-	data := framework.Data{Series: columns.New(len(m.Series), dates), Covariates: columns.New(len(m.Covariates), dates)}
-	for _, column := range data.Series {
-		rng.Normals(column)
-	}
-	for _, column := range data.Covariates {
+// newData has series that fill writes, and covariates between 0.5 and 1.5.
+func newData(m framework.Model, dates int, rng *framework.Rand, fill func(series []float64)) framework.Data {
+	given := columns.New(len(m.Columns()), dates)
+	for j, column := range given {
+		if j < len(m.Series) {
+			fill(column)
+			continue
+		}
 		for t := range column {
 			column[t] = 0.5 + rng.Float64()
 		}
 	}
-	return data
+	return m.NewData(given)
+}
+
+// supplied returns the columns of the data that are no lags, as Model.NewData takes them.
+func supplied(m framework.Model, data framework.Data) [][]float64 {
+	given := slices.Clone(data.Series)
+	for _, c := range m.Columns()[len(m.Series):] {
+		given = append(given, data.Covariates[slices.Index(m.Covariates, c.Name)])
+	}
+	return given
 }
 
 // chooseTheta steps off the guess to one side, since a guess such as rho = 0 hides
@@ -98,12 +108,11 @@ func chooseTheta(target *framework.Target, side float64) []float64 {
 }
 
 func (t *trial) simulate(openEnds bool) error {
-	covariates := columns.New(len(t.model.Covariates), trialDates)
-	for j, column := range covariates {
-		for i := range column {
-			column[i] = t.data.Covariates[j][i%t.data.Len()]
-		}
+	dates := firstDates(trialDates)
+	for i := range dates {
+		dates[i] %= t.data.Len()
 	}
+	covariates := pick(supplied(t.model, t.data)[len(t.model.Series):], dates)
 	simulation, err := framework.Simulate(t.model, t.theta, trialDates, covariates, t.rng)
 	if err != nil {
 		return err
@@ -118,6 +127,7 @@ func (t *trial) simulate(openEnds bool) error {
 			column[date] = math.NaN()
 		}
 	}
+	t.data = t.model.NewData(supplied(t.model, t.data))
 	return nil
 }
 
