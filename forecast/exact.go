@@ -29,7 +29,7 @@ func exactSteps(ctx context.Context, origin Origin, o Options, state cloud.Cloud
 		return nil, nil
 	}
 	m, _ := origin.Model.StateSpace()
-	equations, theta, covariates := m.Equations(), origin.Parameters, origin.lastCovariates()
+	equations, theta, covariates := m.Equations(), origin.Parameters, origin.nextCovariates()
 	var margins []*predictive.Margin
 	for j := range m.Series {
 		margins = append(margins, predictive.NewMargin(m, equations, theta, j))
@@ -53,7 +53,8 @@ func exactSteps(ctx context.Context, origin Origin, o Options, state cloud.Cloud
 		for j, s := range filtering.Outputs(m, equations, theta, state, covariates) {
 			p.Outputs = append(p.Outputs, Band{m.Outputs[j], Figure{Value: s.Q05[0]}, Figure{Value: s.Q50[0]}, Figure{Value: s.Q95[0]}})
 		}
-		if steps = append(steps, p); len(steps) == o.Horizon || origin.Model.Recursion != nil {
+		// A grid carries neither a lag, nor a state that is one point.
+		if steps = append(steps, p); len(steps) == o.Horizon || len(m.Lags) > 0 || len(state.Weights) == 1 {
 			break
 		}
 		if state, err = ahead.advance(state); err != nil {
@@ -99,10 +100,10 @@ func (p *propagator) advance(state cloud.Cloud) (cloud.Cloud, error) {
 	}
 	p.bells = p.bells[:0]
 	c := p.load(n)
-	copy(c.at.State[0], state.State[0])
+	copy(c.At.State[0], state.State[0])
 	if p.errors == nil && p.ignoresReturns(c) {
 		for i, w := range state.Weights {
-			p.bells = append(p.bells, bell{w, c.next.Mean[0][i], c.next.Covariance[0][i]})
+			p.bells = append(p.bells, bell{w, c.Next.Mean[0][i], c.Next.Covariance[0][i]})
 		}
 		return spread(p.bells), guard.Err(p.equations)
 	}
@@ -110,18 +111,18 @@ func (p *propagator) advance(state cloud.Cloud) (cloud.Cloud, error) {
 	if !ok || len(m.Series) > 1 {
 		return cloud.Cloud{}, guard.Err(p.equations)
 	}
-	moments.Moments(theta, 0, c.at, c.mean[0], c.sd[0])
+	moments.Moments(theta, 0, c.At, c.mean[0], c.sd[0])
 	if p.errors == nil {
 		if err := p.placeErrors(state.State[0][n/2], c.mean[0][n/2], c.sd[0][n/2]); err != nil {
 			return cloud.Cloud{}, err
 		}
 	}
 	for k, eps := range p.errors {
-		vec.Combine(c.at.Series[0], 1, c.mean[0], eps, c.sd[0])
-		p.equations.Evaluate(theta, c.at, c.next)
+		vec.Combine(c.At.Series[0], 1, c.mean[0], eps, c.sd[0])
+		p.equations.Evaluate(theta, c.At, c.Next)
 		for i, w := range state.Weights {
 			if w *= p.weights[k]; w > negligible {
-				p.bells = append(p.bells, bell{w, c.next.Mean[0][i], c.next.Covariance[0][i]})
+				p.bells = append(p.bells, bell{w, c.Next.Mean[0][i], c.Next.Covariance[0][i]})
 			}
 		}
 	}
@@ -130,7 +131,7 @@ func (p *propagator) advance(state cloud.Cloud) (cloud.Cloud, error) {
 
 // load returns room for n points.
 func (p *propagator) load(n int) *pathColumns {
-	if len(p.all.next.LogDensity) < n {
+	if p.all.Stepper == nil || p.all.At.Len() < n {
 		p.all, p.part = newColumns(p.origin.Model, 2*n, true), newColumns(p.origin.Model, 0, true)
 		p.all.observe(p.origin)
 	}
@@ -145,9 +146,9 @@ func (p *propagator) ignoresReturns(c *pathColumns) bool {
 	theta, rng := p.origin.Parameters, framework.NewRand(0, 0, "probe")
 	var first []float64
 	for range trials {
-		p.equations.Draw(theta, c.at, rng)
-		p.equations.Evaluate(theta, c.at, c.next)
-		laws := slices.Concat(c.next.Mean[0], c.next.Covariance[0])
+		p.equations.Draw(theta, c.At, rng)
+		p.equations.Evaluate(theta, c.At, c.Next)
+		laws := slices.Concat(c.Next.Mean[0], c.Next.Covariance[0])
 		if first != nil && !slices.Equal(first, laws) {
 			return false
 		}
@@ -167,7 +168,7 @@ func (p *propagator) placeErrors(state, mean, sd float64) error {
 			p.errors, p.weights = append(p.errors, x[k], -x[k]), append(p.weights, w[k], w[k])
 		}
 	}
-	errors, theta := predictive.NewErrors(p.origin.Model, p.equations, 0, p.origin.lastCovariates()), p.origin.Parameters
+	errors, theta := predictive.NewErrors(p.origin.Model, p.equations, 0, p.origin.nextCovariates()), p.origin.Parameters
 	vec.Mul(p.weights, p.weights, errors.Density(p.errors, theta, []float64{state}, mean, sd))
 	law, err := errors.Law(theta, []float64{state}, mean, sd)
 	if err != nil {
@@ -207,15 +208,16 @@ func spread(bells []bell) cloud.Cloud {
 	return cloud.Cloud{State: [][]float64{nodes}, Weights: mass}
 }
 
-// expectedVariances writes the variance at each step of a Recursion, from the state of the
+// expectedVariances writes the variance at each step of a Recursion, from c's law of the
 // first, and reports whether it could. If the variance is linear in squared returns, as
 // GARCH's is, its mean follows the recursion over missing returns. That is put to the test
 // at every step: two laws of the first ε, with a variance of 1, must give that mean too.
 func expectedVariances(c *pathColumns, equations framework.Equations, moments framework.LocationScale, theta, variances []float64) bool {
 	const tolerance = 1e-9
-	y, v := c.at.Series[0], c.sd[0]
+	y, v := c.At.Series[0], c.sd[0]
 	for t := range variances {
-		moments.Moments(theta, 0, c.at, c.mean[0], v)
+		c.Move(nil)
+		moments.Moments(theta, 0, c.At, c.mean[0], v)
 		if vec.Fill(y, math.NaN()); t == 0 {
 			vec.Mul(y, v, probes[:])
 		}
@@ -225,10 +227,7 @@ func expectedVariances(c *pathColumns, equations framework.Equations, moments fr
 			return false
 		}
 		variances[t] = v[0]
-		equations.Evaluate(theta, c.at, c.next)
-		for j, column := range c.at.State {
-			copy(column, c.next.Mean[j])
-		}
+		equations.Evaluate(theta, c.At, c.Next)
 	}
 	return true
 }

@@ -61,7 +61,7 @@ const (
 )
 
 // NewsImpact gives the next period's expected variance as a function of today's return,
-// for a model of one series, with any covariates at their last values.
+// for a model of one series, as if today followed the origin, with its covariates held.
 //
 // A latent state h starts from its stationary law, and the return y informs it as well
 // as moving it (Santos):

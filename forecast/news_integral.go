@@ -61,11 +61,10 @@ type impact struct {
 	// today is fine, since the return reweighs it. next need only average a smooth function.
 	today, next normalRule
 
-	at, after framework.Batch
-	terms     framework.Terms
-	outputs   [][]float64
-	// uncut is today's pathColumns, with room to cut ε off.
-	uncut pathColumns
+	// pathColumns has today's states under each return, and after their successors.
+	pathColumns
+	after   *framework.Stepper
+	outputs [][]float64
 }
 
 func newImpact(origin Origin) *impact {
@@ -82,67 +81,61 @@ func newImpact(origin Origin) *impact {
 // reserve makes room for today's states under each of so many returns.
 func (q *impact) reserve(returns int) {
 	n := returns * len(q.today.weights)
-	if len(q.terms.LogDensity) == n {
+	if q.after != nil && q.after.At.Len() == n {
 		return
 	}
-	today, next := newColumns(q.model, n, true), newColumns(q.model, n, false)
-	today.observe(q.origin)
-	next.observe(q.origin)
-	vec.Fill(next.at.Series[0], math.NaN())
-	q.at, q.terms, q.after, q.uncut = today.at, today.next, next.at, today
+	q.pathColumns, q.after = newColumns(q.model, n, true), framework.NewStepper(q.model, n)
 	q.outputs = columns.New(max(len(q.model.Outputs), 2), n)
 }
 
-// advance fills terms for each return at each node of the law.
+// advance fills Next for each return at each node of the law.
 func (q *impact) advance(theta []float64, law gaussian, returns []float64) {
 	q.reserve(len(returns))
-	d, n := len(law.mean), len(q.today.weights)
-	first := columns.View(make([][]float64, d), q.at.State, 0, n)
-	for j, column := range first {
-		copy(column, q.today.nodes[j])
-	}
-	if q.latent {
-		factor := columns.New(len(law.covariance), n)
-		for k, column := range factor {
-			vec.Fill(column, law.covariance[k])
+	n := len(q.today.weights)
+	q.observe(q.origin)
+	columns.Fill(q.Next.Mean, law.mean)
+	columns.Fill(q.Next.Covariance, law.covariance)
+	q.Move(func(shocks [][]float64) {
+		for j, column := range shocks {
+			for i := range returns {
+				copy(column[i*n:], q.today.nodes[j])
+			}
 		}
-		banded.Cholesky(factor, d)
-		banded.MulLower(factor, first)
-	}
-	for j, column := range first {
-		vec.Affine(column, 1, column, law.mean[j])
-	}
-	for i, y := range returns {
-		for j, column := range first {
-			copy(q.at.State[j][i*n:], column)
-		}
-		vec.Fill(q.at.Series[0][i*n:(i+1)*n], y)
-	}
-	q.equations.Evaluate(theta, q.at, q.terms)
+	})
+	columns.Repeat(q.At.Series, [][]float64{returns}, 0, n)
+	q.equations.Evaluate(theta, q.At, q.Next)
 }
 
-// cutOff has the next state follow an ε that is cut off as in a forecast, and leaves the
+// succeed moves a copy of today's points to node k of the rule for the next date.
+func (q *impact) succeed(k int) framework.Batch {
+	s := q.after
+	columns.Copy(slices.Concat(s.At.Series, s.At.Covariates, s.Next.Mean, s.Next.Covariance), slices.Concat(q.At.Series, q.At.Covariates, q.Next.Mean, q.Next.Covariance))
+	s.Move(func(shocks [][]float64) { columns.Repeat(shocks, q.next.nodes, k, s.At.Len()) })
+	vec.Fill(s.At.Series[0], math.NaN())
+	return s.At
+}
+
+// limitMove has the next state follow an ε that is cut off as in a forecast, and leaves the
 // density of the return alone.
-func (q *impact) cutOff(theta []float64) {
+func (q *impact) limitMove(theta []float64) {
 	scaled, ok := q.equations.(framework.LocationScale)
 	if !ok {
 		return
 	}
-	c := &q.uncut
-	scaled.Moments(theta, 0, c.at, c.mean[0], c.sd[0])
-	if cut := c.cutOff(); !slices.Equal(cut[0], c.at.Series[0]) {
-		q.equations.Evaluate(theta, framework.Batch{State: c.at.State, Series: cut, Covariates: c.at.Covariates},
-			framework.Terms{LogDensity: q.outputs[0], Mean: c.next.Mean, Covariance: c.next.Covariance})
+	c := &q.pathColumns
+	scaled.Moments(theta, 0, c.At, c.mean[0], c.sd[0])
+	if cut := c.cutOff(); !slices.Equal(cut[0], c.At.Series[0]) {
+		q.equations.Evaluate(theta, framework.Batch{State: c.At.State, Series: cut, Covariates: c.At.Covariates},
+			framework.Terms{LogDensity: q.outputs[0], Mean: c.Next.Mean, Covariance: c.Next.Covariance})
 	}
 }
 
 // moments returns E σ², E σ and E log σ² of the next period, for each return.
 func (q *impact) moments(theta []float64, law gaussian, returns []float64) ([][3]float64, error) {
 	q.advance(theta, law, returns)
-	n, weights := len(q.today.weights), q.terms.LogDensity
+	n, weights := len(q.today.weights), q.Next.LogDensity
 	if q.latent {
-		q.cutOff(theta)
-		banded.Cholesky(q.terms.Covariance, len(law.mean))
+		q.limitMove(theta)
 		for i, y := range returns {
 			w := weights[i*n : (i+1)*n]
 			vec.Affine(w, 1, w, -floats.Max(w))
@@ -158,16 +151,7 @@ func (q *impact) moments(theta []float64, law gaussian, returns []float64) ([][3
 	}
 	moments, weighted := make([][3]float64, len(returns)), make([]float64, n)
 	for k, share := range q.next.weights {
-		for j, column := range q.after.State {
-			vec.Fill(column, q.next.nodes[j][k])
-		}
-		if q.latent {
-			banded.MulLower(q.terms.Covariance, q.after.State)
-		}
-		for j, column := range q.after.State {
-			vec.Combine(column, 1, column, 1, q.terms.Mean[j])
-		}
-		sds := q.volatility(theta, q.after)
+		sds := q.volatility(theta, q.succeed(k))
 		for i := range moments {
 			w, sd := weights[i*n:(i+1)*n], sds[i*n:(i+1)*n]
 			for p := range w {
@@ -215,11 +199,11 @@ func (q *impact) starts(ctx context.Context, thetas [][]float64) ([]gaussian, Ba
 	}
 	settled := make([]gaussian, len(thetas))
 	for k, theta := range thetas {
-		level, ok := q.settle(ctx, theta, first[k].mean)
+		level, ok := q.settle(ctx, theta)
 		if !ok {
 			return first, Initial, ctx.Err()
 		}
-		settled[k].mean = level
+		settled[k] = gaussian{level, first[k].covariance}
 	}
 	return settled, LongRun, nil
 }
@@ -229,15 +213,15 @@ func (q *impact) keeps(theta []float64, law gaussian) bool {
 	q.advance(theta, law, []float64{math.NaN()})
 	const tolerance = 1e-6
 	w, sd := q.today.weights, func(j int) float64 { return math.Sqrt(law.covariance[banded.Symmetric(j, j)]) }
-	for i, shift := range q.terms.Mean {
+	for i, shift := range q.Next.Mean {
 		vec.Affine(shift, 1, shift, -law.mean[i])
 		if !(math.Abs(vec.Dot(w, shift)) <= tolerance*sd(i)) {
 			return false
 		}
-		for j, other := range q.terms.Mean[:i+1] {
+		for j, other := range q.Next.Mean[:i+1] {
 			k := banded.Symmetric(i, j)
-			vec.AddMul(q.terms.Covariance[k], 1, shift, other)
-			if !(math.Abs(vec.Dot(w, q.terms.Covariance[k])-law.covariance[k]) <= tolerance*sd(i)*sd(j)) {
+			vec.AddMul(q.Next.Covariance[k], 1, shift, other)
+			if !(math.Abs(vec.Dot(w, q.Next.Covariance[k])-law.covariance[k]) <= tolerance*sd(i)*sd(j)) {
 				return false
 			}
 		}
@@ -247,19 +231,19 @@ func (q *impact) keeps(theta []float64, law gaussian) bool {
 
 // settle runs a Recursion over dates with no return, where it takes the news at its
 // expectation, until the state stops moving. It gives up on a persistence above 0.999 or so.
-func (q *impact) settle(ctx context.Context, theta, first []float64) (state []float64, ok bool) {
+func (q *impact) settle(ctx context.Context, theta []float64) (state []float64, ok bool) {
 	q.reserve(1)
-	q.at.Series[0][0], state = math.NaN(), slices.Clone(first)
+	q.observe(q.origin)
+	q.Start(q.equations, theta)
+	q.At.Series[0][0], state = math.NaN(), slices.Concat(q.Next.Mean...)
 	// A coordinate has stopped when its move is a tiny part of its largest, in any units.
 	largest := make([]float64, len(state))
 	for step := 0; step < 20_000 && ctx.Err() == nil; step++ {
-		for j, x := range state {
-			q.at.State[j][0] = x
-		}
-		q.equations.Evaluate(theta, q.at, q.terms)
+		q.Move(nil)
+		q.equations.Evaluate(theta, q.At, q.Next)
 		still := true
 		for j, x := range state {
-			state[j] = q.terms.Mean[j][0]
+			state[j] = q.Next.Mean[j][0]
 			if !numeric.Finite(state[j]) {
 				return nil, false
 			}

@@ -17,8 +17,8 @@ type Origin struct {
 	// Model is the member of its family that was fitted. It needs a latent state or a
 	// Recursion.
 	Model framework.Model
-	// Data is as the model saw it, and ends on the last date. Any covariates keep that
-	// date's values from then on.
+	// Data is as the model saw it, and ends on the last date. Covariates keep that date's
+	// values from then on, but for lags, which follow each path.
 	Data framework.Data
 	// Means has what was removed from each of Model.Series, and is added back. It may
 	// be nil if nothing was.
@@ -103,13 +103,8 @@ func (o Origin) mean(j int) float64 {
 	return o.Means[j]
 }
 
-// lastCovariates returns the values that the covariates keep.
-func (o Origin) lastCovariates() (values []float64) {
-	for _, column := range o.Data.Covariates {
-		values = append(values, column[len(column)-1])
-	}
-	return values
-}
+// nextCovariates returns those of the first date after the origin.
+func (o Origin) nextCovariates() []float64 { return filtering.NextCovariates(o.Model, o.Data) }
 
 // A draw is a value of the parameters with a state on the last date.
 type draw struct{ theta, state []float64 }

@@ -3,10 +3,10 @@ package forecast
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/guard"
-	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
@@ -21,28 +21,25 @@ func notNormal(m framework.Model) error {
 // few values of the parameters.
 func checkNormal(origin Origin, m framework.Model) error {
 	errors := []float64{-6, -3, -1.5, -0.5, 0, 0.7, 2, 4, 6}
-	equations, c, d := m.Equations(), newColumns(m, len(errors), false), len(m.States)
-	c.observe(origin)
+	equations, c := m.Equations(), newColumns(m, len(errors), false)
 	var probe normalProbe
 	for _, theta := range someParameters(origin, 10) {
-		first := make([]float64, d)
-		equations.Initial(theta, first, make([]float64, banded.Triangle(d)))
-		for j, x := range first {
-			vec.Fill(c.at.State[j], x)
-		}
-		mean, sd := probe.moments(equations, theta, c.at, rootMeanSquare(origin.Data.Series[0]))
-		y := c.at.Series[0]
+		c.Start(equations, theta)
+		c.Move(nil)
+		c.observe(origin)
+		mean, sd := probe.moments(equations, theta, c.At, rootMeanSquare(origin.Data.Series[0]))
+		y := c.At.Series[0]
 		for i, eps := range errors {
 			y[i] = mean[i] + sd[i]*eps
 		}
-		equations.Evaluate(theta, c.at, framework.Terms{LogDensity: c.next.LogDensity})
+		equations.Evaluate(theta, c.At, framework.Terms{LogDensity: c.Next.LogDensity})
 		if err := guard.Err(equations); err != nil {
 			return err
 		}
-		if !allFinite(first) {
+		if !allFinite(slices.Concat(c.At.State...)) {
 			return fmt.Errorf("model %s has no first state at these parameters: check them", m.Name)
 		}
-		if !allFinite(y) || !allFinite(c.next.LogDensity) || !probe.agrees(y, c.next.LogDensity) {
+		if !allFinite(y) || !allFinite(c.Next.LogDensity) || !probe.agrees(y, c.Next.LogDensity) {
 			return notNormal(m)
 		}
 	}

@@ -21,13 +21,17 @@ import (
 // state may depend on εₜ in any way, as in GARCH, it is εₜ itself that must be given, and
 // that is the same formula with ρ = 1.
 func simulatePrices(ctx context.Context, origin Origin, o PriceOptions) (map[int]terminal, Pricing, error) {
-	s, err := newStepper(ctx, origin, o.Paths, o.Seed)
+	s, err := newFan(ctx, origin, o.Paths, o.Seed)
 	if err != nil {
 		return nil, "", err
 	}
 	method, leverage := RiskNeutralSimulation, func([]float64) float64 { return 1 }
-	if factorer, ok := s.sections[0].equations.(framework.Factorer); ok && len(s.model.Lacks([]framework.Capability{framework.NormalErrors})) == 0 {
-		index := factorer.Factors().Leverage
+	factors, _, factored := s.model.Forms()
+	if own, ok := s.sections[0].equations.(framework.Factorer); ok {
+		factors, factored = own.Factors(), true
+	}
+	if factored && len(s.model.Lacks([]framework.Capability{framework.NormalErrors})) == 0 {
+		index := factors.Leverage
 		method, leverage = HullWhite, func(theta []float64) float64 {
 			if index < 0 {
 				return 0
@@ -49,15 +53,15 @@ func simulatePrices(ctx context.Context, origin Origin, o PriceOptions) (map[int
 			var means, sds []float64
 			if c.moments != nil {
 				means, sds = c.mean[0], c.sd[0]
-			} else if means, sds = probes[c.index].moments(c.equations, b.theta, c.at, width); !probes[c.index].agrees(c.at.Series[0], c.next.LogDensity) {
+			} else if means, sds = probes[c.index].moments(c.equations, b.theta, c.At, width); !probes[c.index].agrees(c.At.Series[0], c.Next.LogDensity) {
 				return notNormal(s.model)
 			}
 			rho := leverage(b.theta)
 			rest := (1 - rho) * (1 + rho)
 			root := math.Sqrt(rest)
-			for i, y := range c.at.Series[0] {
+			for i, y := range c.At.Series[0] {
 				p := &paths[b.from+i]
-				eta, part := rho*p.eps+root*c.shock[0][i], rho*p.sd
+				eta, part := rho*p.eps+root*c.Shocks[0][i], rho*p.sd
 				p.logMean += part * (eta - part/2)
 				p.variance += rest * p.sd * p.sd
 				p.sd, p.eps = o.Unit*sds[i], (y-means[i])/sds[i]

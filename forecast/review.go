@@ -57,7 +57,11 @@ func (f *Forecast) review(origin Origin, o Options) {
 	if f.Draws > 0 && f.Draws < sectionCount {
 		warn("few_draws", "there are only %d draws, too few for a posterior or a Monte Carlo error: fit again with more", f.Draws)
 	}
-	if names := origin.Model.Covariates; len(names) > 0 {
+	var names []string
+	for _, c := range origin.Model.Columns()[len(origin.Model.Series):] {
+		names = append(names, c.Name)
+	}
+	if len(names) > 0 {
 		warn("covariates_held", "every step holds %s at the last row's values, since the data have no later ones", strings.Join(names, ", "))
 	}
 }

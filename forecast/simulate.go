@@ -15,9 +15,9 @@ import (
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
-// A simulation turns the paths of a stepper into figures, a date at a time.
+// A simulation turns the paths of a fan into figures, a date at a time.
 type simulation struct {
-	*stepper
+	*fan
 	options Options
 	// errors has, for each series, the law of ε on each path. It is nil if the model
 	// lacks framework.LocationScale.
@@ -29,11 +29,11 @@ type simulation struct {
 }
 
 func newSimulation(ctx context.Context, origin Origin, o Options, filtered cloud.Cloud, paths, draws int) (*simulation, error) {
-	stepper, err := startStepper(ctx, origin, filtered, paths, draws, o.Seed)
+	fan, err := startFan(ctx, origin, filtered, paths, draws, o.Seed)
 	if err != nil {
 		return nil, err
 	}
-	s := &simulation{stepper: stepper, options: o, outputs: columns.New(len(stepper.model.Outputs), stepper.paths)}
+	s := &simulation{fan: fan, options: o, outputs: columns.New(len(fan.model.Outputs), fan.paths)}
 	scratch := make([]float64, s.paths)
 	s.spans = []span{{0, s.paths, scratch}}
 	for _, c := range s.sections {
@@ -107,7 +107,7 @@ func (f *Forecast) simulate(ctx context.Context, origin Origin, o Options, filte
 		if t >= known {
 			f.Steps = append(f.Steps, Period{Series: s.outlooks(ctx, samples, means, variances, 1), Outputs: s.bands()})
 		}
-		s.join(ctx, &f.Steps[t], s.at.Series, means, variances, 1)
+		s.join(ctx, &f.Steps[t], s.At.Series, means, variances, 1)
 		last := t > 0 && t == o.Horizon-1
 		for j := range k {
 			if last {
@@ -116,7 +116,7 @@ func (f *Forecast) simulate(ctx context.Context, origin Origin, o Options, filte
 					_, variances[j] = s.moments(samples[j])
 				}
 			}
-			floats.Add(sums[j], s.at.Series[j])
+			floats.Add(sums[j], s.At.Series[j])
 		}
 		if last {
 			f.Total.Series = s.outlooks(ctx, samples, means, variances, o.Horizon)
@@ -134,7 +134,7 @@ func (s *simulation) advance(ctx context.Context, outputs bool) error {
 			if views[c.index] == nil {
 				views[c.index] = make([][]float64, len(s.outputs))
 			}
-			c.equations.Outputs(b.theta, c.at, columns.View(views[c.index], s.outputs, b.from, b.to))
+			c.equations.Outputs(b.theta, c.At, columns.View(views[c.index], s.outputs, b.from, b.to))
 		}
 		return nil
 	})
@@ -150,9 +150,9 @@ func (s *simulation) tabulateErrors(ctx context.Context) error {
 	for j := range s.errors {
 		runs := make([][]predictive.Run, len(s.sections))
 		if err := s.eachSection(ctx, func(c *section) error {
-			errors, state := predictive.NewErrors(s.model, c.equations, j, s.origin.lastCovariates()), make([]float64, len(s.at.State))
+			errors, state := predictive.NewErrors(s.model, c.equations, j, s.origin.nextCovariates()), make([]float64, len(s.At.State))
 			for _, b := range c.batches {
-				for i, column := range s.at.State {
+				for i, column := range s.At.State {
 					state[i] = column[b.from]
 				}
 				law, err := errors.Law(b.theta, state, s.mean[j][b.from], s.sd[j][b.from])
@@ -180,11 +180,9 @@ func (s *simulation) expectedVariances(ctx context.Context) ([]estimate, error) 
 	expected, linear := s.estimates(s.options.Horizon), make([]bool, len(s.sections))
 	err := s.eachSection(ctx, func(c *section) error {
 		paths, variances := newColumns(s.model, len(probes), true), make([]float64, len(expected))
-		paths.observe(s.origin)
 		for _, b := range c.batches {
-			for j, column := range paths.at.State {
-				vec.Fill(column, s.next.Mean[j][b.from])
-			}
+			paths.observe(s.origin)
+			columns.Repeat(paths.Next.Mean, s.Next.Mean, b.from, len(probes))
 			if ctx.Err() != nil || !expectedVariances(&paths, c.equations, c.moments, b.theta, variances) {
 				return ctx.Err()
 			}
@@ -217,7 +215,7 @@ func (s *simulation) estimates(n int) []estimate {
 // sample returns the law of series j on the latest date.
 func (s *simulation) sample(j int) predictive.Mixture {
 	if s.sd == nil {
-		return predictive.Mixture{Centre: s.at.Series[j]}
+		return predictive.Mixture{Centre: s.At.Series[j]}
 	}
 	return predictive.Mixture{Centre: s.mean[j], Scale: s.sd[j], Errors: s.errors[j]}
 }

@@ -11,7 +11,6 @@ import (
 	"github.com/svfit/svfit/internal/infer/filtering"
 	"github.com/svfit/svfit/internal/infer/grid"
 	"github.com/svfit/svfit/internal/infer/particle"
-	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/resample"
 	"github.com/svfit/svfit/internal/num/vec"
@@ -30,13 +29,13 @@ const (
 	sectionParticles = 1000
 )
 
-// newStepper returns paths that stand on the last date of an Origin that passed Check.
-func newStepper(ctx context.Context, o Origin, paths int, seed uint64) (*stepper, error) {
+// newFan returns paths that stand on the last date of an Origin that passed Check.
+func newFan(ctx context.Context, o Origin, paths int, seed uint64) (*fan, error) {
 	filtered, _, err := lastClouds(ctx, o)
 	if err != nil {
 		return nil, err
 	}
-	return startStepper(ctx, o, filtered, paths, drawsFor(paths), seed)
+	return startFan(ctx, o, filtered, paths, drawsFor(paths), seed)
 }
 
 func drawsFor(paths int) int { return min(max(paths/pathsPerDraw, enoughDraws), mostDraws) }
@@ -54,11 +53,8 @@ func lastClouds(ctx context.Context, o Origin) (filtered, predicted cloud.Cloud,
 		if err != nil {
 			return filtered, predicted, err
 		}
-		c := newColumns(m, 1, false)
-		c.observe(o)
-		filtered = cloud.Cloud{State: columns.Split(c.at.State, state), Weights: []float64{1}}
-		equations.Evaluate(o.Parameters, c.at, c.next)
-		return filtered, cloud.Cloud{State: c.next.Mean, Weights: filtered.Weights}, guard.Err(equations)
+		s := filtering.After(m, equations, o.Parameters, state, o.Data)
+		return cloud.Cloud{State: s.At.State, Weights: []float64{1}}, cloud.Cloud{State: s.Next.Mean, Weights: []float64{1}}, guard.Err(equations)
 	case len(m.States) == 1:
 		f, err := grid.New(m, m.Equations())
 		if err == nil {
@@ -80,8 +76,8 @@ func hasMoments(m framework.Model) (ok bool, err error) {
 	return ok, nil
 }
 
-// startStepper is newStepper, given the first of lastClouds and the most draws to use.
-func startStepper(ctx context.Context, o Origin, filtered cloud.Cloud, paths, most int, seed uint64) (*stepper, error) {
+// startFan is newFan, given the first of lastClouds and the most draws to use.
+func startFan(ctx context.Context, o Origin, filtered cloud.Cloud, paths, most int, seed uint64) (*fan, error) {
 	m, _ := o.Model.StateSpace()
 	moments, err := hasMoments(m)
 	if err != nil {
@@ -91,7 +87,7 @@ func startStepper(ctx context.Context, o Origin, filtered cloud.Cloud, paths, mo
 		most = enoughDraws
 	}
 	draws := o.draws(min(most, max(paths, sectionCount)))
-	s := &stepper{origin: o, model: m, draws: len(draws)}
+	s := &fan{origin: o, model: m, draws: len(draws)}
 	if s.draws == 0 {
 		draws = slices.Repeat([]draw{{theta: o.Parameters}}, sectionCount)
 	}
@@ -123,7 +119,7 @@ func startStepper(ctx context.Context, o Origin, filtered cloud.Cloud, paths, mo
 				}
 			}
 			for j, x := range d.state {
-				vec.Fill(s.at.State[j][from:from+each], x)
+				vec.Fill(s.At.State[j][from:from+each], x)
 			}
 		}
 		return nil
@@ -131,14 +127,14 @@ func startStepper(ctx context.Context, o Origin, filtered cloud.Cloud, paths, mo
 		return nil, err
 	}
 	return s, s.eachBatch(ctx, func(c *section, b batch) error {
-		c.equations.Evaluate(b.theta, c.at, c.next)
+		c.equations.Evaluate(b.theta, c.At, c.Next)
 		return nil
 	})
 }
 
 // placeCloud draws a section's last states from their law. If that is empty, the section
 // runs its own particle filter, so that the filter's noise shows in the Monte Carlo error.
-func (s *stepper) placeCloud(ctx context.Context, c *section, filtered cloud.Cloud) error {
+func (s *fan) placeCloud(ctx context.Context, c *section, filtered cloud.Cloud) error {
 	if filtered.Weights == nil {
 		f, err := particle.New(s.model, c.equations, particle.Guided, sectionParticles)
 		if err != nil {
@@ -157,7 +153,7 @@ func (s *stepper) placeCloud(ctx context.Context, c *section, filtered cloud.Clo
 	resample.Systematic(picks, filtered.Weights, c.rng.Float64())
 	for j, column := range filtered.State {
 		for i, pick := range picks {
-			s.at.State[j][c.from+i] = column[pick]
+			s.At.State[j][c.from+i] = column[pick]
 		}
 	}
 	return nil

@@ -62,14 +62,3 @@ func (f *firstState) addPrecision(m *Metric) {
 		}
 	}
 }
-
-// draw writes the first state of a path of n dates.
-func (f *firstState) draw(path []float64, n int, rng *Rand) {
-	for _, column := range f.residual {
-		column[0] = rng.NormFloat64()
-	}
-	banded.MulLower(f.factor, f.residual)
-	for j, mean := range f.mean {
-		path[j*n] = mean + f.residual[j][0]
-	}
-}

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/internal/guard"
-	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/columns"
 )
 
@@ -18,7 +17,7 @@ type Simulation struct {
 }
 
 // Simulate draws n dates from a model with a latent state or a Recursion. It needs
-// a column of length n for each of the model's covariates.
+// a column of length n for each of the model's covariates that is not a lag.
 func Simulate(m Model, theta []float64, n int, covariates [][]float64, rng *Rand) (_ *Simulation, err error) {
 	defer guard.Recover(&err, "model "+m.Name)
 	if err := checkSimulation(m, theta, n); err != nil {
@@ -26,14 +25,17 @@ func Simulate(m Model, theta []float64, n int, covariates [][]float64, rng *Rand
 	}
 	m, _ = m.StateSpace()
 	like := Data{Series: columns.New(len(m.Series), n), Covariates: covariates}
-	if err := like.check(m); err != nil {
+	// The columns are checked as those of a model with no lags, before any lag is taken.
+	supplied := m
+	supplied.Covariates, supplied.Lags = slices.DeleteFunc(slices.Clone(m.Covariates), func(name string) bool { return m.lagIn(name) >= 0 }), nil
+	if err := like.check(supplied); err != nil {
 		return nil, err
 	}
-	return simulate(m, m.Equations(), theta, like, rng)
+	return simulate(m, m.Equations(), theta, m.NewData(slices.Concat(like.Series, covariates)), rng)
 }
 
 // Simulate draws data like the target's: of the same length, with the same
-// covariates, and missing in the same places. It needs a latent state or a
+// covariates but for lags, and missing in the same places. It needs a latent state or a
 // Recursion.
 func (t *Target) Simulate(theta []float64, rng *Rand) (*Simulation, error) {
 	if t.equations != nil {
@@ -51,42 +53,39 @@ func cannotSimulate(m Model) error {
 }
 
 func simulate(m Model, equations Equations, theta []float64, like Data, rng *Rand) (*Simulation, error) {
-	n, d, covariates := like.Len(), len(m.States), like.Covariates
-	path := make([]float64, d*n)
+	n := like.Len()
 	s := &Simulation{
-		Data:    Data{Series: columns.New(len(m.Series), n), Covariates: covariates},
-		States:  columns.Split(make([][]float64, d), path),
-		Outputs: columns.New(len(m.Outputs), n),
+		Data:   Data{Series: columns.New(len(m.Series), n), Covariates: slices.Clone(like.Covariates)},
+		States: columns.New(len(m.States), n), Outputs: columns.New(len(m.Outputs), n),
 	}
-	at := Batch{make([][]float64, d), make([][]float64, len(m.Series)), make([][]float64, len(covariates))}
-	// law is that of the coming state, and next is the same as columns.
-	law := newFirstState(d)
-	next := Terms{make([]float64, 1), columns.Split(make([][]float64, d), law.mean), law.factor}
-	equations.Initial(theta, law.mean, law.covariance)
+	path := NewStepper(m, 1)
+	latest, kept := slices.Concat(path.At.State, path.At.Series), slices.Concat(s.States, s.Data.Series)
+	for _, l := range path.lags {
+		s.Data.Covariates[l.to] = make([]float64, n)
+		latest, kept = append(latest, path.At.Covariates[l.to]), append(kept, s.Data.Covariates[l.to])
+	}
+	path.Start(equations, theta)
 	for t := range n {
-		// A Recursion leaves nothing to chance.
-		if slices.ContainsFunc(law.covariance, func(v float64) bool { return v != 0 }) {
-			banded.Cholesky(law.factor, d)
-			law.draw(path[t:], n, rng)
-		} else {
-			for j, column := range s.States {
-				column[t] = law.mean[j]
+		path.Move(func(shocks [][]float64) {
+			for _, column := range shocks {
+				column[0] = rng.NormFloat64()
 			}
-		}
-		columns.View(at.State, s.States, t, t+1)
-		columns.View(at.Series, s.Data.Series, t, t+1)
-		columns.View(at.Covariates, covariates, t, t+1)
-		equations.Draw(theta, at, rng)
+		})
+		path.Give(like, func(int) int { return t })
+		equations.Draw(theta, path.At, rng)
 		for j, column := range like.Series {
 			if math.IsNaN(column[t]) {
-				s.Data.Series[j][t] = column[t]
+				path.At.Series[j][0] = column[t]
 			}
 		}
+		for j, column := range kept {
+			column[t] = latest[j][0]
+		}
 		if t+1 < n {
-			equations.Evaluate(theta, at, next)
+			equations.Evaluate(theta, path.At, path.Next)
 		}
 	}
-	equations.Outputs(theta, Batch{s.States, s.Data.Series, covariates}, s.Outputs)
+	equations.Outputs(theta, Batch{s.States, s.Data.Series, s.Data.Covariates}, s.Outputs)
 	if err := guard.Err(equations); err != nil {
 		return nil, err
 	}

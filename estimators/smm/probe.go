@@ -10,8 +10,6 @@ import (
 
 	"github.com/svfit/svfit/estimators/internal/distance"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/num/banded"
-	"github.com/svfit/svfit/internal/num/columns"
 )
 
 // A probe learns from a model's equations what each free parameter does, by moving it
@@ -20,8 +18,8 @@ type probe struct {
 	equations framework.Equations
 	guess     []float64
 	moves     []move
-	// at has the mean of the first state, and the first date's covariates.
-	at framework.Batch
+	// Stepper's points have the mean of the first state, and the first date's covariates.
+	*framework.Stepper
 }
 
 type move struct {
@@ -39,30 +37,23 @@ func newProbe(target *framework.Target, points int) probe {
 		target.Constrain(theta, position)
 		return theta
 	}
-	p := probe{equations: target.Equations(), guess: moved(0, 0)}
+	p := probe{equations: target.Equations(), guess: moved(0, 0), Stepper: framework.NewStepper(target.Model(), points)}
 	for _, s := range target.Settings() {
 		if k := len(p.moves); !s.Fixed {
 			p.moves = append(p.moves, move{s.Parameter.Name, moved(k, -1), moved(k, 1)})
 		}
 	}
-	_, _, d := target.Dims()
-	mean := make([]float64, d)
-	p.equations.Initial(p.guess, mean, make([]float64, banded.Triangle(d)))
-	p.at = framework.Batch{State: columns.New(d, points), Series: columns.New(1, points)}
-	fill(p.at.State, mean)
-	for _, column := range data.Covariates {
-		p.at.Covariates = append(p.at.Covariates, slices.Repeat(column[:1], points))
-	}
+	p.Start(p.equations, p.guess)
+	p.Move(nil)
+	p.Observe(data, 0)
 	return p
 }
 
 // asymmetry returns how the log density and each mean of the next state differ between
 // the probe's two returns, with 0 for what is only rounding.
 func (p probe) asymmetry(theta []float64) (differences []float64) {
-	d := len(p.at.State)
-	out := framework.Terms{LogDensity: make([]float64, 2), Mean: columns.New(d, 2), Covariance: columns.New(banded.Triangle(d), 2)}
-	p.equations.Evaluate(theta, p.at, out)
-	for _, pair := range append(out.Mean, out.LogDensity) {
+	p.equations.Evaluate(theta, p.At, p.Next)
+	for _, pair := range append(slices.Clip(p.Next.Mean), p.Next.LogDensity) {
 		difference := pair[0] - pair[1]
 		if !(math.Abs(difference) > 1e-9*(1+math.Abs(pair[0]))) {
 			difference = 0
@@ -76,7 +67,7 @@ func (p probe) asymmetry(theta []float64) (differences []float64) {
 // determine the free parameters.
 func chooseAuxiliary(target *framework.Target, name string, unit float64) (*auxiliary, error) {
 	p := newProbe(target, 2)
-	p.at.Series[0] = []float64{unit, -unit}
+	p.At.Series[0] = []float64{unit, -unit}
 	// signed has the parameters that say which sign of a return does what.
 	var signed []string
 	for _, m := range p.moves {
@@ -116,8 +107,8 @@ func checkCommonNumbers(target *framework.Target, seed uint64) error {
 	const points, compared = 8192, 1024
 	p := newProbe(target, points)
 	draw := func(theta []float64) []float64 {
-		p.equations.Draw(theta, p.at, framework.NewRand(seed, 2, "smm"))
-		return slices.Clone(p.at.Series[0][points-compared:])
+		p.equations.Draw(theta, p.At, framework.NewRand(seed, 2, "smm"))
+		return slices.Clone(p.At.Series[0][points-compared:])
 	}
 	for _, m := range p.moves {
 		if stat.Correlation(draw(m.down), draw(m.up), nil) < 0.3 {

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
@@ -23,9 +22,7 @@ type simulation struct {
 	// gaps lists, for each date, the series in which it is missing.
 	gaps [][]int
 
-	at     framework.Batch
-	next   framework.Terms
-	shocks [][]float64
+	series *framework.Stepper
 }
 
 func newSimulation(e *framework.Estimation, length, burnIn int) *simulation {
@@ -34,9 +31,7 @@ func newSimulation(e *framework.Estimation, length, burnIn int) *simulation {
 	s := &simulation{estimation: e, width: (length + kept - 1) / kept, burnIn: burnIn, kept: kept}
 	_, _, d := e.Target.Dims()
 	data := e.Target.Data()
-	s.at = framework.Batch{State: columns.New(d, s.width), Series: columns.New(1, s.width), Covariates: columns.New(len(data.Covariates), s.width)}
-	s.next = framework.Terms{LogDensity: make([]float64, s.width), Mean: columns.New(d, s.width), Covariance: columns.New(banded.Triangle(d), s.width)}
-	s.shocks = columns.New(d, s.width)
+	s.series = framework.NewStepper(e.Target.Model(), s.width)
 
 	rng := framework.NewRand(e.Seed, 0, "smm")
 	s.normals, s.gaps = make([][][]float64, burnIn+kept), make([][]int, burnIn+kept)
@@ -66,30 +61,23 @@ func (s *simulation) date(i, t int) int { return (i*s.kept + t) % s.estimation.T
 // not finite or stop gives an error.
 func (s *simulation) run(theta []float64, stop func() error, visit func(returns []float64, counted bool)) bool {
 	target := s.estimation.Target
-	equations, returns, d := target.Equations(), s.at.Series[0], len(s.shocks)
+	equations, returns, d := target.Equations(), s.series.At.Series[0], len(s.series.Shocks)
 	inverter, inverts := equations.(framework.Inverter)
 	rng := framework.NewRand(s.estimation.Seed, 1, "smm")
 
-	mean, covariance := make([]float64, d), make([]float64, banded.Triangle(d))
-	equations.Initial(theta, mean, covariance)
-	fill(s.next.Mean, mean)
-	fill(s.next.Covariance, covariance)
+	s.series.Start(equations, theta)
 	for t, normals := range s.normals {
 		if t%64 == 0 {
 			if s.estimation.Tick(); stop() != nil {
 				return false
 			}
 		}
-		s.moveState(normals[:d])
-		for j, column := range target.Data().Covariates {
-			for i := range s.width {
-				s.at.Covariates[j][i] = column[s.date(i, t)]
-			}
-		}
+		s.series.Move(func(shocks [][]float64) { columns.Copy(shocks, normals[:d]) })
+		s.series.Give(target.Data(), func(i int) int { return s.date(i, t) })
 		if inverts {
-			inverter.Invert(theta, s.at, normals[d])
+			inverter.Invert(theta, s.series.At, normals[d])
 		} else {
-			equations.Draw(theta, s.at, rng)
+			equations.Draw(theta, s.series.At, rng)
 		}
 		if !(vec.Dot(returns, returns) < math.Inf(1)) {
 			return false
@@ -98,25 +86,7 @@ func (s *simulation) run(theta []float64, stop func() error, visit func(returns 
 			returns[i] = math.NaN()
 		}
 		visit(returns, t >= s.burnIn)
-		equations.Evaluate(theta, s.at, s.next)
+		equations.Evaluate(theta, s.series.At, s.series.Next)
 	}
 	return true
-}
-
-// moveState draws each series' state from the law in next.
-func (s *simulation) moveState(normals [][]float64) {
-	for j, column := range normals {
-		copy(s.shocks[j], column)
-	}
-	banded.Cholesky(s.next.Covariance, len(normals))
-	banded.MulLower(s.next.Covariance, s.shocks)
-	for j, column := range s.at.State {
-		vec.Combine(column, 1, s.next.Mean[j], 1, s.shocks[j])
-	}
-}
-
-func fill(columns [][]float64, values []float64) {
-	for j, column := range columns {
-		vec.Fill(column, values[j])
-	}
 }

@@ -8,7 +8,6 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
-	"github.com/svfit/svfit/internal/num/columns"
 )
 
 // checkRecursion tests the state-space form of a model whose Likelihood has passed.
@@ -27,20 +26,16 @@ func (t *trial) checkRecursion(openEnds bool) error {
 
 // checkAgreement runs the recursion through the data, beside the likelihood.
 func (t *trial) checkAgreement(likelihood framework.Likelihood, data framework.Data) error {
-	d, want := len(t.model.States), make([]float64, data.Len())
+	want, s := make([]float64, data.Len()), framework.NewStepper(t.model, 1)
 	likelihood.LogLikelihood(t.theta, data, want)
-
-	state := make([]float64, d)
-	t.equations.Initial(t.theta, state, make([]float64, banded.Triangle(d)))
-	at := framework.Batch{State: columns.Split(make([][]float64, d), state)}
-	next := framework.Terms{LogDensity: make([]float64, 1), Mean: columns.New(d, 1), Covariance: columns.New(banded.Triangle(d), 1)}
+	s.Start(t.equations, t.theta)
 	for date, term := range want {
-		at.Series, at.Covariates = pick(data.Series, []int{date}), pick(data.Covariates, []int{date})
-		if t.equations.Evaluate(t.theta, at, next); !agree(next.LogDensity[0], term) {
+		s.Move(nil)
+		s.Observe(data, date)
+		if t.equations.Evaluate(t.theta, s.At, s.Next); !agree(s.Next.LogDensity[0], term) {
 			return fmt.Errorf("the Recursion gives a log density of %v at date %d (%s), but the Likelihood's term is %v: both must start and advance alike",
-				next.LogDensity[0], date+1, assignments(slices.Concat(t.model.States, t.model.Series), slices.Concat(state, slices.Concat(at.Series...))), term)
+				s.Next.LogDensity[0], date+1, assignments(slices.Concat(t.model.States, t.model.Series), slices.Concat(slices.Concat(s.At.State, s.At.Series)...)), term)
 		}
-		copy(state, slices.Concat(next.Mean...))
 	}
 	return nil
 }

@@ -32,7 +32,7 @@ type tracker struct {
 	equations framework.Equations
 	// window is what was fitted, and since has the later days as the filters took them.
 	window, since framework.Data
-	// means has one for each series and then each covariate.
+	// means has one for each of the model's Columns.
 	means    []float64
 	ensemble *filtering.Ensemble
 	// margin serves a lone member, and errors has an entry for each of several. They are
@@ -94,7 +94,7 @@ func (t *tracker) dayAt(ctx context.Context, row int) (d Day, err error) {
 
 	// The filters' own density reaches furthest into the tails. It will not do if they
 	// take a zero as missing, or see the day's covariates.
-	taken, own := t.withoutZeros(seen), len(t.model.Covariates) == 0
+	taken, own := t.withoutZeros(seen), len(seen) == k
 	if own = own && slices.Equal(taken, seen); !own && !math.IsNaN(d.Return) {
 		if d.LogDensity, err = t.logDensity(seen[:k]); err != nil {
 			return d, err
@@ -172,12 +172,15 @@ func (t *tracker) takeIn(ctx context.Context, values []float64) (logDensity floa
 	t.note(t.row)
 	// A panic leaves it broken too.
 	t.row, t.next, t.broken = t.row+1, nil, true
-	last, k := t.since.Len(), len(t.since.Series)
+	last, k, covariates := t.since.Len(), len(t.since.Series), t.covariates()
+	for j, c := range t.model.Columns()[k:] {
+		covariates[slices.Index(t.model.Covariates, c.Name)] = values[k+j]
+	}
 	for j := range t.since.Series {
 		t.since.Series[j] = append(t.since.Series[j], values[j])
 	}
 	for j := range t.since.Covariates {
-		t.since.Covariates[j] = append(t.since.Covariates[j], values[k+j])
+		t.since.Covariates[j] = append(t.since.Covariates[j], covariates[j])
 	}
 	if logDensity, err = t.ensemble.Step(t.since, last); err != nil && !fatal(ctx, err) {
 		for _, column := range t.since.Series {
@@ -189,25 +192,20 @@ func (t *tracker) takeIn(ctx context.Context, values []float64) (logDensity floa
 	return logDensity, cmp.Or(err, ctx.Err())
 }
 
-// covariates returns their latest values, which a forecast holds for the next day.
-func (t *tracker) covariates() (values []float64) {
-	latest := t.since
-	if latest.Len() == 0 {
-		latest = t.window
+// covariates returns those that a forecast takes for the next day.
+func (t *tracker) covariates() []float64 {
+	if t.since.Len() == 0 {
+		return filtering.NextCovariates(t.model, t.window)
 	}
-	for _, column := range latest.Covariates {
-		values = append(values, column[len(column)-1])
-	}
-	return values
+	return filtering.NextCovariates(t.model, t.since)
 }
 
-// batch pairs each state with the same values of the series, and the latest covariates.
+// batch pairs each state with the same values of the series, and the next day's covariates.
 func (t *tracker) batch(state cloud.Cloud, values []float64) framework.Batch {
-	columns := columns.New(len(t.means), len(state.Weights))
-	for j, value := range slices.Concat(values, t.covariates()) {
-		vec.Fill(columns[j], value)
-	}
-	return framework.Batch{State: state.State, Series: columns[:len(values)], Covariates: columns[len(values):]}
+	row := slices.Concat(values, t.covariates())
+	filled := columns.New(len(row), len(state.Weights))
+	columns.Fill(filled, row)
+	return framework.Batch{State: state.State, Series: filled[:len(values)], Covariates: filled[len(values):]}
 }
 
 // logDensity returns the log predictive density of the next day's series.

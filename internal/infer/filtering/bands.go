@@ -8,7 +8,6 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/guard"
-	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
@@ -39,8 +38,8 @@ func Bands(ctx context.Context, m framework.Model, chains []framework.Draws, dat
 		for _, column := range chains[draw/each].Parameters {
 			w.theta = append(w.theta, column[draw%each])
 		}
-		w.next, w.block = make([]float64, d), columns.New(d+len(m.Outputs), bandDates)
-		equations.Initial(w.theta, w.next, make([]float64, banded.Triangle(d)))
+		w.point, w.block = framework.NewStepper(m, 1), columns.New(d+len(m.Outputs), bandDates)
+		w.point.Start(equations, w.theta)
 	}
 
 	s := newSummariser(m, equations, nil, data, false)
@@ -48,8 +47,7 @@ func Bands(ctx context.Context, m framework.Model, chains []framework.Draws, dat
 	for from := 0; from < data.Len(); from += bandDates {
 		to := min(from+bandDates, data.Len())
 		for _, w := range walks {
-			w.advance(equations, data, from, to)
-			if err := cmp.Or(ctx.Err(), guard.Err(equations)); err != nil {
+			if err := cmp.Or(w.advance(ctx, equations, data, from, to), guard.Err(equations)); err != nil {
 				return nil, nil, err
 			}
 		}
@@ -75,28 +73,23 @@ func Bands(ctx context.Context, m framework.Model, chains []framework.Draws, dat
 // A walk follows the recursion at one draw.
 type walk struct {
 	theta []float64
-	// next is the state on the first date that has not been seen.
-	next []float64
+	point *framework.Stepper
 	// block has the states and then the outputs of the latest dates.
 	block [][]float64
 }
 
-func (w walk) advance(equations framework.Equations, data framework.Data, from, to int) {
-	d := len(w.next)
-	at := framework.Batch{State: make([][]float64, d), Series: make([][]float64, len(data.Series)), Covariates: make([][]float64, len(data.Covariates))}
-	view := func(first, end int) {
-		columns.View(at.State, w.block[:d], first-from, end-from)
-		columns.View(at.Series, data.Series, first, end)
-		columns.View(at.Covariates, data.Covariates, first, end)
-	}
-	out := framework.Terms{LogDensity: make([]float64, 1), Mean: columns.Split(make([][]float64, d), w.next), Covariance: columns.New(banded.Triangle(d), 1)}
-	for t := from; t < to; t++ {
-		for j, x := range w.next {
-			w.block[j][t-from] = x
+func (w walk) advance(ctx context.Context, equations framework.Equations, data framework.Data, from, to int) error {
+	if err := follow(ctx, w.point, equations, w.theta, data, from, to, func(t int) {
+		for j, column := range w.point.At.State {
+			w.block[j][t-from] = column[0]
 		}
-		view(t, t+1)
-		equations.Evaluate(w.theta, at, out)
+	}); err != nil {
+		return err
 	}
-	view(from, to)
-	equations.Outputs(w.theta, at, columns.View(make([][]float64, len(w.block)-d), w.block[d:], 0, to-from))
+	view := func(of [][]float64, from, to int) [][]float64 {
+		return columns.View(make([][]float64, len(of)), of, from, to)
+	}
+	block, d := view(w.block, 0, to-from), len(w.point.At.State)
+	equations.Outputs(w.theta, framework.Batch{State: block[:d], Series: view(data.Series, from, to), Covariates: view(data.Covariates, from, to)}, block[d:])
+	return nil
 }

@@ -3,14 +3,13 @@ package filtering
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/infer/cloud"
-	"github.com/svfit/svfit/internal/num/banded"
-	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 )
 
@@ -58,7 +57,7 @@ func NewEnsemble(ctx context.Context, m framework.Model, equations framework.Equ
 			}
 		}
 		if member.State != nil {
-			own, dates = resume(equations, member, data), 0
+			own, dates = resumed{equations, After(m, equations, member.Theta, member.State, data).Next}, 0
 		}
 		f, err := start(ctx, m, own, member.Theta, Options{Method: method, Particles: max(DefaultParticles/len(members), 1), Seed: seeds.Uint64()})
 		for t := 0; t < dates && err == nil; t++ {
@@ -120,23 +119,12 @@ func (e *Ensemble) Step(data framework.Data, t int) (logDensity float64, err err
 // transition is, so any filter can start from it.
 type resumed struct {
 	framework.Equations
-	mean, covariance []float64
-}
-
-func resume(equations framework.Equations, from Member, data framework.Data) resumed {
-	d, last := len(from.State), data.Len()-1
-	r := resumed{equations, make([]float64, d), make([]float64, banded.Triangle(d))}
-	split := func(point []float64) [][]float64 { return columns.Split(make([][]float64, len(point)), point) }
-	row := func(of [][]float64) [][]float64 { return columns.View(make([][]float64, len(of)), of, last, last+1) }
-	equations.Evaluate(from.Theta,
-		framework.Batch{State: split(from.State), Series: row(data.Series), Covariates: row(data.Covariates)},
-		framework.Terms{LogDensity: make([]float64, 1), Mean: split(r.mean), Covariance: split(r.covariance)})
-	return r
+	first framework.Terms
 }
 
 func (r resumed) Initial(_, mean, covariance []float64) {
-	copy(mean, r.mean)
-	copy(covariance, r.covariance)
+	copy(mean, slices.Concat(r.first.Mean...))
+	copy(covariance, slices.Concat(r.first.Covariance...))
 }
 
 func (r resumed) Err() error { return guard.Err(r.Equations) }

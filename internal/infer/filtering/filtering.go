@@ -46,8 +46,7 @@ type Pass struct {
 	// States and Outputs, with Options.Summaries, are given the dates up to and including
 	// each. As in framework.Posterior, only the outputs have quantiles.
 	States, Outputs []framework.PathSummary
-	// Next has each series' law on the date after the last, with any covariates held at
-	// their last values.
+	// Next has each series' law on the date after the last, at its NextCovariates.
 	Next []*predictive.Law
 
 	Warnings []framework.Warning
@@ -92,7 +91,7 @@ func Run(ctx context.Context, m framework.Model, theta []float64, data framework
 		}
 	}
 	if o.Next {
-		if p.Next, err = transform.next(ctx, f); err != nil {
+		if p.Next, err = transform.next(ctx, f, NextCovariates(m, data)); err != nil {
 			return nil, err
 		}
 	}

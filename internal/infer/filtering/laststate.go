@@ -8,7 +8,6 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/guard"
-	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 )
@@ -41,30 +40,58 @@ func LastState(ctx context.Context, m framework.Model, equations framework.Equat
 // forgets needs only the latest dates, so ever more of them are taken until the state
 // stops changing, or all are in.
 func Recurse(ctx context.Context, m framework.Model, equations framework.Equations, theta []float64, data framework.Data) ([]float64, error) {
-	const fewest, rounding, pollEvery = 512, 1e-14, 64
-	d, last := len(m.States), data.Len()-1
-	state, next, before := make([]float64, d), make([]float64, d+banded.Triangle(d)), make([]float64, d)
-	at := framework.Batch{State: columns.Split(make([][]float64, d), state), Series: make([][]float64, len(m.Series)), Covariates: make([][]float64, len(m.Covariates))}
-	law := columns.Split(make([][]float64, len(next)), next)
-	out := framework.Terms{LogDensity: make([]float64, 1), Mean: law[:d], Covariance: law[d:]}
+	const fewest, rounding = 512, 1e-14
+	s, last := framework.NewStepper(m, 1), data.Len()-1
+	var before []float64
 	for dates := fewest; ; dates *= 2 {
 		if 4*dates > last {
 			dates = last
 		}
-		equations.Initial(theta, state, next[d:])
-		for t := last - dates; t < last; t++ {
-			if t%pollEvery == 0 && ctx.Err() != nil {
-				return nil, ctx.Err()
-			}
-			columns.View(at.Series, data.Series, t, t+1)
-			columns.View(at.Covariates, data.Covariates, t, t+1)
-			equations.Evaluate(theta, at, out)
-			copy(state, next)
+		s.Start(equations, theta)
+		if err := follow(ctx, s, equations, theta, data, last-dates, last, nil); err != nil {
+			return nil, err
 		}
+		state := slices.Concat(s.Next.Mean...)
 		if dates == last || dates > fewest && slices.EqualFunc(state, before, func(a, b float64) bool { return math.Abs(a-b) <= rounding*math.Abs(a) }) {
-			break
+			return state, nil
 		}
-		copy(before, state)
+		before = state
 	}
-	return state, nil
+}
+
+// follow takes a Recursion through some rows of the data. Unless visit is nil, it is called
+// on each date, while s.At holds that date's state.
+func follow(ctx context.Context, s *framework.Stepper, equations framework.Equations, theta []float64, data framework.Data, from, to int, visit func(t int)) error {
+	const pollEvery = 64
+	for t := from; t < to; t++ {
+		if t%pollEvery == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		s.Move(nil)
+		s.Observe(data, t)
+		equations.Evaluate(theta, s.At, s.Next)
+		if visit != nil {
+			visit(t)
+		}
+	}
+	return nil
+}
+
+// After returns a point that has the given state on the last date of the data, with the law
+// of the next. It takes the model in state-space form, and an evaluator of its equations.
+func After(m framework.Model, equations framework.Equations, theta, state []float64, data framework.Data) *framework.Stepper {
+	s := framework.NewStepper(m, 1)
+	columns.Fill(s.At.State, state)
+	s.Observe(data, data.Len()-1)
+	equations.Evaluate(theta, s.At, s.Next)
+	return s
+}
+
+// NextCovariates returns the covariates of the date after the data's last. The lags move
+// on, and the others keep their values.
+func NextCovariates(m framework.Model, data framework.Data) []float64 {
+	s := framework.NewStepper(m, 1)
+	s.Observe(data, data.Len()-1)
+	s.Move(nil)
+	return slices.Concat(s.At.Covariates...)
 }

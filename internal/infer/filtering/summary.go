@@ -78,17 +78,13 @@ func (s *summariser) add(t int, c cloud.Cloud) {
 // evaluate finds the outputs at the batch's states, with date t's row.
 func (s *summariser) evaluate(t int) {
 	n := s.batch.Len()
-	repeat := func(columns, from [][]float64) {
-		for j := range columns {
-			columns[j] = slices.Grow(columns[j][:0], n)[:n]
-			if from != nil {
-				vec.Fill(columns[j], from[j][t])
-			}
+	for _, set := range [...][][]float64{s.batch.Series, s.batch.Covariates, s.values} {
+		for j := range set {
+			set[j] = slices.Grow(set[j][:0], n)[:n]
 		}
 	}
-	repeat(s.batch.Series, s.data.Series)
-	repeat(s.batch.Covariates, s.data.Covariates)
-	repeat(s.values, nil)
+	columns.Repeat(s.batch.Series, s.data.Series, t, n)
+	columns.Repeat(s.batch.Covariates, s.data.Covariates, t, n)
 	s.equations.Outputs(s.theta, s.batch, s.values)
 }
 

@@ -123,8 +123,8 @@ func (r *transform) thin(c cloud.Cloud, n int) cloud.Cloud {
 	return r.thinned
 }
 
-// next returns each series' law on the date after the latest.
-func (r *transform) next(ctx context.Context, f filter) ([]*predictive.Law, error) {
+// next returns each series' law on the date after the latest, which has these covariates.
+func (r *transform) next(ctx context.Context, f filter, covariates []float64) ([]*predictive.Law, error) {
 	predicted, err := f.predicted()
 	if err != nil {
 		return nil, err
@@ -132,7 +132,7 @@ func (r *transform) next(ctx context.Context, f filter) ([]*predictive.Law, erro
 	predicted = r.thin(predicted, lawParticles)
 	laws := make([]*predictive.Law, len(r.margins))
 	for j, g := range r.margins {
-		if laws[j], err = g.Law(ctx, predicted, r.covariates); err != nil {
+		if laws[j], err = g.Law(ctx, predicted, covariates); err != nil {
 			return nil, err
 		}
 	}

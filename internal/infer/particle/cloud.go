@@ -4,15 +4,12 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/internal/infer/cloud"
-	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // Cloud is the form in which the filter gives a law of the state.
 type Cloud = cloud.Cloud
-
-func newCloud(d, n int) Cloud { return Cloud{State: columns.New(d, n), Weights: make([]float64, n)} }
 
 // dropUndefined takes the weight from each particle whose state is not finite, and
 // returns how many had any.
@@ -69,10 +66,4 @@ func reweigh(weights, logFactors, scratch []float64) (logTotal float64, nans int
 	vec.Affine(scratch, 1, scratch, -largest)
 	vec.Exp(scratch, 1, scratch)
 	return largest + math.Log(normalise(weights, scratch)), nans
-}
-
-func copyColumns(dst, src [][]float64) {
-	for j, column := range src {
-		copy(dst[j], column)
-	}
 }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/guard"
+	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
@@ -48,13 +49,14 @@ type Filter struct {
 
 	// steps counts the dates since Reset.
 	steps int
-	// cloud holds the last date's particles, and next the law of each one's successor.
+	// points moves the particles of cloud, which are the last date's, and spare those of
+	// predicted. Between dates, spare's Next is free room.
+	points, spare    *framework.Stepper
 	cloud, predicted Cloud
-	next, spare      transitions
 	ancestors        []int
-	// noise holds standard normal draws, and shock the successors as next whitens them.
-	noise, shock [][]float64
-	logWeights   []float64
+	// noise holds standard normal draws. They are the shocks themselves, unless guided.
+	noise      [][]float64
+	logWeights []float64
 
 	history *history
 	pin     pin
@@ -73,18 +75,16 @@ func New(m framework.Model, equations framework.Equations, method string, partic
 	case particles < 1 || particles > MostParticles:
 		return nil, fmt.Errorf("a filter takes from 1 to %d particles, not %d", MostParticles, particles)
 	}
-	d, n, layers := len(m.States), particles, 1
-	f := &Filter{
-		cloud: newCloud(d, n), predicted: newCloud(d, n), next: newTransitions(d, n), spare: newTransitions(d, n),
-		ancestors: make([]int, n), noise: columns.New(d, n), logWeights: make([]float64, n),
-		pin: pin{noise: make([]float64, d)},
-	}
-	f.shock = f.noise
+	d, n, layers := len(m.States), particles, 0
+	f := &Filter{points: framework.NewStepper(m, n), spare: framework.NewStepper(m, n), ancestors: make([]int, n), pin: pin{noise: make([]float64, d)}}
+	f.cloud, f.predicted = Cloud{State: f.points.At.State, Weights: make([]float64, n)}, Cloud{State: f.spare.At.State, Weights: make([]float64, n)}
+	f.noise, f.logWeights = f.points.Shocks, f.points.Next.LogDensity
+	f.spare.Next.LogDensity = f.logWeights
 	switch method {
 	case Guided:
-		f.guide, f.shock, layers = newGuide(d, n), columns.New(d, n), stencilLayers(d)
+		f.guide, f.noise, layers = newGuide(d, n), columns.New(d, n), stencilLayers(d)
 	case Auxiliary:
-		f.firstStage = make([]float64, n)
+		f.firstStage, layers = make([]float64, n), 1
 	}
 	f.model = newEvaluator(m, equations, layers*n)
 	return f, nil
@@ -99,7 +99,8 @@ func (f *Filter) NaNs() int { return f.nans }
 
 // Reset goes back to before the first date, with theta as the parameters.
 func (f *Filter) Reset(theta []float64) {
-	f.model.start(theta, f.next)
+	copy(f.model.theta, theta)
+	f.points.Start(f.model.equations, f.model.theta)
 	vec.Fill(f.cloud.Weights, 1/float64(f.Particles()))
 	f.steps, f.nans, f.pin.path = 0, 0, nil
 }
@@ -111,14 +112,18 @@ func (f *Filter) Reset(theta []float64) {
 func (f *Filter) Step(data framework.Data, t int, rng *framework.Rand) float64 {
 	f.model.observe(data, t)
 	resampled := f.steps > 0 && f.resample(rng)
-	f.propose(rng)
+	guided := false
+	f.points.Move(func(shocks [][]float64) {
+		f.propose(shocks, rng)
+		guided = f.guide != nil
+	})
 	f.nans += dropUndefined(f.cloud)
-	f.model.advance(f.logWeights, f.next, f.cloud.State)
-	if f.guide != nil {
-		f.guide.correct(f.cloud.Weights, f.logWeights, f.shock, f.noise)
+	f.points.Observe(data, t)
+	f.model.equations.Evaluate(f.model.theta, f.points.At, f.points.Next)
+	if guided {
+		f.guide.correct(f.cloud.Weights, f.logWeights, f.points.Shocks, f.noise)
 	}
-	// The transitions' spare room is free until the next date.
-	increment, nans := reweigh(f.cloud.Weights, f.logWeights, f.spare.mean[0])
+	increment, nans := reweigh(f.cloud.Weights, f.logWeights, f.spare.Next.Mean[0])
 	f.nans += nans
 	if f.history != nil {
 		f.history.add(f.steps, f.cloud.State, f.ancestors, resampled)
@@ -127,28 +132,27 @@ func (f *Filter) Step(data framework.Data, t int, rng *framework.Rand) float64 {
 	return increment
 }
 
-// propose moves each particle to its successor.
-func (f *Filter) propose(rng *framework.Rand) {
-	f.next.factorize()
-	f.drawNoise(rng)
+// propose draws the shock that takes each particle to its successor.
+func (f *Filter) propose(shocks [][]float64, rng *framework.Rand) {
+	next := banded.Gaussians{Mean: f.points.Next.Mean, Spread: f.points.Next.Covariance}
+	f.drawNoise(f.noise, rng)
 	if f.guide != nil {
-		f.guide.find(f.model, f.next)
+		f.guide.find(f.model, next)
 	}
 	if f.pin.path != nil {
-		f.steerPin()
+		f.steerPin(next)
 	}
 	if f.guide != nil {
-		f.guide.colour(f.shock, f.noise)
+		f.guide.colour(shocks, f.noise)
 	}
-	f.next.colour(f.cloud.State, f.shock)
 }
 
 // drawNoise gives particles 2k and 2k+1 opposite draws. Each is still standard normal,
 // and since resampling puts copies side by side, much of a pair's error cancels.
-func (f *Filter) drawNoise(rng *framework.Rand) {
+func (f *Filter) drawNoise(noise [][]float64, rng *framework.Rand) {
 	n := f.Particles()
 	draws, opposite := f.logWeights[:n/2], f.logWeights[n/2:]
-	for _, column := range f.noise {
+	for _, column := range noise {
 		rng.Normals(draws)
 		vec.Affine(opposite[:n/2], -1, draws, 0)
 		vec.Merge(draws, opposite, column)
@@ -168,10 +172,9 @@ func (f *Filter) Filtered() Cloud { return f.cloud }
 // next observation. With an rng of its own it changes no other result. The cloud
 // holds until the next call.
 func (f *Filter) Predicted(rng *framework.Rand) Cloud {
-	copyColumns(f.spare.columns, f.next.columns)
-	f.spare.factorize()
-	f.drawNoise(rng)
-	f.spare.colour(f.predicted.State, f.noise)
+	columns.Copy(f.spare.Next.Mean, f.points.Next.Mean)
+	columns.Copy(f.spare.Next.Covariance, f.points.Next.Covariance)
+	f.spare.Move(func(shocks [][]float64) { f.drawNoise(shocks, rng) })
 	copy(f.predicted.Weights, f.cloud.Weights)
 	if dropUndefined(f.predicted) > 0 {
 		normalise(f.predicted.Weights, f.predicted.Weights)

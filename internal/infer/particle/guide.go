@@ -61,7 +61,7 @@ func newGuide(d, n int) *guide {
 
 // find climbs from the mean of each transition. Each round is one call to the model,
 // and most dates take one round.
-func (g *guide) find(model *evaluator, next transitions) {
+func (g *guide) find(model *evaluator, next banded.Gaussians) {
 	for _, column := range g.mode {
 		clear(column)
 	}
@@ -86,15 +86,15 @@ func (g *guide) layer(column []float64, l int) []float64 {
 func (g *guide) pairLayer(a, b int) int { return 1 + 2*len(g.mode) + banded.Triangle(a-1) + b }
 
 // evaluate finds the observation's density on the stencil around the mode.
-func (g *guide) evaluate(model *evaluator, next transitions) {
-	next.colour(g.centre, g.mode)
+func (g *guide) evaluate(model *evaluator, next banded.Gaussians) {
+	next.Colour(g.centre, g.mode)
 	for j, column := range g.stack {
 		// C is lower triangular, so shock a moves coordinate j only if a ≤ j.
 		move := func(to, from, a int, by float64) {
 			if a > j {
 				copy(g.layer(column, to), g.layer(column, from))
 			} else {
-				vec.Combine(g.layer(column, to), 1, g.layer(column, from), by, next.spread[banded.Triangle(j)+a])
+				vec.Combine(g.layer(column, to), 1, g.layer(column, from), by, next.Spread[banded.Triangle(j)+a])
 			}
 		}
 		for a := range g.mode {
@@ -164,7 +164,7 @@ func (g *guide) climb(round int) (done bool) {
 	banded.AddDot(heights, -0.5, g.mode, g.mode)
 	if round == 0 {
 		copy(g.height, heights)
-		copyColumns(g.best, g.mode)
+		columns.Copy(g.best, g.mode)
 	}
 	for i, reach := range g.reach {
 		rose := round == 0 || heights[i] >= g.height[i]
@@ -206,7 +206,7 @@ func allBetween(x []float64, lower, upper float64) bool {
 
 // colour writes the shocks that the proposals make of standard normal noise.
 func (g *guide) colour(shock, noise [][]float64) {
-	copyColumns(shock, noise)
+	columns.Copy(shock, noise)
 	banded.SolveUpper(g.factor, shock)
 	for j, column := range shock {
 		vec.Combine(column, 1, column, 1, g.mode[j])

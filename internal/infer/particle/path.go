@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/resample"
 )
 
@@ -78,12 +79,12 @@ func (f *Filter) RunGiven(ctx context.Context, theta []float64, data framework.D
 
 // steerPin gives the pinned particle the noise that takes it along its path, and its
 // partner the opposite.
-func (f *Filter) steerPin() {
+func (f *Filter) steerPin(next banded.Gaussians) {
 	i, z := f.pin.index, f.pin.noise
 	for j := range z {
 		z[j] = f.pin.path[j*f.pin.dates+f.steps]
 	}
-	f.next.whiten(z, i)
+	next.Whiten(z, i)
 	if f.guide != nil {
 		f.guide.whiten(z, i)
 	}

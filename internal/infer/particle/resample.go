@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/resample"
 	"github.com/svfit/svfit/internal/num/vec"
 )
@@ -34,26 +35,25 @@ func (f *Filter) resample(rng *framework.Rand) bool {
 	} else {
 		f.pin.index = systematicGiven(f.ancestors, chances, f.pin.index, rng.Float64())
 	}
-	for j, column := range f.next.columns {
-		gather(f.spare.columns[j], column, f.ancestors)
-	}
-	f.next, f.spare = f.spare, f.next
+	columns.Gather(f.spare.Next.Mean, f.points.Next.Mean, f.ancestors)
+	columns.Gather(f.spare.Next.Covariance, f.points.Next.Covariance, f.ancestors)
+	f.points.Next, f.spare.Next = f.spare.Next, f.points.Next
 	if f.firstStage == nil {
 		vec.Fill(weights, 1/n)
 		return true
 	}
 	vec.Reciprocal(chances, 1/n, chances, 0)
 	vec.Mul(chances, chances, weights)
-	gather(weights, chances, f.ancestors)
+	columns.Gather([][]float64{weights}, [][]float64{chances}, f.ancestors)
 	return true
 }
 
 // lookAhead returns the auxiliary filter's first-stage weights.
 func (f *Filter) lookAhead() []float64 {
-	f.model.density(f.logWeights, f.next.mean)
+	f.model.density(f.logWeights, f.points.Next.Mean)
 	copy(f.firstStage, f.cloud.Weights)
 	share := blindShare
-	if logTotal, _ := reweigh(f.firstStage, f.logWeights, f.spare.mean[0]); math.IsInf(logTotal, -1) {
+	if logTotal, _ := reweigh(f.firstStage, f.logWeights, f.spare.Next.Mean[0]); math.IsInf(logTotal, -1) {
 		share = 1
 	}
 	vec.Combine(f.firstStage, 1-share, f.firstStage, share, f.cloud.Weights)
@@ -72,10 +72,4 @@ func systematicGiven(ancestors []int, chances []float64, parent int, uniform flo
 	// The stretch may be shorter than the rounding error.
 	ancestors[child] = parent
 	return child
-}
-
-func gather(dst, src []float64, ancestors []int) {
-	for j, i := range ancestors {
-		dst[j] = src[i]
-	}
 }

@@ -9,6 +9,13 @@ func New(k, n int) [][]float64 {
 	return Split(make([][]float64, k), make([]float64, k*n))
 }
 
+// Copy copies each column to its own in dst.
+func Copy(dst, columns [][]float64) {
+	for j, column := range columns {
+		copy(dst[j], column)
+	}
+}
+
 // Split points columns at equal consecutive parts of flat, and returns them.
 func Split(columns [][]float64, flat []float64) [][]float64 {
 	for j := range columns {

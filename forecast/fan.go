@@ -4,15 +4,12 @@ import (
 	"context"
 	"math"
 	"runtime"
-	"slices"
 
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/guard"
-	"github.com/svfit/svfit/internal/num/banded"
-	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // A batch is the paths from and up to to, which share their parameters.
@@ -31,13 +28,13 @@ type section struct {
 	// moments is nil unless the model has that interface.
 	moments framework.LocationScale
 	rng     *framework.Rand
-	// pathColumns is the part of the stepper's that focus last chose.
+	// pathColumns is the part of the fan's that focus last chose.
 	pathColumns
 }
 
-// A stepper moves all its paths forward together, a date at a time, and keeps the
+// A fan moves all its paths forward together, a date at a time, and keeps the
 // latest date alone. What it gives does not depend on the number of cores.
-type stepper struct {
+type fan struct {
 	origin Origin
 	// model is the origin's in state-space form.
 	model    framework.Model
@@ -52,7 +49,7 @@ type stepper struct {
 
 // eachSection calls do for all sections, several at once. A model's panic or failure is
 // an error.
-func (s *stepper) eachSection(ctx context.Context, do func(*section) error) error {
+func (s *fan) eachSection(ctx context.Context, do func(*section) error) error {
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	faults := make([]error, len(s.sections))
@@ -78,7 +75,7 @@ func (s *stepper) eachSection(ctx context.Context, do func(*section) error) erro
 }
 
 // eachBatch is eachSection for every batch in turn, with the section focused on it.
-func (s *stepper) eachBatch(ctx context.Context, do func(*section, batch) error) error {
+func (s *fan) eachBatch(ctx context.Context, do func(*section, batch) error) error {
 	return s.eachSection(ctx, func(c *section) error {
 		for _, b := range c.batches {
 			select {
@@ -98,16 +95,16 @@ func (s *stepper) eachBatch(ctx context.Context, do func(*section, batch) error)
 // step moves every path to the next date: it draws the state from next, then the returns,
 // and finds next again. Unless visit is nil, it is then called as eachBatch calls it.
 // A path that overflows holds NaN or an infinity.
-func (s *stepper) step(ctx context.Context, visit func(*section, batch) error) error {
+func (s *fan) step(ctx context.Context, visit func(*section, batch) error) error {
 	if err := s.eachSection(ctx, func(c *section) error {
 		c.focus(&s.pathColumns, c.from, c.to)
-		c.move(s.even)
+		c.Move(func(shocks [][]float64) { c.drawShocks(shocks, s.even) })
 		return nil
 	}); err != nil {
 		return err
 	}
 	return s.eachBatch(ctx, func(c *section, b batch) error {
-		at := c.at
+		at := c.At
 		if c.moments != nil {
 			for j := range c.mean {
 				c.moments.Moments(b.theta, j, at, c.mean[j], c.sd[j])
@@ -118,7 +115,7 @@ func (s *stepper) step(ctx context.Context, visit func(*section, batch) error) e
 			if c.moments != nil {
 				at.Series = c.cutOff()
 			}
-			c.equations.Evaluate(b.theta, at, c.next)
+			c.equations.Evaluate(b.theta, at, c.Next)
 		}
 		if visit == nil {
 			return nil
@@ -127,31 +124,16 @@ func (s *stepper) step(ctx context.Context, visit func(*section, batch) error) e
 	})
 }
 
-// move draws the states, and uses up next.
-func (c *section) move(even bool) {
-	for j, column := range c.at.State {
-		copy(column, c.next.Mean[j])
-	}
-	// A Recursion leaves nothing to chance.
-	if !slices.ContainsFunc(c.next.Covariance, func(column []float64) bool { return vec.Sum(column) != 0 }) {
-		return
-	}
-	if even {
-		// Steps of the golden ratio spread any run of paths evenly.
-		for i := range c.shock[0] {
-			_, u := math.Modf((float64(c.from+i) + 0.5) * (math.Phi - 1))
-			c.shock[0][i] = mathext.NormalQuantile(u)
-		}
-	} else {
-		for _, column := range c.shock {
+func (c *section) drawShocks(shocks [][]float64, even bool) {
+	if !even {
+		for _, column := range shocks {
 			c.rng.Normals(column)
 		}
+		return
 	}
-	factor := c.next.Covariance
-	banded.Cholesky(factor, len(c.shock))
-	for j, column := range c.at.State {
-		diagonal := factor[banded.Symmetric(j, j)]
-		vec.Reciprocal(diagonal, 1, diagonal, 0)
-		banded.AddDot(column, 1, c.shock[:j+1], factor[banded.Triangle(j):])
+	// Steps of the golden ratio spread any run of paths evenly.
+	for i := range shocks[0] {
+		_, u := math.Modf((float64(c.from+i) + 0.5) * (math.Phi - 1))
+		shocks[0][i] = mathext.NormalQuantile(u)
 	}
 }
