@@ -70,6 +70,15 @@ func (it iteration) converged() bool {
 	return it.top.Converged && it.distance <= mostDistance && it.noise <= mostNoise && it.blur <= mostBlur
 }
 
+// nextTheta is where EM is heading from theta if the model allows that, or else the M
+// step's maximum.
+func (it iteration) nextTheta(theta []float64) []float64 {
+	if ahead, allowed := it.top.Parameters(it.accelerate(it.top.Point(theta), it.top.Point(it.top.Theta))); allowed {
+		return ahead
+	}
+	return it.top.Theta
+}
+
 // nextDraws stays put while the steps are far above the noise, and then grows towards
 // the number that the errors ask for.
 func (it iteration) nextDraws() int {
@@ -103,7 +112,7 @@ func run(ctx context.Context, e *framework.Estimation, theta []float64) (*framew
 		if it.converged() || failures == patience || number == e.Options.Int("iterations") {
 			return it.report(ctx, e)
 		}
-		theta, draws = it.accelerate(theta, it.top.Theta, e.Target.Settings()), min(it.nextDraws(), e.Options.Int("draws"))
+		theta, draws = it.nextTheta(theta), min(it.nextDraws(), e.Options.Int("draws"))
 	}
 }
 

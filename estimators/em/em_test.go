@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/svfit/svfit/estimators/internal/optimum"
 	"github.com/svfit/svfit/estimators/simulated"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/estimatortest"
@@ -85,7 +86,9 @@ func TestSlowProgressIsNotConvergence(t *testing.T) {
 
 // Near the maximum EM is the linear map θ ↦ F·θ, here with a rate of 0.9.
 func TestAccelerationReachesTheFixedPoint(t *testing.T) {
-	settings, err := framework.Problem{Model: samplertest.Model("sv")}.Settings()
+	p := basic().Simulated(t, 10, 0)
+	p.Fixed = map[string]float64{"mu": 0, "sigma": 1}
+	target, err := framework.NewTarget(p)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -99,7 +102,13 @@ func TestAccelerationReachesTheFixedPoint(t *testing.T) {
 		{"too far to trust", 0.6, 0.55, 0.55},
 		{"out of the support", 0.95, 0.96, 0.96},
 	} {
-		if got := info.accelerate([]float64{0, c.from, 1}, []float64{0, c.to, 1}, settings); math.Abs(got[1]-c.want) > 1e-12 {
+		top, err := optimum.Maximise(t.Context(), &framework.Estimation{Target: target, Tick: func() {}}, optimum.Criterion{
+			Value: func(theta []float64) float64 { return -500 * math.Pow(theta[1]-c.to, 2) }, Starts: [][]float64{{0, c.to, 1}},
+		})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := (iteration{top: top, information: info}).nextTheta([]float64{0, c.from, 1}); math.Abs(got[1]-c.want) > 1e-9 {
 			t.Errorf("%s: got %v, want %v", c.name, got[1], c.want)
 		}
 	}

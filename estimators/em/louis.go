@@ -10,9 +10,6 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/estimators/internal/optimum"
-	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/num/banded"
-	"github.com/svfit/svfit/internal/num/numeric"
 )
 
 // information is Louis's identity at the end of an M step:
@@ -23,7 +20,7 @@ import (
 // F = Rᵀ·Var(score)·R are the fractions of information that are missing, which are
 // also the rates at which EM converges, and the covariance is R·(I − F)⁻¹·Rᵀ.
 type information struct {
-	// interior lists the parameters that the matrices are over.
+	// interior lists the coordinates that the matrices are over.
 	interior []int
 	complete mat.Cholesky
 	// covariance is nil unless there are such parameters and missing is below 1.
@@ -38,22 +35,16 @@ type information struct {
 // louis returns the information at an M step's maximum. If the draws cannot tell it,
 // noise and blur are infinite.
 func (a *augmentation) louis(top *optimum.Optimum) *information {
-	interior, estimates := top.Interior(), top.Estimates(optimum.Hessian)
+	interior, inverse := top.Interior(), top.Inverse()
 	k := len(interior)
 	if k == 0 {
 		return &information{}
 	}
 	info := &information{interior: interior, missing: math.NaN(), noise: math.Inf(1), blur: math.Inf(1)}
-	c := mat.NewSymDense(k, nil)
-	for row, i := range interior {
-		for column, j := range interior {
-			c.SetSym(row, column, estimates.Covariance[banded.Symmetric(i, j)])
-		}
-	}
-	if math.IsNaN(c.Trace()) || !info.complete.Factorize(c) {
+	if inverse == nil || !info.complete.Factorize(inverse) {
 		return info
 	}
-	scores := a.scores(estimates, interior)
+	scores := a.scores(top, inverse)
 	if scores == nil {
 		return info
 	}
@@ -105,15 +96,14 @@ func meanError(chain []float64) float64 {
 }
 
 // scores returns the complete-data score by central differences, with a row for each
-// draw and a column for each of the parameters, or nil if it is undefined.
-func (a *augmentation) scores(at *framework.Estimates, parameters []int) *mat.Dense {
+// draw and a column for each interior coordinate, or nil if it is undefined.
+func (a *augmentation) scores(top *optimum.Optimum, inverse *mat.SymDense) *mat.Dense {
 	const share = 0.01
-	settings, count := a.estimation.Target.Settings(), len(a.draws)
-	scores, up, down := mat.NewDense(count, len(parameters), nil), make([]float64, count), make([]float64, count)
-	for column, i := range parameters {
-		support := settings[i].Prior.Support()
-		step := share * numeric.Reach(support.Lower, support.Upper, at.Theta[i], at.StandardError(i))
-		below, above := numeric.Beside(at.Theta, i, step)
+	interior, count := top.Interior(), len(a.draws)
+	scores, up, down := mat.NewDense(count, len(interior), nil), make([]float64, count), make([]float64, count)
+	for column, i := range interior {
+		step := share * top.Reach(i, math.Sqrt(inverse.At(column, column)))
+		below, above, _ := top.Beside(i, step)
 		if math.IsInf(a.complete(up, above)+a.complete(down, below), -1) {
 			return nil
 		}
@@ -136,8 +126,8 @@ func (info *information) distance(gain float64) float64 {
 
 // accelerate returns where EM is heading, given one of its steps. By Louis's method that
 // is the step times covariance·C⁻¹. The step is kept as it is unless the information is
-// well measured, and the leap is short and stays in the support.
-func (info *information) accelerate(from, to []float64, settings []framework.Setting) []float64 {
+// well measured, and the leap is short.
+func (info *information) accelerate(from, to []float64) []float64 {
 	const mostBlur, longestLeap = 0.5, 2
 	if info.covariance == nil || info.blur > mostBlur {
 		return to
@@ -155,9 +145,7 @@ func (info *information) accelerate(from, to []float64, settings []framework.Set
 	}
 	ahead := slices.Clone(to)
 	for k, i := range info.interior {
-		if ahead[i] = from[i] + leap.AtVec(k); !settings[i].Prior.Support().Contains(ahead[i]) {
-			return to
-		}
+		ahead[i] = from[i] + leap.AtVec(k)
 	}
 	return ahead
 }

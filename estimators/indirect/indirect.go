@@ -18,14 +18,16 @@ import (
 
 	"github.com/svfit/svfit/estimators/internal/distance"
 	"github.com/svfit/svfit/estimators/internal/factored"
+	"github.com/svfit/svfit/estimators/internal/optimum"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
 )
 
 // Estimator returns the estimator "indirect". With no parameter fixed its standard
 // errors are of the kind "closed_form", and an estimate with |φ| ≥ 1 or s² ≤ 0 is
-// reported as it is, with the warning outside_model. With any fixed, it minimises the
-// weighted distance to all three moments, and they are of the kind "minimum_distance".
+// reported as it is, with the warning outside_model. With any fixed, or where that estimate
+// breaks a limit of the model, it minimises the weighted distance to all three moments,
+// and they are of the kind "minimum_distance".
 // A return of exactly 0 counts as missing, with the warning zeros_as_missing.
 func Estimator() framework.Estimator {
 	return framework.Estimator{
@@ -51,8 +53,11 @@ func run(ctx context.Context, e *framework.Estimation) (*framework.Estimates, er
 	var estimates *framework.Estimates
 	if free, _, _ := e.Target.Dims(); free == 3 && len(e.Target.Settings()) == 3 {
 		estimates = a.invert(form.Factors)
-	} else if estimates, err = a.approach(ctx, e, form); err != nil {
-		return nil, err
+	}
+	if estimates == nil || optimum.Broken(e.Target.Model(), estimates.Theta) != nil {
+		if estimates, err = a.approach(ctx, e, form); err != nil {
+			return nil, err
+		}
 	}
 	estimates.Warnings = append(estimates.Warnings, warnings...)
 	estimates.Statistics = append(estimates.Statistics,
@@ -134,7 +139,7 @@ func (a auxiliary) invert(form framework.Factors) *framework.Estimates {
 	return e
 }
 
-// approach is for fewer free parameters than moments. It weights the moments by the
+// approach is for parameters that cannot match every moment. It weights the moments by the
 // inverse of their covariance, at the guess and then at the first estimate.
 func (a auxiliary) approach(ctx context.Context, e *framework.Estimation, form factored.Form) (*framework.Estimates, error) {
 	if err := distance.CheckCount(e.Target, 3, "moments of log y²", "choose another estimator"); err != nil {

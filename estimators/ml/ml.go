@@ -63,7 +63,7 @@ func maximise(ctx context.Context, e *framework.Estimation, c optimum.Criterion)
 func direct(ctx context.Context, e *framework.Estimation) (*framework.Estimates, error) {
 	// The target gives no terms, so they need an evaluator of their own.
 	var likelihood framework.Likelihood
-	criterion := optimum.Criterion{
+	estimates, err := maximise(ctx, e, optimum.Criterion{
 		Value: func(theta []float64) float64 { return e.Target.LogDensity(theta, nil) },
 		Terms: func(theta, terms []float64) {
 			if likelihood == nil {
@@ -71,11 +71,7 @@ func direct(ctx context.Context, e *framework.Estimation) (*framework.Estimates,
 			}
 			likelihood.LogLikelihood(theta, e.Target.Data(), terms)
 		},
-	}
-	estimates, err := maximise(ctx, e, criterion)
-	if err == nil && !estimates.Converged {
-		estimates, err = alongLimits(ctx, e, criterion, estimates)
-	}
+	})
 	if err := guard.Err(likelihood); err != nil {
 		return nil, err
 	}

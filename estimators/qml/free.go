@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/svfit/svfit/estimators/internal/optimum"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
@@ -47,7 +49,23 @@ func (u unrestricted) target(original *framework.Target) (*framework.Target, err
 			p.Fixed[s.Parameter.Name] = s.Value
 		}
 	}
+	p.Model = p.Model.Declare(framework.Structure{Limits: u.limits(original)})
 	return framework.NewTarget(p)
+}
+
+// limits returns the model's, with a fixed μ taken at the value that is reported.
+func (u unrestricted) limits(original *framework.Target) (limits []framework.Limit) {
+	i := u.form.Level
+	for _, l := range original.Model().Structure().Limits {
+		if level := original.Settings()[i]; level.Fixed && i < len(l.Weights) {
+			l.Weights = slices.Clone(l.Weights)
+			l.Offset, l.Weights[i] = l.Offset+l.Weights[i]*level.Value, 0
+		}
+		if floats.Norm(l.Weights, 1) > 0 {
+			limits = append(limits, l)
+		}
+	}
+	return limits
 }
 
 // estimate returns the model's parameters, with c₂ among the statistics. starts lack c₂.
@@ -64,7 +82,7 @@ func (u unrestricted) estimate(ctx context.Context, e *framework.Estimation, sta
 	if err != nil {
 		return nil, err
 	}
-	estimates, k := u.estimates(best, newSensitivity(best, target.Settings(), len(u.logSquares), u.terms)), len(best.Theta)-1
+	estimates, k := u.estimates(best, newSensitivity(best, len(u.logSquares), u.terms)), len(best.Theta)-1
 	estimates.Statistics = []framework.Statistic{
 		{Name: "noise_variance", Summary: "variance of the noise in log y²", Value: best.Theta[k]},
 		{Name: "noise_variance_se", Summary: "its standard error", Value: estimates.StandardError(k)},

@@ -21,9 +21,9 @@ func TestContractWithFreeNoise(t *testing.T) {
 
 func TestAWrongErrorLawIsNamedAndFreeNoiseMendsTheDynamics(t *testing.T) {
 	for _, wrong := range []struct {
-		model string
-		nu    float64
-	}{{"sv-t", 3}, {"sv-ged", 10}} {
+		model, advice string
+		nu            float64
+	}{{"sv-t", "t errors", 3}, {"sv-ged", "GED errors", 10}} {
 		c := estimatortest.Case{Estimator: Estimator(), Model: samplertest.Model(wrong.model), Truth: []float64{0, 0.95, 0.3, wrong.nu}}
 		p := c.Simulated(t, 15000, 0)
 		if right := c.Estimate(t, p); !math.IsNaN(estimatortest.Statistic(right, "noise_p_value")) {
@@ -37,7 +37,7 @@ func TestAWrongErrorLawIsNamedAndFreeNoiseMendsTheDynamics(t *testing.T) {
 		mended := c.Estimate(t, p)
 		for _, e := range []*framework.Estimates{plain, mended} {
 			if !slices.ContainsFunc(e.Warnings, func(w framework.Warning) bool {
-				return w.Code == "noise_rejected" && strings.Contains(w.Message, "of mu") && strings.Contains(w.Message, wrong.model)
+				return w.Code == "noise_rejected" && strings.Contains(w.Message, "of mu") && strings.Contains(w.Message, wrong.advice)
 			}) {
 				t.Errorf("on %s the warnings are %v", wrong.model, e.Warnings)
 			}

@@ -67,7 +67,7 @@ func run(ctx context.Context, e *framework.Estimation) (*framework.Estimates, er
 	if err != nil {
 		return nil, err
 	}
-	s := newSensitivity(best, settings, len(logSquares), f.terms)
+	s := newSensitivity(best, len(logSquares), f.terms)
 	estimates := f.estimates(best, s)
 	if free {
 		if estimates, err = (unrestricted{f}).estimate(ctx, e, append(starts, best.Theta)); err != nil {

@@ -7,10 +7,7 @@ import (
 
 	"github.com/svfit/svfit/estimators/internal/longrun"
 	"github.com/svfit/svfit/estimators/internal/optimum"
-	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/columns"
-	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -28,24 +25,23 @@ type move struct {
 }
 
 // newSensitivity returns nil if H is not definite. terms writes the criterion's, at n dates.
-func newSensitivity(best *optimum.Optimum, settings []framework.Setting, n int, terms func(theta, terms []float64)) *sensitivity {
-	interior, inverse := best.Interior(), best.Estimates(optimum.Hessian)
-	if len(interior) > 0 && math.IsNaN(inverse.StandardError(interior[0])) {
+func newSensitivity(best *optimum.Optimum, n int, terms func(theta, terms []float64)) *sensitivity {
+	interior, inverse := best.Interior(), best.Inverse()
+	if len(interior) > 0 && inverse == nil {
 		return nil
 	}
 	s, score, below := &sensitivity{influence: columns.New(len(interior), n)}, make([]float64, n), make([]float64, n)
-	for _, i := range interior {
-		support := settings[i].Parameter.Support
-		step := numeric.Reach(support.Lower, support.Upper, best.Theta[i], inverse.StandardError(i)) / 1000
+	for column, i := range interior {
+		step := best.Reach(i, math.Sqrt(inverse.At(column, column))) / 1000
 		m := move{length: 2 * step}
-		m.down, m.up = numeric.Beside(best.Theta, i, step)
+		m.down, m.up, _ = best.Beside(i, step)
 		s.moves = append(s.moves, m)
 		terms(m.up, score)
 		terms(m.down, below)
 		vec.Combine(score, 1/m.length, score, -1/m.length, below)
 		centre(score)
-		for row, j := range interior {
-			vec.Combine(s.influence[row], 1, s.influence[row], inverse.Covariance[banded.Symmetric(i, j)], score)
+		for row := range interior {
+			vec.Combine(s.influence[row], 1, s.influence[row], inverse.At(row, column), score)
 		}
 	}
 	return s

@@ -54,7 +54,9 @@ func (a *auxiliary) parameters() []*float64 {
 func (a *auxiliary) fit(ctx context.Context, e *framework.Estimation) error {
 	returns := slices.Clone(e.Target.Data().Series[0])
 	vec.Affine(returns, 1/a.unit, returns, 0)
-	target, err := framework.NewTarget(framework.Problem{Model: a.model(), Data: framework.Data{Series: [][]float64{returns}}})
+	// The likelihood keeps its own limit, and a fit that ends there needs no search along it.
+	m := a.model().Declare(framework.Structure{})
+	target, err := framework.NewTarget(framework.Problem{Model: m, Data: framework.Data{Series: [][]float64{returns}}})
 	if err != nil {
 		return err
 	}

@@ -14,7 +14,6 @@ import (
 
 	"github.com/svfit/svfit/estimators/internal/optimum"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/num/numeric"
 )
 
 // Gaps writes the model's moments at theta less the sample's.
@@ -23,8 +22,7 @@ type Gaps func(theta, gaps []float64)
 // A Fit minimises gᵀV⁻¹g, for gaps g and a matrix V.
 type Fit struct {
 	*optimum.Optimum
-	target *framework.Target
-	gaps   Gaps
+	gaps Gaps
 	// root is the Cholesky factor of V.
 	root *mat.TriDense
 }
@@ -48,7 +46,7 @@ func CheckCount(target *framework.Target, moments int, what, advice string) erro
 // Minimise searches from the target's guess and the given starts. v should be close
 // to the covariance of the gaps, at least in size.
 func Minimise(ctx context.Context, e *framework.Estimation, gaps Gaps, v mat.Symmetric, starts [][]float64) (*Fit, error) {
-	f := &Fit{target: e.Target, gaps: gaps, root: factor(v)}
+	f := &Fit{gaps: gaps, root: factor(v)}
 	if f.root == nil {
 		return nil, errors.New("the moments to match have a singular covariance, so they cannot be weighted: use a longer series whose returns vary in size, or choose ml")
 	}
@@ -163,14 +161,13 @@ func (f *Fit) differences() (*mat.Dense, *mat.DiagDense) {
 	count, _ := f.root.Dims()
 	d, steps := mat.NewDense(count, len(interior), nil), mat.NewDiagDense(len(interior), nil)
 	for k, i := range interior {
-		support := f.target.Settings()[i].Parameter.Support
-		step := numeric.Reach(support.Lower, support.Upper, f.Theta[i], max(1, math.Abs(f.Theta[i]))) / 500
+		step := f.Reach(i, max(1, math.Abs(f.Theta[i]))) / 500
 		// The step is cut to under one standard error, whatever the parameter's units.
 		var change, z mat.VecDense
 		for range 10 {
-			down, up := numeric.Beside(f.Theta, i, step)
+			down, up, length := f.Beside(i, step)
 			change.SubVec(f.at(up), f.at(down))
-			steps.SetDiag(k, up[i]-down[i])
+			steps.SetDiag(k, length)
 			if step /= 10; z.SolveVec(f.root, &change) == nil && z.Norm(2) < 1 {
 				break
 			}

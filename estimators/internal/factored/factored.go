@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/svfit/svfit/estimators/internal/optimum"
 	"github.com/svfit/svfit/framework"
 )
 
@@ -56,11 +57,7 @@ func (f Form) Noise(theta []float64) (mean, variance float64) {
 }
 
 // Guess returns the model's guess at every parameter.
-func (f Form) Guess() []float64 {
-	theta := f.target.NewTheta()
-	f.target.Constrain(theta, f.target.Guess())
-	return theta
-}
+func (f Form) Guess() []float64 { return optimum.Guess(f.target) }
 
 // Starts returns the guess with each φ and variance of h on a lattice. A criterion
 // that uses little of the data often has one peak for a slow h and another for a

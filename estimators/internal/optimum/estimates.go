@@ -19,8 +19,8 @@ const (
 	Sandwich = "sandwich"
 )
 
-// Interior lists the parameters that can have a standard error: those that are not
-// fixed, at a bound, or without effect on the criterion.
+// Interior lists the coordinates of Point that can have a standard error: those that are
+// not fixed, at a bound, or without effect on the criterion.
 func (o *Optimum) Interior() (parameters []int) {
 	for _, k := range o.end.inside() {
 		parameters = append(parameters, o.search.free[k])
@@ -36,12 +36,26 @@ func (o *Optimum) Estimates(kind string) *framework.Estimates {
 	return estimates
 }
 
+// Inverse returns H⁻¹ for the Interior coordinates, or nil unless it is positive definite.
+func (o *Optimum) Inverse() *mat.SymDense {
+	if inverse := o.covariance(Hessian); inverse != nil && new(mat.Cholesky).Factorize(inverse) {
+		return inverse
+	}
+	return nil
+}
+
 // WithCovariance returns the optimum with the caller's covariance of the Interior
-// parameters, which is nil if it is undefined. The other free parameters get NaN, and
-// so does LogLikelihood.
+// coordinates, which is nil if it is undefined. A free parameter that depends on any
+// other gets NaN, and so does LogLikelihood.
 func (o *Optimum) WithCovariance(kind string, covariance *mat.SymDense) *framework.Estimates {
+	e := o.inChart(kind, covariance)
+	e.Theta, e.Covariance = slices.Clone(o.Theta), o.search.chart.covariance(e.Covariance, len(o.Theta))
+	return e
+}
+
+func (o *Optimum) inChart(kind string, covariance *mat.SymDense) *framework.Estimates {
 	e := &framework.Estimates{
-		Theta: slices.Clone(o.Theta), Covariance: make([]float64, banded.Triangle(len(o.Theta))), StandardErrors: kind,
+		Theta: o.point, Covariance: make([]float64, banded.Triangle(len(o.Theta))), StandardErrors: kind,
 		LogLikelihood: math.NaN(), Converged: o.Converged, Warnings: slices.Clone(o.Warnings),
 	}
 	for _, i := range o.search.free {
@@ -69,30 +83,27 @@ func (o *Optimum) WithCovariance(kind string, covariance *mat.SymDense) *framewo
 	return e
 }
 
-// covariance returns that of the Interior parameters, by the delta method, or nil.
+// covariance returns that of the Interior coordinates, by the delta method, or nil.
 func (o *Optimum) covariance(kind string) *mat.SymDense {
 	interior := o.Interior()
 	if len(interior) == 0 || !o.end.definite() {
 		return nil
 	}
-	target, axes := o.search.estimation.Target, o.end.expansion.axes
-	dates := target.Data().Len()
+	axes, dates := o.end.expansion.axes, o.search.estimation.Target.Data().Len()
 	// Along the axes H is diagonal. Column j of root is the change in the parameters
 	// over one standard error of axis j, and row j of scores is that in the terms.
 	root := mat.NewDense(len(interior), len(axes), nil)
 	var scores []float64
-	up, down := target.NewTheta(), target.NewTheta()
 	for j, a := range axes {
-		target.Constrain(up, moved(o.end.position, 1, a.step))
-		target.Constrain(down, moved(o.end.position, -1, a.step))
+		up, down := o.search.locate(moved(o.end.position, 1, a.step)), o.search.locate(moved(o.end.position, -1, a.step))
 		scale := 0.5 / math.Sqrt(a.curvature)
 		for row, i := range interior {
 			root.Set(row, j, scale*(up[i]-down[i]))
 		}
 		if kind == Sandwich {
 			above, below := make([]float64, dates), make([]float64, dates)
-			o.search.criterion.Terms(up, above)
-			o.search.criterion.Terms(down, below)
+			o.search.criterion.Terms(o.search.chart.parameters(up), above)
+			o.search.criterion.Terms(o.search.chart.parameters(down), below)
 			o.search.estimation.Tick()
 			scores = append(scores, floats.ScaleTo(above, scale, moved(above, -1, below))...)
 		}

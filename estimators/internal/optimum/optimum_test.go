@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/svfit/svfit/framework"
@@ -209,5 +210,40 @@ func TestErrors(t *testing.T) {
 	}})
 	if !errors.Is(err, context.Canceled) || calls != 15 {
 		t.Errorf("got %v after %d calls, want cancellation after 15", err, calls)
+	}
+}
+
+// Two measurements of a and b, each with a variance of 0.01, are 0.2 and 0.6. Where a − b is
+// held at some gap, each is the mean of two measurements, and has half that variance.
+func TestLimits(t *testing.T) {
+	c := Criterion{Value: func(x []float64) float64 { return bell(x[0], 0.2, 0.1) + bell(x[1], 0.6, 0.1) + bell(x[2], 1, 0.1) }}
+	limited := func(gap float64, fixed map[string]float64) *framework.Estimation {
+		e := estimation(t, 1, nil, interval, interval, line)
+		m := e.Target.Model().Declare(framework.Structure{Limits: []framework.Limit{{Name: "the excess", Offset: -gap, Weights: []float64{1, -1}}}})
+		var err error
+		if e.Target, err = framework.NewTarget(framework.Problem{Model: m, Data: e.Target.Data(), Fixed: fixed}); err != nil {
+			t.Fatal(err)
+		}
+		return e
+	}
+	// The guess keeps the first limit, and no start keeps the last.
+	for _, gap := range []float64{-0.2, 0, 1} {
+		o := maximise(t, limited(gap, nil), c)
+		e := o.Estimates(Hessian)
+		if !e.Converged || codes(e) != "at_bound" || !strings.HasPrefix(e.Warnings[0].Message, "the excess is at its bound of 0") ||
+			!floats.EqualApprox(e.Theta, []float64{0.4 + gap/2, 0.4 - gap/2, 1}, 0.002) || !(math.Abs(e.Covariance[0]/0.005-1) < 0.02) || !math.IsNaN(e.StandardError(1)) {
+			t.Errorf("a gap of %v: %+v", gap, e)
+		}
+		if down, up, length := o.Beside(0, 0.01); !floats.EqualApprox([]float64{up[0] - down[0], up[1] - down[1]}, []float64{length, length}, 1e-12) {
+			t.Errorf("a gap of %v: from %v to %v is not along the limit", gap, down, up)
+		}
+	}
+	if got, want := maximise(t, limited(-1.9, nil), c), maximise(t, estimation(t, 1, nil, interval, interval, line), c); !slices.Equal(got.Theta, want.Theta) {
+		t.Errorf("a distant limit moves the maximum from %v to %v", want.Theta, got.Theta)
+	}
+	for _, fixed := range []map[string]float64{{"a": -0.5}, {"a": 0, "b": 0}} {
+		if _, err := Maximise(t.Context(), limited(1, fixed), c); err == nil || !strings.Contains(err.Error(), "the excess must be 0 or more") {
+			t.Errorf("with %v fixed: %v", fixed, err)
+		}
 	}
 }

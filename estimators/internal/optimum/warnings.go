@@ -11,6 +11,9 @@ import (
 const notDefinite = "hessian_not_definite"
 
 func (o *Optimum) name(k int) string {
+	if l, replaced := o.search.chart[o.search.free[k]]; replaced {
+		return l.Name
+	}
 	return o.search.estimation.Target.Model().Parameters[o.search.free[k]].Name
 }
 

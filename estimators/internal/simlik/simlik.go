@@ -117,8 +117,7 @@ func (l *Likelihood) At(theta []float64) Estimate {
 // near that of the likelihood and costs as much as a few draws. If there is none, it
 // returns the target's guess. It refuses a model that rules out likely paths there.
 func Start(ctx context.Context, e *framework.Estimation) (theta []float64, err error) {
-	guess := e.Target.NewTheta()
-	e.Target.Constrain(guess, e.Target.Guess())
+	guess := optimum.Guess(e.Target)
 	if nearEdge(ctx, e, guess) {
 		return nil, errors.New(edgeFault(e.Target))
 	}

@@ -1,5 +1,4 @@
-// Package numeric holds what package math lacks for a single number, and the steps of
-// finite differences.
+// Package numeric holds what package math lacks for a single number.
 package numeric
 
 import "math"
@@ -34,3 +33,8 @@ func Constrain(a, b, u float64) (x, logJacobian float64) {
 	}
 	return u, 0
 }
+
+// Reach returns the length of which the step of a finite difference at x should be a
+// small share: the scale on which the function bends, or the distance to a or b if that
+// is less. Those are the ends of x's range, which no step may pass.
+func Reach(a, b, x, scale float64) float64 { return min(scale, x-a, b-x) }
