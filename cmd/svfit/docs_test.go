@@ -14,19 +14,21 @@ import (
 	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
-// firstPages are those that a new user follows, and the ones that need no long test.
-var firstPages = []string{"README.md", "first-analysis.md"}
+// longPages build programs or repeat papers.
+var longPages = []string{
+	"docs/benchmarks.md", "docs/new-model.md", "docs/plugins.md", "examples/README.md", "examples/papers/README.md",
+}
 
-func TestDocs(t *testing.T) { runDocs(t, true) }
+func TestDocs(t *testing.T) { runDocs(t, false) }
 
 func TestLongDocs(t *testing.T) {
 	testenv.Long(t)
-	runDocs(t, false)
+	runDocs(t, true)
 }
 
-// runDocs runs every fenced block of firstPages, or of the rest of CONTRIBUTING.md and
-// docs/*.md. The blocks of one page run in order, in a temporary folder that holds a copy
-// of examples/, with svfit on PATH. The words after the opening fence say what happens:
+// runDocs runs every fenced block of longPages, or of the checkout's other Markdown files.
+// The blocks of one page run in order, in a temporary folder that holds a copy of
+// examples/, with svfit on PATH. The words after the opening fence say what happens:
 //
 //	sh          Runs in a new bash, and fails if any command does. "go run ./X"
 //	            and "go install ./X" build package X of this checkout, which
@@ -34,7 +36,7 @@ func TestLongDocs(t *testing.T) {
 //	sh ci       Cannot run inside a test, as "go test ./..." cannot. Each line,
 //	            less its comment, must be in .ci/run, which runs it.
 //	sh paper    Takes long, or needs a series that the user supplies. It runs at
-//	            a tiny size: see page.paper.
+//	            a tiny size, on the example data: see shrunk.
 //	r, python   Runs, if the language and the packages that it loads are there.
 //	go          With "package main", is built and run. Any other must be in one
 //	            of the checkout's .go files word for word, indentation apart.
@@ -45,19 +47,17 @@ func TestLongDocs(t *testing.T) {
 //
 // Adding file=NAME to any of them also saves the block under that name, for later
 // blocks to use. Any other fence, or one with no language, fails the test.
-func runDocs(t *testing.T, first bool) {
+func runDocs(t *testing.T, long bool) {
 	root := testenv.Root(t)
-	pages, err := filepath.Glob(filepath.Join(root, "docs", "*.md"))
-	check(t, err)
-	for _, path := range append(pages, filepath.Join(root, "README.md"), filepath.Join(root, "CONTRIBUTING.md")) {
-		if slices.Contains(firstPages, filepath.Base(path)) != first {
+	for _, name := range checkoutFiles(t, ".md") {
+		if slices.Contains(longPages, name) != long {
 			continue
 		}
-		t.Run(filepath.Base(path), func(t *testing.T) {
+		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			p := page{root: root, dir: t.TempDir(), bin: t.TempDir()}
 			check(t, os.CopyFS(filepath.Join(p.dir, "examples"), os.DirFS(filepath.Join(root, "examples"))))
-			for _, b := range fencedBlocks(t, read(t, path)) {
+			for _, b := range fencedBlocks(t, read(t, filepath.Join(root, name))) {
 				if !t.Run("line_"+strconv.Itoa(b.line), func(t *testing.T) { p.run(t, b) }) {
 					break // later blocks may need this one's files
 				}
@@ -118,7 +118,7 @@ func (p page) run(t *testing.T, b block) {
 	case "sh":
 		p.shell(t, b.text)
 	case "sh paper":
-		p.paper(t, b.text)
+		p.shell(t, standIns+shrunk+b.text)
 	case "sh ci":
 		script := read(t, filepath.Join(p.root, ".ci", "run"))
 		for line := range strings.Lines(b.text) {
@@ -182,15 +182,28 @@ func withoutComments(script string) string {
 	return strings.Join(slices.DeleteFunc(lines, func(line string) bool { return strings.HasPrefix(strings.TrimSpace(line), "#") }), "")
 }
 
-func inSource(t *testing.T, root, snippet string) (found bool) {
+func inSource(t *testing.T, root, snippet string) bool {
 	squeeze := func(text string) string { return strings.Join(strings.Fields(text), " ") }
-	check(t, filepath.WalkDir(root, func(path string, _ fs.DirEntry, err error) error {
-		if err == nil && !found && strings.HasSuffix(path, ".go") {
-			found = strings.Contains(squeeze(read(t, path)), squeeze(snippet))
+	return slices.ContainsFunc(checkoutFiles(t, ".go"), func(name string) bool {
+		return strings.Contains(squeeze(read(t, filepath.Join(root, name))), squeeze(snippet))
+	})
+}
+
+// checkoutFiles returns the paths from the root that end in one of the suffixes, outside
+// hidden folders.
+func checkoutFiles(t *testing.T, suffixes ...string) (names []string) {
+	check(t, fs.WalkDir(os.DirFS(testenv.Root(t)), ".", func(name string, entry fs.DirEntry, err error) error {
+		switch {
+		case err != nil:
+			return err
+		case entry.IsDir() && name != "." && strings.HasPrefix(entry.Name(), "."):
+			return fs.SkipDir
+		case slices.ContainsFunc(suffixes, func(suffix string) bool { return strings.HasSuffix(name, suffix) }):
+			names = append(names, name)
 		}
-		return err
+		return nil
 	}))
-	return found
+	return names
 }
 
 func read(t *testing.T, path string) string {

@@ -55,13 +55,7 @@ func anchors(t *testing.T, name string) (all []string) {
 
 func TestEveryLinkInTheDocsResolves(t *testing.T) {
 	checkout := os.DirFS(testenv.Root(t))
-	check(t, fs.WalkDir(checkout, ".", func(name string, _ fs.DirEntry, err error) error {
-		if name == ".git" {
-			return fs.SkipDir
-		}
-		if err != nil || path.Ext(name) != ".md" {
-			return err
-		}
+	for _, name := range checkoutFiles(t, ".md") {
 		for _, target := range links(t, name) {
 			file, anchor, _ := strings.Cut(target, "#")
 			if _, err := fs.Stat(checkout, file); err != nil {
@@ -70,15 +64,25 @@ func TestEveryLinkInTheDocsResolves(t *testing.T) {
 				t.Errorf("%s links to %s, which has no heading for #%s", name, file, anchor)
 			}
 		}
-		return nil
-	}))
+	}
+}
+
+func TestDocsThatTheSourceNamesExist(t *testing.T) {
+	root, named := testenv.Root(t), regexp.MustCompile(`\bdocs/[\w.-]+\.md\b`)
+	for _, name := range checkoutFiles(t, ".go", ".tmpl", ".toml", ".py", ".proto") {
+		for _, page := range named.FindAllString(read(t, filepath.Join(root, name)), -1) {
+			if _, err := os.Stat(filepath.Join(root, page)); err != nil {
+				t.Errorf("%s names %s, which is not there", name, page)
+			}
+		}
+	}
 }
 
 func TestEveryPageAndExampleIsListed(t *testing.T) {
 	for _, c := range []struct{ index, pattern string }{
 		{"README.md", "docs/*.md"},
 		{"examples/README.md", "examples/*.toml"},
-		{"examples/README.md", "examples/papers/*.toml"},
+		{"examples/papers/README.md", "examples/papers/*.toml"},
 		{"examples/README.md", "examples/plugins/*/main.go"},
 	} {
 		names, err := fs.Glob(os.DirFS(testenv.Root(t)), c.pattern)

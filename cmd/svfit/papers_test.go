@@ -1,7 +1,6 @@
 package main
 
 import (
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -9,19 +8,13 @@ import (
 	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
-// paperSeries has the reference file for each one that examples/papers asks its user to supply.
-var paperSeries = map[string]string{
-	"gs-ibm.csv":     "gs_ibm_2005_2009.csv",
-	"sp500-1980.csv": "sp500_1980_1987.csv",
-	"pound.csv":      "gbpusd_1981_1985.csv",
-}
-
 // shrunk makes svfit take short chains and few replications, whatever the command says.
 const shrunk = `svfit() {
 	local chain=(--set sampler.chains=1 --set sampler.warmup=50 --set sampler.draws=100)
 	local study=("${chain[@]}" --set study.n=150 --set study.replications=2)
 	case "$*" in
 	*bos-study*) command svfit "$@" "${study[@]}" --set study.method.SMMn.length=2000 --set study.method.SMMt.length=2000 ;;
+	backtest*) command svfit "$@" "${chain[@]}" --last 1 ;;
 	study*) command svfit "$@" "${study[@]}" ;;
 	*"--estimator smm"*) command svfit "$@" --set output.report=false --set estimator.length=2000 ;;
 	*--estimator*) command svfit "$@" --set output.report=false ;;
@@ -30,24 +23,19 @@ const shrunk = `svfit() {
 }
 `
 
-// paper runs a block of commands from the papers at a tiny size. Fits get the first rows
-// of the real series.
-func (p page) paper(t *testing.T, script string) {
-	if strings.Contains(script, "svfit fit") {
-		const rows = 200
-		for name, source := range paperSeries {
-			lines := strings.SplitAfter(read(t, testenv.Shared(t, "data", "series", source)), "\n")
-			check(t, os.WriteFile(filepath.Join(p.dir, "examples", "papers", name), []byte(strings.Join(lines[:rows], "")), 0o666))
-		}
-	}
-	p.shell(t, shrunk+script)
-}
+// standIns writes short series from the example data, under the names and in the forms
+// of those that examples/papers asks its user to supply.
+const standIns = `(cd examples
+awk -F, 'NR == 1 { print "GS,IBM" } NR > 1 && NR <= 200 { print $(NF-3) "," $NF }' eustocks.csv >papers/gs-ibm.csv
+head -n 200 sp500.csv >papers/sp500-1980.csv
+awk -F, 'NR == 1 { print "date,pdx" } NR > 2 && NR <= 200 { print $1 "," 100 * log($2 / last) } { last = $2 }' sp500.csv >papers/pound.csv)
+`
 
 // TestLongDocs runs the blocks, so a config that one names is known to load and to run.
 func TestEveryPaperConfigIsRunByItsPage(t *testing.T) {
 	root := testenv.Root(t)
-	commands := "examples/papers/zevallos-var.toml\n" // by TestBacktestOfThePublishedExercise
-	for _, b := range fencedBlocks(t, read(t, filepath.Join(root, "docs", "papers.md"))) {
+	commands := ""
+	for _, b := range fencedBlocks(t, read(t, filepath.Join(root, "examples", "papers", "README.md"))) {
 		if b.kind == "sh paper" {
 			commands += b.text
 		}
@@ -59,7 +47,7 @@ func TestEveryPaperConfigIsRunByItsPage(t *testing.T) {
 	}
 	for _, path := range configs {
 		if name := "examples/papers/" + filepath.Base(path); !strings.Contains(commands, name) {
-			t.Errorf("no command of docs/papers.md runs %s", name)
+			t.Errorf("no command of examples/papers/README.md runs %s", name)
 		}
 	}
 }
