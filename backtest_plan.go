@@ -128,20 +128,26 @@ func (b *BacktestResult) prepare(ctx context.Context, o BacktestOptions) (jobs [
 	if jobs, err = c.backtestJobs(registry); err != nil {
 		return nil, nil, err
 	}
-	if b.Data, err = ReadData(ctx, c); err != nil {
+	var models []framework.Model
+	for _, j := range jobs {
+		models = append(models, j.problem.Model)
+	}
+	each, err := c.readForAll(ctx, models)
+	if err != nil {
 		return nil, nil, err
 	}
+	b.Data = each[0]
 	plan := &s.Backtest
 	if n := b.Data.Len(); plan.Last == 0 && n < 2*defaultLast && n > series.FewestToFit {
-		return nil, nil, c.errorf("backtest.last", "the series has %d returns, too few for the default of %d forecasts after as many to fit: choose how many to forecast, as in --last %d",
-			n, defaultLast, min(n/3, n-series.FewestToFit))
+		return nil, nil, c.errorf("backtest.last", "the series has %d %ss, too few for the default of %d forecasts after as many to fit: choose how many to forecast, as in --last %d",
+			n, b.Data.set.Noun(), defaultLast, min(n/3, n-series.FewestToFit))
 	}
 	plan.Last, plan.Refit, plan.Tail = cmp.Or(plan.Last, defaultLast), cmp.Or(plan.Refit, defaultRefit), cmp.Or(plan.Tail, "lower")
 	if plan.Levels, err = riskLevels(plan.Levels); err != nil {
 		return nil, nil, err
 	}
-	for _, j := range jobs {
-		run, err := j.backtestOptions(b.Data, *plan)
+	for i, j := range jobs {
+		run, err := j.backtestOptions(each[i], *plan)
 		if err != nil {
 			return nil, nil, err
 		}

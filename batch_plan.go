@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/app/batch"
 	"github.com/svfit/svfit/internal/app/units"
 	"github.com/svfit/svfit/internal/io/config"
@@ -27,8 +28,8 @@ type batchInput struct {
 	// settings is the fingerprint of own and its plugins, or of what is wrong with them. It is
 	// no part of the plan, so that a config may come, go and change as a data file may.
 	settings batch.Digest
-	// width is the number of columns that the model takes.
-	width int
+	// model says which columns to read.
+	model framework.Model
 	// fault, unless nil, is why nothing can be read.
 	fault error
 	wide  bool
@@ -61,7 +62,7 @@ func (b *batchRun) listInputs() error {
 	case slices.Contains(names, standardInput):
 		return badInput(errors.New("a batch reads its files again, so it cannot take standard input: save the data in a file, and name that"))
 	}
-	parts, width, err := b.admit(c)
+	parts, model, err := b.admit(c)
 	if err != nil {
 		return err
 	}
@@ -71,11 +72,11 @@ func (b *batchRun) listInputs() error {
 		return badInput(fmt.Errorf("there is no input but %s, which is where the batch goes: choose another folder with --out", b.dir))
 	}
 	for _, file := range files {
-		in := batchInput{path: file, width: width}
+		in := batchInput{path: file, model: model}
 		if batch.IsConfig(file) {
 			var own []units.Part
 			if in.own, err = b.options.Load(file); err == nil {
-				own, in.width, err = b.admit(in.own)
+				own, in.model, err = b.admit(in.own)
 			}
 			in.settings = sha256.Sum256(fmt.Appendf(nil, "%q %v", own, err))
 			if in.fault = err; err != nil {
@@ -87,37 +88,35 @@ func (b *batchRun) listInputs() error {
 	return nil
 }
 
-// admit checks some settings. It returns, sorted, all of them that a fit depends on, and the
-// number of columns that their model takes.
-func (b *batchRun) admit(c *Config) (parts []units.Part, width int, err error) {
+// admit checks some settings. It returns, sorted, all of them that a fit depends on, and their model.
+func (b *batchRun) admit(c *Config) (parts []units.Part, m framework.Model, err error) {
 	registry, err := c.registry(b.options.Registry, b.options.Plugins)
 	if err != nil {
-		return nil, 0, err
+		return nil, m, err
 	}
 	j, err := newJob(c, registry)
 	if err != nil {
-		return nil, 0, err
+		return nil, m, err
 	}
 	m, plugins, settings := j.problem.Model, b.options.Plugins, j.config.settings
 	// Which series there are may change from run to run.
 	settings.Data.File, settings.Data.Columns, settings.Output.Dir, settings.Plugins = "", nil, "", nil
 	text, err := settings.Encode(".")
 	if err != nil {
-		return nil, 0, badInput(err)
+		return nil, m, badInput(err)
 	}
 	if parts, err = settingParts(text, "plugin_timeout", "filter", "backtest", "study"); err != nil {
-		return nil, 0, err
+		return nil, m, err
 	}
 	parts = append(parts, pluginParts(plugins.record(plugins.OfModel(m.Name), plugins.giving(j.method())))...)
 	slices.SortFunc(parts, func(p, q units.Part) int { return cmp.Or(cmp.Compare(p.Name, q.Name), cmp.Compare(p.Value, q.Value)) })
-	width = len(m.Series) + len(m.Covariates)
-	switch {
+	switch width := len(m.Columns()); {
 	case !b.options.AllColumns:
-		return parts, width, nil
+		return parts, m, nil
 	case width > 1:
-		return nil, 0, badInput(fmt.Errorf("model %s takes %d columns together, so each file is one series: leave out --all-columns, and choose them with --column", m.Name, width))
+		return nil, m, badInput(fmt.Errorf("model %s takes %d columns together, so each file is one series: leave out --all-columns, and choose them with --column", m.Name, width))
 	}
-	return parts, width, badInput(c.settings.RefuseFlags("batch with --all-columns", "data.columns"))
+	return parts, m, badInput(c.settings.RefuseFlags("batch with --all-columns", "data.columns"))
 }
 
 // configOf returns a copy of an input's settings.
@@ -151,6 +150,7 @@ func (b *batchRun) open(ctx context.Context, in *batchInput) (*series.File, erro
 	} else if err != nil {
 		return nil, err
 	}
+	c.settings.Data.Declared = in.model.Columns()
 	f, err := series.Open(name, content, c.settings.Data)
 	return f, c.blame(err)
 }
@@ -202,7 +202,7 @@ func (b *batchRun) planInput(ctx context.Context, i int) (listed []batchUnit, ch
 	c := b.configOf(in)
 	file, err := b.open(ctx, in)
 	found := []batch.Series{{Columns: c.settings.Data.Columns, Kinds: c.settings.Data.Kinds}}
-	if err == nil && in.width == 1 {
+	if err == nil && len(in.model.Columns()) == 1 {
 		found, choice = batch.Separate(file, c.settings.Data, b.options.AllColumns)
 	}
 	for _, s := range found {
@@ -219,7 +219,7 @@ func (b *batchRun) planInput(ctx context.Context, i int) (listed []batchUnit, ch
 			u.input, u.Source.File, u.file, u.fault = i, in.path, cmp.Or(c.settings.Data.File, in.path), err
 			var data *Data
 			if u.fault == nil && ctx.Err() == nil {
-				data, u.fault = u.read(file, c)
+				data, u.fault = u.read(file, c, in.model)
 			}
 			if data != nil {
 				u.data = batch.Fingerprint(data.set)
@@ -243,10 +243,10 @@ func (b *batchRun) unreadable() (lines []string) {
 	return lines
 }
 
-func (u *batchUnit) read(file *series.File, c *Config) (*Data, error) {
+func (u *batchUnit) read(file *series.File, c *Config, m framework.Model) (*Data, error) {
 	set, err := file.Read(u.Columns, u.Kinds)
 	if err != nil {
 		return nil, c.blame(err)
 	}
-	return c.data(set)
+	return c.data(set, m)
 }

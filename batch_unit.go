@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/forecast"
+	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/app/batch"
 	"github.com/svfit/svfit/internal/app/units"
 	"github.com/svfit/svfit/internal/guard"
@@ -98,7 +99,7 @@ func (b *batchRun) reread(ctx context.Context, u *batchUnit, c *Config) (data *D
 		file, err = b.open(ctx, in)
 	}
 	if err == nil {
-		data, err = u.read(file, c)
+		data, err = u.read(file, c, in.model)
 	}
 	if err != nil || batch.Fingerprint(data.set) != u.data {
 		return nil, errors.Join(errDataMoved, err)
@@ -126,7 +127,7 @@ func (b *batchRun) fit(ctx context.Context, u *batchUnit, record *batchRecord) (
 		e.Columns = append(e.Columns, data.source(j).Name)
 	}
 	r, err := fitData(ctx, c, FitOptions{Registry: b.options.Registry, Plugins: b.options.Plugins},
-		func(context.Context, *Config) (*Data, error) { return data, nil })
+		func(context.Context, *Config, framework.Model) (*Data, error) { return data, nil })
 	if err != nil {
 		return err
 	}

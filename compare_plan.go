@@ -27,17 +27,21 @@ func (r *CompareResult) prepare(ctx context.Context, o CompareOptions) (tasks []
 	if err != nil {
 		return nil, err
 	}
-	if r.Data, err = ReadData(ctx, c); err != nil {
-		return nil, err
+	var outlines []framework.Model
+	for _, family := range families {
+		outlines = append(outlines, c.settings.Share(family, framework.Data{}).Model)
 	}
-	widest := slices.MaxFunc(families, func(a, b framework.Model) int { return len(a.Covariates) - len(b.Covariates) })
-	data, err := r.Data.forModel(c, widest)
+	each, err := c.readForAll(ctx, outlines)
 	if err != nil {
 		return nil, err
 	}
+	r.Data = each[widest(outlines)]
+	if err := r.Data.checkToFit(c); err != nil {
+		return nil, err
+	}
 	var shares []config.Share
-	for _, family := range families {
-		columns := framework.Data{Series: data.Series, Covariates: data.Covariates[:len(family.Covariates)]}
+	for i, family := range families {
+		columns := each[i].set.For(outlines[i])
 		share := c.settings.Share(family, columns)
 		task, err := (&Config{share.Config}).task(registry, columns)
 		if err != nil {

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/internal/io/series"
 	"github.com/svfit/svfit/internal/io/table"
@@ -25,20 +26,23 @@ type Data struct {
 	set *series.Set
 	// original is what the config says that raw columns were made from.
 	original config.Original
+	// model is the one that it was read for.
+	model framework.Model
 }
 
-// ReadData reads the file that c names. Unlike Fit, it accepts a series that is
-// too short to fit or does not vary.
+// ReadData reads the file that c names, with no model in view: every column holds prices or
+// returns. Unlike Fit, it accepts a series that is too short to fit or does not vary.
 func ReadData(ctx context.Context, c *Config) (*Data, error) {
-	name, content, err := c.content(ctx)
+	return readData(ctx, c, framework.Model{})
+}
+
+// readData reads the file that c names, each column by the role that m gives it.
+func readData(ctx context.Context, c *Config, m framework.Model) (*Data, error) {
+	each, err := c.readForAll(ctx, []framework.Model{m})
 	if err != nil {
 		return nil, err
 	}
-	set, err := series.Read(name, content, c.settings.Data)
-	if err != nil {
-		return nil, c.blame(err)
-	}
-	return c.data(set)
+	return each[0], nil
 }
 
 // content returns the data file, and its name in messages.
@@ -63,9 +67,9 @@ func (c *Config) content(ctx context.Context) (string, []byte, error) {
 	return name, content, nil
 }
 
-// data joins a set that was read to what c says of its origin.
-func (c *Config) data(set *series.Set) (*Data, error) {
-	d := &Data{set, c.settings.Original}
+// data joins a set that was read for a model to what c says of its origin.
+func (c *Config) data(set *series.Set, m framework.Model) (*Data, error) {
+	d := &Data{set, c.settings.Original, m}
 	if err := d.checkOriginal(c); err != nil {
 		return nil, err
 	}
@@ -100,15 +104,15 @@ func readSource(ctx context.Context, name string) ([]byte, error) {
 	}
 }
 
-// Len returns the number of rows of returns, missing ones included.
+// Len returns the number of rows, missing ones included.
 func (d *Data) Len() int { return d.set.Len() }
 
 // Dates returns a copy of each row's date, such as 2024-01-02, 2024-01-02T13:00 or
 // 2024-01, or nil if the file has none.
 func (d *Data) Dates() []string { return slices.Clone(d.set.Dates) }
 
-// Columns returns a copy of the chosen columns as a model sees them: as returns,
-// demeaned unless that was turned off, with NaN for a missing observation.
+// Columns returns a copy of the chosen columns as the model sees them, with NaN for a missing
+// observation: as returns, demeaned unless that was turned off, or as their roles have it.
 func (d *Data) Columns() [][]float64 {
 	var columns [][]float64
 	for _, c := range d.set.Columns {
@@ -145,7 +149,7 @@ func (d *Data) String() string {
 			align.Decimal(s.Min, 4), align.Decimal(s.Max, 4),
 		})
 	}
-	text := d.Reading() + "\n\n" + align.Table("llrrrrrrrrr", rows) + "The statistics are of the returns, before demeaning."
+	text := d.Reading() + "\n\n" + align.Table("llrrrrrrrrr", rows) + "The statistics are of the " + d.set.Noun() + "s, before demeaning."
 	if slices.ContainsFunc(d.set.Columns, func(c series.Column) bool { return c.Kind == series.Prices }) {
 		text += " Prices become 100 × log returns."
 	}

@@ -1,69 +1,113 @@
 package svfit
 
 import (
+	"cmp"
+	"context"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/io/series"
 	"github.com/svfit/svfit/internal/text/align"
 )
 
-// forModel deals the columns out, in order, to the model's series and then to its
-// covariates.
-func (d *Data) forModel(c *Config, m framework.Model) (framework.Data, error) {
-	columns, names := d.Columns(), slices.Concat(m.Series, m.Covariates)
-	if len(columns) != len(names) {
-		verb := "are"
-		if len(columns) == 1 {
-			verb = "is"
+// readForAll reads the file once for each model, but for those that agree on the roles. A model
+// with fewer columns than another has that one's too, so that their rows are the same. It is an
+// error if the models do not see the same series, but for its mean.
+func (c *Config) readForAll(ctx context.Context, models []framework.Model) (each []*Data, err error) {
+	name, content, err := c.content(ctx)
+	if err != nil {
+		return nil, err
+	}
+	all, o := models[widest(models)].Columns(), c.settings.Data
+	var set *series.Set
+	for _, m := range models {
+		own := m.Columns()
+		if own = append(own, all[len(own):]...); set == nil || !slices.Equal(own, o.Declared) {
+			o.Declared = own
+			if set, err = series.Read(name, content, o); err != nil {
+				return nil, c.blame(err)
+			}
 		}
-		return framework.Data{}, c.errorf("data.columns",
-			"model %s takes %s (%s), but %d %s chosen: choose as many as it takes, in that order, with --column or data.columns, or choose another model",
-			m.Name, align.Count(len(names), "column"), strings.Join(names, ", "), len(columns), verb)
+		d, err := c.data(set, m)
+		if err != nil {
+			return nil, err
+		}
+		if each = append(each, d); !d.sameSeries(each[0]) {
+			return nil, badInput(fmt.Errorf("models %s and %s read the series in different ways, so their figures have no common scale: "+
+				`list only models of the same series, and set data.zeros = "keep" or "missing" if the zeros are what differs`, models[0].Name, m.Name))
+		}
 	}
-	if err := d.set.Check(); err != nil {
-		return framework.Data{}, c.blame(err)
-	}
-	if err := d.checkDistinct(c, len(m.Series)); err != nil {
-		return framework.Data{}, err
-	}
-	return framework.Data{Series: columns[:len(m.Series)], Covariates: columns[len(m.Series):]}, nil
+	return each, nil
 }
 
-// forFilter is forModel for a series that need not be long enough to fit.
-func (d *Data) forFilter(c *Config, m framework.Model) (framework.Data, error) {
-	columns, k := d.Columns(), len(m.Series)
-	if len(columns) != k+len(m.Covariates) {
-		return d.forModel(c, m)
-	}
-	for j, column := range columns {
-		name := d.set.Columns[j].Name
-		if j < k && !slices.ContainsFunc(column, func(y float64) bool { return !math.IsNaN(y) }) {
-			return framework.Data{}, c.errorf("data.columns", "column %q has no observed value to filter: check that it is the right column, and data.zeros", name)
-		}
-		if t := slices.IndexFunc(column, math.IsNaN); j >= k && t >= 0 {
-			return framework.Data{}, c.errorf("data.columns", "column %q is a covariate, and has no value in row %d: give it one", name, t+1)
+// widest returns the index of the first model with the most columns.
+func widest(models []framework.Model) (i int) {
+	for k, m := range models {
+		if len(m.Columns()) > len(models[i].Columns()) {
+			i = k
 		}
 	}
-	return framework.Data{Series: columns[:k], Covariates: columns[k:]}, nil
+	return i
+}
+
+func (d *Data) sameSeries(other *Data) bool {
+	for j, c := range d.set.Columns {
+		if o := other.set.Columns[j]; c.Explained() && o.Explained() &&
+			(c.ZerosAsMissing != o.ZerosAsMissing || !floats.Same(d.set.Undemeaned(j), other.set.Undemeaned(j))) {
+			return false
+		}
+	}
+	return true
+}
+
+// supplied lists the covariates that the user supplies. It is empty if there are none.
+func supplied(m framework.Model) string { return columnNames(m.Columns()[len(m.Series):]) }
+
+func columnNames(columns []framework.Column) string {
+	var list []string
+	for _, column := range columns {
+		list = append(list, column.Name)
+	}
+	return strings.Join(list, ", ")
+}
+
+// checkCount refuses any other number of columns than the model takes.
+func (d *Data) checkCount(c *Config) error {
+	declared, chosen, verb := d.model.Columns(), len(d.set.Columns), "are"
+	if chosen == len(declared) {
+		return nil
+	} else if chosen == 1 {
+		verb = "is"
+	}
+	return c.errorf("data.columns",
+		"model %s takes %s (%s), but %d %s chosen: choose as many as it takes, in that order, with --column or data.columns, or choose another model",
+		d.model.Name, align.Count(len(declared), "column"), columnNames(declared), chosen, verb)
+}
+
+// checkToFit refuses columns that the model cannot be fitted to.
+func (d *Data) checkToFit(c *Config) error {
+	return cmp.Or(d.checkCount(c), c.blame(d.set.Check()), d.checkDistinct(c))
 }
 
 // mostCorrelation leaves room for the rounding of prices: beyond it, a line through
 // two columns misses by under 1.5% of their spread.
 const mostCorrelation = 0.9999
 
-// checkDistinct refuses two of the first k columns that are one series in
+// checkDistinct refuses two of the model's series that are one series in
 // different units. Their joint density is unbounded as the correlation nears ±1.
-func (d *Data) checkDistinct(c *Config, k int) error {
-	columns := d.set.Columns[:k]
+func (d *Data) checkDistinct(c *Config) error {
+	columns := slices.DeleteFunc(slices.Clone(d.set.Columns), func(c series.Column) bool { return !c.Explained() })
 	for j, second := range columns {
 		for _, first := range columns[:j] {
 			if r := correlation(first.Values, second.Values); math.Abs(r) > mostCorrelation {
-				return c.errorf("data.columns", "column %q is a multiple of %q, or nearly so (their returns have a correlation of %.6g, and the limit is ±%g), "+
-					"so there is no second series to model: choose two different series, or fit one of them alone", second.Name, first.Name, r, mostCorrelation)
+				return c.errorf("data.columns", "column %q is a multiple of %q, or nearly so (their %ss have a correlation of %.6g, and the limit is ±%g), "+
+					"so there is no second series to model: choose two different series, or fit one of them alone", second.Name, first.Name, first.Noun(), r, mostCorrelation)
 			}
 		}
 	}

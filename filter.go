@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/forecast"
@@ -162,8 +161,8 @@ func (f *FilterResult) doubt(c *Config, o FilterOptions, p *filtering.Pass, leve
 	if c.settings.Filter.Particles > 0 && f.Particles == 0 {
 		warn("unused_setting", "filter.particles has no effect, since the %s filter is exact: remove it, or name a particle filter in filter.name", f.Method)
 	}
-	if len(f.Model.Covariates) > 0 {
-		warn("covariates_held", "the next date's figures hold %s at the last row's values, since the data have no later ones", strings.Join(f.Model.Covariates, ", "))
+	if held := supplied(f.Model); held != "" {
+		warn("covariates_held", "the next date's figures hold %s at the last row's values, since the data have no later ones", held)
 	}
 	f.Warnings = append(f.Warnings, lowLevel(levels)...)
 	return nil
@@ -183,20 +182,20 @@ func (f *FilterResult) describeStart(from *SavedFit) {
 	if from == nil {
 		return
 	}
-	n, fitted := f.Data.Len(), from.stored.N
+	n, fitted, noun := f.Data.Len(), from.stored.N, f.Data.set.Noun()
 	switch shared := from.sharedRows(f.Data); {
 	case shared == min(n, fitted):
 		f.FittedRows = shared
-		f.start = fmt.Sprintf("The data start as the fit's did: %s of its %d, and %d new.", align.Count(shared, "return"), fitted, n-shared)
+		f.start = fmt.Sprintf("The data start as the fit's did: %s of its %d, and %d new.", align.Count(shared, noun), fitted, n-shared)
 	case shared > 0:
 		f.FittedRows = shared
-		f.start += fmt.Sprintf(" The data agree with the fit's for %s only.", align.Count(shared, "return"))
+		f.start += fmt.Sprintf(" The data agree with the fit's for %s only.", align.Count(shared, noun))
 		f.Warnings = append(f.Warnings, warningf("data_revised",
-			"the data start as the fit's did, but differ at return %d of its %d: if they were revised, consider fitting again", shared+1, fitted))
+			"the data start as the fit's did, but differ at %s %d of its %d: if they were revised, consider fitting again", noun, shared+1, fitted))
 	default:
 		f.start = "The data do not start with the fitted rows, so the filter started afresh, from " + origin + "."
 		f.Warnings = append(f.Warnings, Warning{Code: "fresh_start", Message: "the data do not start with the fitted rows, so the filter started afresh, from " + origin +
-			", and its first dates owe nothing to the returns before them: to carry on from the fit, give its rows too"})
+			", and its first dates owe nothing to the " + noun + "s before them: to carry on from the fit, give its rows too"})
 	}
 	f.Warnings = append(f.Warnings, from.mismatches(f.Data)...)
 }

@@ -1,11 +1,13 @@
 package svfit
 
 import (
+	"cmp"
 	"context"
 	"strings"
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/filtering"
+	"github.com/svfit/svfit/internal/io/series"
 )
 
 // prepare finds the model, the data, the parameters and the method.
@@ -14,7 +16,7 @@ func (f *FilterResult) prepare(ctx context.Context, c *Config, o FilterOptions) 
 	if err != nil {
 		return data, err
 	}
-	lookUp, read := (*Config).family, ReadData
+	lookUp, read := (*Config).family, readData
 	if f.from != nil {
 		lookUp, read = f.from.family, f.from.readData
 	}
@@ -25,20 +27,21 @@ func (f *FilterResult) prepare(ctx context.Context, c *Config, o FilterOptions) 
 	if f.Method, err = filtering.Choose(family, c.settings.Filter.Name); err != nil {
 		return data, c.errorf("filter.name", "%w", err)
 	}
-	if f.Data, err = read(ctx, c); err != nil {
+	outline := series.Outline(family, c.settings.Model.Options)
+	if f.Data, err = read(ctx, c, outline); err != nil {
 		return data, err
 	}
-	if data, err = f.Data.forFilter(c, family); err != nil {
+	if err := cmp.Or(f.Data.checkCount(c), c.blame(f.Data.set.CheckToFilter())); err != nil {
 		return data, err
 	}
 	// A fit's priors do not bar the values that a flag fixes.
 	c.settings.Model.Priors = nil
-	problem, settings, err := c.member(family, data)
+	problem, settings, err := c.member(family, f.Data.set.For(outline))
 	if err != nil {
 		return data, err
 	}
 	f.Model = problem.Model
-	return data, f.chooseParameters(c, settings, f.from)
+	return problem.Data, f.chooseParameters(c, settings, f.from)
 }
 
 func (f *FilterResult) chooseParameters(c *Config, settings []framework.Setting, from *SavedFit) (err error) {

@@ -79,11 +79,11 @@ type FitResult struct {
 // Fit reads the data, runs the sampler or estimator and summarises what it found.
 // A run that does not converge is a FitResult and not an error.
 func Fit(ctx context.Context, c *Config, o FitOptions) (*FitResult, error) {
-	return fitData(ctx, c, o, ReadData)
+	return fitData(ctx, c, o, readData)
 }
 
 // fitData is Fit with another source of the data.
-func fitData(ctx context.Context, c *Config, o FitOptions, read func(context.Context, *Config) (*Data, error)) (*FitResult, error) {
+func fitData(ctx context.Context, c *Config, o FitOptions, read func(context.Context, *Config, framework.Model) (*Data, error)) (*FitResult, error) {
 	if err := c.checkOutput(result.Fit, o.Output); err != nil {
 		return nil, err
 	}
@@ -98,7 +98,7 @@ func fitData(ctx context.Context, c *Config, o FitOptions, read func(context.Con
 	}
 	r := &FitResult{Method: j.method().name, job: j}
 	r.plugins = o.Plugins.record(o.Plugins.OfModel(j.problem.Model.Name), o.Plugins.giving(j.method()))
-	if r.Data, err = read(ctx, c); err != nil {
+	if r.Data, err = read(ctx, c, j.problem.Model); err != nil {
 		return nil, err
 	}
 	if err := r.take(r.Data); err != nil {

@@ -141,11 +141,10 @@ func (j *job) estimateOptions() framework.EstimateOptions {
 
 // take gives the job its data, and finds every fault that is left.
 func (j *job) take(data *Data) error {
-	columns, err := data.forModel(&j.config, j.problem.Model)
-	if err != nil {
+	if err := data.checkToFit(&j.config); err != nil {
 		return err
 	}
-	return j.pose(columns)
+	return j.pose(data.set.For(j.problem.Model))
 }
 
 // pose is take for columns that are already the model's.
@@ -155,8 +154,12 @@ func (j *job) pose(columns framework.Data) error {
 	if err != nil {
 		return err
 	}
+	read := j.problem.Model.Columns()
 	if j.problem, j.settings, err = c.member(family, columns); err != nil {
 		return err
+	}
+	if !slices.EqualFunc(read, j.problem.Model.Columns(), func(a, b framework.Column) bool { return a.Role == b.Role }) {
+		return c.errorf("model.name", "model %s chose its columns from the data, which are read by their roles: set the options that choose them", family.Name)
 	}
 	if j.estimator != nil {
 		return c.blame(j.estimateOptions().Check(j.problem, *j.estimator))

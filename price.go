@@ -62,6 +62,9 @@ func Price(ctx context.Context, c *Config, o PriceOptions) (*PriceResult, error)
 		return nil, err
 	}
 	origin := from.origin
+	if origin.Model.Columns()[0].Role == framework.Values {
+		return nil, badInput(fmt.Errorf("model %s explains its series as it stands, and an option's price needs a model of returns: fit one", origin.Model.Name))
+	}
 	v := present.Prices{Options: forecast.PriceOptions{
 		Spot: o.Spot, Strikes: o.Strikes, Days: o.Days, Rate: o.Rate, Dividend: o.Dividend,
 		PeriodsPerYear: from.periods(c).PeriodsPerYear, Unit: 1, Paths: o.Paths, Seed: c.settings.Seed,

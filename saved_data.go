@@ -14,9 +14,10 @@ import (
 	"github.com/svfit/svfit/internal/text/align"
 )
 
-// dataFor deals the fit's columns out to a model, and gives the mean that was removed from
+// dataFor deals the fit's columns out to its model, and gives the mean that was removed from
 // each of its series.
-func (s *SavedFit) dataFor(m framework.Model) (data framework.Data, means []float64, err error) {
+func (s *SavedFit) dataFor(family framework.Model) (data framework.Data, means []float64, err error) {
+	m := series.Outline(family, s.stored.ModelOptions)
 	columns, wanted := s.stored.Columns, len(m.Columns())
 	if len(columns) != wanted {
 		return data, nil, badInput(fmt.Errorf("the result %s has %s, and model %s now takes %d: fit again", s.name, align.Count(len(columns), "column"), m.Name, wanted))
@@ -29,16 +30,16 @@ func (s *SavedFit) dataFor(m framework.Model) (data framework.Data, means []floa
 
 // readData reads c's file as the fit's was read, but for the keys that c gives and the
 // last date, and removes the fit's means.
-func (s *SavedFit) readData(ctx context.Context, c *Config) (*Data, error) {
+func (s *SavedFit) readData(ctx context.Context, c *Config, m framework.Model) (*Data, error) {
 	own := *c
 	s.inheritMeaning(&own)
 	detected := own
 	s.inheritLayout(&own)
-	d, err := ReadData(ctx, &own)
+	d, err := readData(ctx, &own, m)
 	_, unread := errors.AsType[*series.Error](err)
 	if unread && c.settings.Data.File != standardInput {
 		// The same series may come in another layout. Data.Reading tells of every guess.
-		d, err = ReadData(ctx, &detected)
+		d, err = readData(ctx, &detected, m)
 		_, unread = errors.AsType[*series.Error](err)
 	}
 	if unread {
@@ -117,9 +118,11 @@ func (s *SavedFit) mismatches(d *Data) (warnings []Warning) {
 	// Percent and decimals are 100 apart, and a crisis and a calm well under 20.
 	const mostRatio, fewest = 20, 5
 	ratio := typicalSize(d.set.Columns[0].Values) / typicalSize(s.stored.Columns[0])
-	if d.Len() >= fewest && (ratio > mostRatio || ratio < 1.0/mostRatio) {
+	// Counts may have no range at all.
+	sized := d.set.Columns[0].HoldsReturns() || ratio > 0 && !math.IsInf(ratio, 0)
+	if sized && d.Len() >= fewest && (ratio > mostRatio || ratio < 1.0/mostRatio) {
 		warnings = append(warnings, warningf("units_differ",
-			"the returns are far from the size of those of the fit in %s, and its parameters hold only in those units: check for percent against decimals, and data.kind", s.dir))
+			"the %ss are far from the size of those of the fit in %s, and its parameters hold only in those units: check for percent against decimals, and data.kind", d.set.Noun(), s.dir))
 	}
 	fitted := s.stored.Data
 	if ratio := d.set.PeriodsPerYear / fitted.PeriodsPerYear; (ratio > 2 || ratio < 0.5) &&

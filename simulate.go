@@ -95,7 +95,7 @@ func (c *Config) fixedValues(m framework.Model, settings []framework.Setting, n 
 // the states and the outputs.
 func (s *SimulateResult) WriteCSV(w io.Writer) error {
 	columns := append([]result.Column{result.Index(nil)}, result.DataColumns(s.Model, s.Data)...)
-	if len(s.Model.Series) == 1 {
+	if len(s.Model.Series) == 1 && s.Model.Columns()[0].Role != framework.Values {
 		// By this name a fit picks the column, and knows its kind.
 		columns[1].Name = "return"
 	}

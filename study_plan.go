@@ -110,9 +110,9 @@ func (p *studyPlan) chooseModel(registry *framework.Registry) error {
 		return err
 	}
 	p.model, p.settings = problem.Model, settings
-	if m := p.model; len(m.Covariates) > 0 {
+	if covariates := supplied(p.model); covariates != "" {
 		return c.errorf("model.name", "model %s reads the covariates %s, which it does not explain, so a study cannot simulate them: choose a model with none",
-			m.Name, strings.Join(m.Covariates, ", "))
+			p.model.Name, covariates)
 	}
 	if _, ok := p.model.StateSpace(); !ok {
 		return c.errorf("model.name", "model %s has a likelihood but no recursion, so it cannot be simulated: choose another, and fit this one with model in a [[study.method]] table", p.model.Name)
@@ -143,19 +143,19 @@ func (p *studyPlan) chooseModel(registry *framework.Registry) error {
 }
 
 // example returns one of the study's series, on which to try each method's settings.
-func (p *studyPlan) example() (data framework.Data, err error) {
+func (p *studyPlan) example() (columns [][]float64, err error) {
 	const tries = 20
 	for replication := range min(tries, p.design.Replications) {
 		var simulation *framework.Simulation
 		if _, simulation, err = p.simulate(replication); err == nil {
-			return simulation.Data, nil
+			return simulation.Data.Series, nil
 		}
 	}
-	return data, p.config.errorf("study.truth", "gives no series: %w", err)
+	return nil, p.config.errorf("study.truth", "gives no series: %w", err)
 }
 
 // addMethod makes the method's job, and spells its options out in m.
-func (p *studyPlan) addMethod(m *config.StudyMethod, registry *framework.Registry, example framework.Data) error {
+func (p *studyPlan) addMethod(m *config.StudyMethod, registry *framework.Registry, example [][]float64) error {
 	s := &p.config.settings
 	fault := func(key, format string, args ...any) error { return badInput(s.MethodErrorf(*m, key, format, args...)) }
 	if slices.ContainsFunc(p.design.Methods, func(other study.Method) bool { return strings.EqualFold(other.Label, m.Title()) }) {
@@ -183,13 +183,13 @@ func (p *studyPlan) addMethod(m *config.StudyMethod, registry *framework.Registr
 	switch fitted := j.problem.Model; {
 	case j.estimator != nil && m.Estimate != "":
 		return fault("estimate", "is for a sampler, and %s is an estimator; remove it", m.Name)
-	case len(fitted.Covariates) > 0:
+	case supplied(fitted) != "":
 		return fault("model", "model %s reads covariates, which a study cannot simulate: choose a model with none", fitted.Name)
 	case len(fitted.Series) != len(p.model.Series):
 		return fault("model", "model %s is for %d series, but model %s simulates %d", fitted.Name, len(fitted.Series), p.model.Name, len(p.model.Series))
 	}
 	trial := j
-	if err := trial.pose(example); err != nil {
+	if err := trial.pose(j.problem.Model.NewData(example)); err != nil {
 		if _, located := errors.AsType[*config.Error](err); !located {
 			err = fault("name", "%s cannot fit these series: %w", m.Title(), err)
 		}

@@ -57,7 +57,7 @@ func (p *studyPlan) fit(ctx context.Context, record *study.Record) error {
 	}
 	r := &FitResult{Method: method.Name, job: p.jobs[record.Method]}
 	r.options.Seed = framework.NewRand(p.design.Seed, record.Replication, "study fit "+method.Label).Uint64()
-	if err := r.pose(simulation.Data); err != nil {
+	if err := r.pose(r.problem.Model.NewData(simulation.Data.Series)); err != nil {
 		return err
 	}
 	r.Model = r.problem.Model

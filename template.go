@@ -32,7 +32,7 @@ func Template(ctx context.Context, c *Config, o TemplateOptions) ([]byte, error)
 	if err != nil {
 		return nil, err
 	}
-	data, err := ReadData(ctx, c)
+	data, err := readData(ctx, c, j.problem.Model)
 	if err != nil {
 		return nil, err
 	}

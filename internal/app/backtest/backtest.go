@@ -14,7 +14,7 @@ import (
 
 // Options describes a backtest.
 type Options struct {
-	// Data has the model's series and then its covariates. Only the returns as read are
+	// Data has the model's Columns, read by their roles. Only the values as read are
 	// used: each window has its own mean and its own policy for zeros.
 	Data *series.Set
 
@@ -120,20 +120,21 @@ func (o Options) Check() error {
 	fault := func(name, format string, args ...any) error {
 		return &framework.SettingError{Group: "backtest", Name: name, Err: fmt.Errorf(format, args...)}
 	}
-	n, k := o.Data.Len(), len(o.Family.Series)
-	switch _, forecasts := o.Family.StateSpace(); {
+	m := series.Outline(o.Family, o.ModelOptions)
+	n, k, noun := o.Data.Len(), len(m.Series), o.Data.Noun()
+	switch _, forecasts := m.StateSpace(); {
 	case !forecasts:
 		return fault("model", "model %s has neither a latent state nor a Recursion, so it cannot forecast: choose another", o.Family.Name)
-	case len(o.Data.Columns) != k+len(o.Family.Covariates):
-		return fault("column", "model %s takes %d columns, not %d", o.Family.Name, k+len(o.Family.Covariates), len(o.Data.Columns))
+	case len(o.Data.Columns) != len(m.Columns()):
+		return fault("column", "model %s takes %d columns, not %d", o.Family.Name, len(m.Columns()), len(o.Data.Columns))
 	case n <= series.FewestToFit:
-		return fault("last", "the series has %d returns, and the first fit alone needs %d: use a longer series", n, series.FewestToFit)
+		return fault("last", "the series has %d %ss, and the first fit alone needs %d: use a longer series", n, noun, series.FewestToFit)
 	case o.Last < 1 || o.Last > n-series.FewestToFit:
-		return fault("last", "must be from 1 to %d, which leaves %d of the %d returns for the first fit, not %d", n-series.FewestToFit, series.FewestToFit, n, o.Last)
+		return fault("last", "must be from 1 to %d, which leaves %d of the %d %ss for the first fit, not %d", n-series.FewestToFit, series.FewestToFit, n, noun, o.Last)
 	case o.Refit < 1:
 		return fault("refit", "must be at least 1, not %d", o.Refit)
 	case o.Window != 0 && (o.Window < series.FewestToFit || o.Window > n-o.Last):
-		return fault("window", "must be from %d to the %d returns before the first forecast, not %d", series.FewestToFit, n-o.Last, o.Window)
+		return fault("window", "must be from %d to the %d %ss before the first forecast, not %d", series.FewestToFit, n-o.Last, noun, o.Window)
 	case len(o.Levels) == 0 || slices.ContainsFunc(o.Levels, func(l float64) bool { return !(l > 0 && l < 1) }):
 		return fault("level", "give levels between 0 and 1, such as 0.99")
 	case len(o.Weights) != k && (k > 1 || len(o.Weights) > 0):

@@ -64,12 +64,7 @@ func (e *engine) pose(i int) (window *series.Set, p framework.Problem, err error
 	if fault, ok := errors.AsType[*series.Error](window.Check()); ok {
 		return nil, p, errors.New("in this window, " + fault.Message)
 	}
-	var columns [][]float64
-	for _, c := range window.Columns {
-		columns = append(columns, c.Values)
-	}
-	k := len(e.Family.Series)
-	p = framework.Problem{Data: framework.Data{Series: columns[:k], Covariates: columns[k:]}, Priors: e.Priors, Fixed: e.Fixed}
+	p = framework.Problem{Data: window.For(series.Outline(e.Family, e.ModelOptions)), Priors: e.Priors, Fixed: e.Fixed}
 	p.Model, _, err = e.Family.With(e.ModelOptions, p.Data)
 	return window, p, err
 }

@@ -64,7 +64,7 @@ func CheckPriors(ctx context.Context, m framework.Model, settings []framework.Se
 		simulation, err := framework.Simulate(m, theta, min(n, pilotDates), nil, rng)
 		if err == nil {
 			var ratio float64
-			if ratio, err = spread(simulation.Data); ratio > wildRatio {
+			if ratio, err = spread(m, simulation.Data); ratio > wildRatio {
 				wild, example = wild+1, describe(settings, theta)
 			}
 		}
@@ -84,9 +84,12 @@ func CheckPriors(ctx context.Context, m framework.Model, settings []framework.Se
 }
 
 // spread returns the largest ratio of a return's size to its series' median size, or an error
-// if that median is absurd.
-func spread(data framework.Data) (ratio float64, err error) {
-	for _, series := range data.Series {
+// if that median is absurd. Other values, such as counts, may be of any size.
+func spread(m framework.Model, data framework.Data) (ratio float64, err error) {
+	for j, series := range data.Series {
+		if m.Columns()[j].Role == framework.Values {
+			continue
+		}
 		sizes := make([]float64, len(series))
 		for t, y := range series {
 			sizes[t] = math.Abs(y)

@@ -107,7 +107,7 @@ func gridOptions(o framework.SampleOptions, dates int) framework.SampleOptions {
 // The peak, if there is one, is its guess.
 func integrated(ctx context.Context, m framework.Model, peak []float64, passes *tally) framework.Model {
 	flat := framework.Model{
-		Name: m.Name, Parameters: m.Parameters, Series: m.Series, Covariates: m.Covariates, Guess: m.Guess,
+		Name: m.Name, Parameters: m.Parameters, Series: m.Series, Covariates: m.Covariates, Roles: m.Roles, Lags: m.Lags, Guess: m.Guess,
 		Likelihood: func() framework.Likelihood {
 			l := &gridLikelihood{ctx: ctx, equations: m.Equations(), passes: passes, known: map[string]float64{}}
 			l.filter, l.err = grid.New(m, l.equations)

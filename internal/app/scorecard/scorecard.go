@@ -92,8 +92,8 @@ func (c *Card) Judge() error {
 // missing reports whether the whole series' reading lacks a return of the position. It may
 // lack zeros that a window kept, and a stale price is no test of a forecast.
 func (c *Card) missing(row int) bool {
-	for j, column := range c.Options.Data.Columns[:len(c.Options.Family.Series)] {
-		if math.IsNaN(column.Values[row]) && (c.Options.Weights == nil || c.Options.Weights[j] != 0) {
+	for j, column := range c.Options.Data.Columns {
+		if column.Explained() && math.IsNaN(column.Values[row]) && (c.Options.Weights == nil || c.Options.Weights[j] != 0) {
 			return true
 		}
 	}

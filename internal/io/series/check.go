@@ -3,6 +3,7 @@ package series
 import (
 	"fmt"
 	"math"
+	"slices"
 )
 
 const (
@@ -12,11 +13,33 @@ const (
 	fewestToTrust = 200
 )
 
-// Check returns an *Error if the set cannot be fitted: a column is too short,
-// does not vary, or is too small to square.
-func (s *Set) Check() error {
+// Check returns an *Error if the set cannot be fitted: a series is too short, does not
+// vary or is too small to square, or a covariate has a gap.
+func (s *Set) Check() error { return s.check(Column.unfit) }
+
+// CheckToFilter is Check for given parameters, at which one value of each series is enough.
+func (s *Set) CheckToFilter() error {
+	return s.check(func(c Column) string {
+		if c.observed() == 0 {
+			return "has no observed value to filter: check that it is the right column, and data.zeros"
+		}
+		return ""
+	})
+}
+
+func (s *Set) check(problemOfSeries func(Column) string) error {
 	for _, c := range s.Columns {
-		if problem := c.unfit(); problem != "" {
+		var problem string
+		if c.Explained() {
+			problem = problemOfSeries(c)
+		} else if t := slices.IndexFunc(c.Values, math.IsNaN); t >= 0 {
+			problem = fmt.Sprintf("is a covariate, and has no value in row %d", t+1)
+			if s.Dates != nil {
+				problem += " (" + s.Dates[t] + ")"
+			}
+			problem += ": give it one"
+		}
+		if problem != "" {
 			return &Error{File: s.Name, Message: c.label + " " + problem}
 		}
 	}
@@ -36,9 +59,9 @@ func (c Column) unfit() string {
 		return "does not vary (every return is 0), " + cure
 	case n < FewestToFit:
 		return fmt.Sprintf("is too short to fit: it has %s%s, and a fit needs at least %d; use a longer series, of %d or more if you can",
-			count(n, "observed return"), aside, FewestToFit, fewestToTrust)
+			count(n, "observed "+c.Noun()), aside, FewestToFit, fewestToTrust)
 	case c.Stats.SD <= rounding*math.Abs(c.Stats.Mean):
-		return fmt.Sprintf("does not vary (every return is %.6g%s), %s", c.Stats.Mean, aside, cure)
+		return fmt.Sprintf("does not vary (every %s is %.6g%s), %s", c.Noun(), c.Stats.Mean, aside, cure)
 	case c.Stats.SD < 1/largest:
 		return fmt.Sprintf("has a standard deviation of %.3g, too small to compute with: rescale it", c.Stats.SD)
 	}
@@ -47,9 +70,9 @@ func (c Column) unfit() string {
 
 func (s *Set) warnIfShort() {
 	for _, c := range s.Columns {
-		if n := c.observed(); n < fewestToTrust {
+		if n := c.observed(); c.Explained() && n < fewestToTrust {
 			s.warn("short_series", "%s is a short series, with %s: estimates will be imprecise and lean on the priors; use %d or more if you can",
-				c.label, count(n, "observed return"), fewestToTrust)
+				c.label, count(n, "observed "+c.Noun()), fewestToTrust)
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/io/table"
 )
 
@@ -41,7 +42,10 @@ func chooseColumns(t *table.Table, dates []int, o *Options) ([]Column, error) {
 	columns := make([]Column, len(chosen))
 	o.Columns = make([]string, len(chosen))
 	for i, column := range chosen {
-		columns[i] = Column{Name: t.Names[column], Position: column + 1, label: label(t, column)}
+		columns[i] = Column{Role: framework.Returns, Name: t.Names[column], Position: column + 1, label: label(t, column)}
+		if i < len(o.Declared) {
+			columns[i].Role = o.Declared[i].Role
+		}
 		if columns[i].Name == "" {
 			columns[i].Name = columns[i].label
 		}

@@ -16,9 +16,9 @@ func (s *Set) Describe() string {
 	for _, c := range s.Columns {
 		parts = append(parts, c.describe())
 	}
-	span := count(s.Len(), "return") + ", no dates"
+	span := count(s.Len(), s.Noun()) + ", no dates"
 	if s.Dates != nil {
-		span = fmt.Sprintf("%s from %s to %s (%s)", count(s.Len(), strings.TrimSpace(s.Frequency+" return")),
+		span = fmt.Sprintf("%s from %s to %s (%s)", count(s.Len(), strings.TrimSpace(s.Frequency+" "+s.Noun())),
 			s.Dates[0], s.Dates[s.Len()-1], s.dateLabel)
 	}
 	parts = append(parts, span, s.DescribePeriods())
@@ -65,6 +65,9 @@ func (s *Set) DescribePeriods() string {
 
 func (c Column) describe() string {
 	text := c.label + " read as " + c.Kind
+	if c.asItStands() {
+		text = c.label + " taken as it stands"
+	}
 	if c.unit == "%" {
 		text += " in percent"
 	}
@@ -76,7 +79,7 @@ func (c Column) describe() string {
 	}
 	if c.ZerosAsMissing > 0 {
 		text += ", " + count(c.ZerosAsMissing, "zero") + " treated as missing"
-	} else if c.Stats.Zeros > 0 {
+	} else if c.Stats.Zeros > 0 && !c.asItStands() {
 		text += ", " + count(c.Stats.Zeros, "zero") + " kept"
 	}
 	if c.Mean != 0 {
@@ -119,7 +122,7 @@ type ColumnSummary struct {
 	Missing        int      `json:"missing"`
 }
 
-// Summary describes the returns before demeaning.
+// Summary describes the columns before demeaning.
 func (s *Set) Summary() Summary {
 	summary := Summary{
 		N: s.Len(), PeriodsPerYear: s.PeriodsPerYear, PeriodsSource: s.PeriodsSource,

@@ -59,22 +59,34 @@ func median[T int | int64 | float64](x []T) T {
 	return x[len(x)/2]
 }
 
-// resolveKinds settles each column's kind, and warns where it looks wrong.
-func (s *Set) resolveKinds() {
+// resolveKinds settles each column's kind, and warns where it looks wrong. Unless each has
+// been given its own, the kind is meant for the returns, and spares a column that has none.
+func (s *Set) resolveKinds(own bool) error {
 	for j := range s.Columns {
 		c := &s.Columns[j]
-		if c.Kind = s.resolved.Kinds[j]; c.Kind == Raw {
-			continue
+		switch c.Kind = s.resolved.Kinds[j]; {
+		case c.asItStands() && c.Kind == Prices && (own || !slices.ContainsFunc(s.Columns, func(c Column) bool { return !c.asItStands() })):
+			return fault(0, "data.kind", `the model takes %s as it stands, so it cannot be read as prices: give it the kind "raw", or "auto"`, c.label)
+		case c.asItStands():
+			c.Kind = Raw
+		case !c.Explained() && (c.Kind == Auto || c.Kind != Raw && !own) && isIndicator(c.Values):
+			c.Kind, c.kindReason = Raw, "it holds only 0 and 1"
+		case c.Kind != Raw:
+			shape := shapeOf(c.Values)
+			if c.Kind == Auto {
+				c.Kind, c.kindReason = guessKind(roleOf(c.Name), shape)
+			}
+			if doubt := doubtKind(c, shape); doubt != "" {
+				s.warn("implausible_kind", "%s is read as %s, but %s", c.label, c.Kind, doubt)
+			}
 		}
-		shape := shapeOf(c.Values)
-		if c.Kind == Auto {
-			c.Kind, c.kindReason = guessKind(roleOf(c.Name), shape)
-			s.resolved.Kinds[j] = c.Kind
-		}
-		if doubt := doubtKind(c, shape); doubt != "" {
-			s.warn("implausible_kind", "%s is read as %s, but %s", c.label, c.Kind, doubt)
-		}
+		s.resolved.Kinds[j] = c.Kind
 	}
+	return nil
+}
+
+func isIndicator(values []float64) bool {
+	return !slices.ContainsFunc(values, func(v float64) bool { return v != 0 && v != 1 && !math.IsNaN(v) })
 }
 
 // enoughToJudge is the number of values below which chance can give any shape.

@@ -39,7 +39,7 @@ func (c *Column) read(t *table.Table, rows []int, decimal string) error {
 		case ok && math.Abs(x) <= largest:
 			observed++
 		case ok:
-			return fault(row.Line, "", "%s in %s is too large to be a price or a return: correct it", quote(cell), c.label)
+			return fault(row.Line, "", "%s in %s is too large to compute with: correct it", quote(cell), c.label)
 		case isMissing(cell):
 			c.Values[i] = math.NaN()
 			continue

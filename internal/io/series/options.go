@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/text/suggest"
 )
 
@@ -19,6 +20,9 @@ type Options struct {
 	// Means, if it has an entry for a column, is what Demean removes in place of the
 	// column's own mean. No config key sets it.
 	Means []float64
+	// Declared is a model's Columns, which give the chosen ones their roles, in order. A column
+	// with no entry holds returns. No config key sets it.
+	Declared []framework.Column
 
 	// From and To select rows, both ends included: 2005-01-31, 2005-01, 2005 or
 	// 2005-01-31T13:00.

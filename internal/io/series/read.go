@@ -47,7 +47,7 @@ func (f *File) Read(columns, kinds []string) (_ *Set, err error) {
 	s := f.start
 	s.Warnings, s.resolved.Columns, s.resolved.Kinds = slices.Clone(s.Warnings), columns, kinds
 	if s.resolved, err = s.resolved.normalised(); err == nil {
-		err = s.read(f.table, f.dates)
+		err = s.read(f.table, f.dates, len(kinds))
 	}
 	if err != nil {
 		return nil, inFile(s.Name, err)
@@ -55,8 +55,9 @@ func (f *File) Read(columns, kinds []string) (_ *Set, err error) {
 	return &s, nil
 }
 
-// read runs the layers. Each fills in what it guessed in s.resolved.
-func (s *Set) read(t *table.Table, dates dateColumn) (err error) {
+// read runs the layers. Each fills in what it guessed in s.resolved. kinds is the number
+// that were given.
+func (s *Set) read(t *table.Table, dates dateColumn, kinds int) (err error) {
 	if s.Columns, err = chooseColumns(t, dates.parts, &s.resolved); err != nil {
 		return err
 	}
@@ -72,7 +73,9 @@ func (s *Set) read(t *table.Table, dates dateColumn) (err error) {
 	} else if rows, err = s.dropRepeats(t, dates, rows); err != nil {
 		return err
 	}
-	s.resolveKinds()
+	if err := s.resolveKinds(kinds == len(s.Columns)); err != nil {
+		return err
+	}
 	if rows, err = s.dropMissingPrices(t, dates, rows); err != nil {
 		return err
 	}

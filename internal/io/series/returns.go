@@ -27,9 +27,12 @@ func (s *Set) dropMissingPrices(t *table.Table, dates dateColumn, rows []int) ([
 		if dates.found() {
 			when = " on " + dates.spellRow(rows[i])
 		}
-		return nil, fault(row.Line, "data.kind", "the price in %s is %s%s, but a log return needs positive prices: "+
-			`correct it, empty the cell if it is missing, leave it out with data.from or data.to, or set data.kind = "returns" if the column holds returns`,
-			c.label, strconv.FormatFloat(c.Values[i], 'g', 10, 64), when)
+		cure := `empty the cell if it is missing, leave it out with data.from or data.to, or set data.kind = "returns" if the column holds returns`
+		if !c.Explained() {
+			cure = `or give this covariate the kind "raw" in data.kind, which takes it as it stands`
+		}
+		return nil, fault(row.Line, "data.kind", "the price in %s is %s%s, but a log return needs positive prices: correct it, %s",
+			c.label, strconv.FormatFloat(c.Values[i], 'g', 10, 64), when, cure)
 	}
 	kept := s.dropRows(rows, func(i int) bool {
 		for j := range s.Columns {

@@ -1,15 +1,24 @@
-// Package series turns a data file into dated returns, ready for a model.
+// Package series turns a data file into dated columns, ready for a model.
 //
-// Read works in layers: the table, its dates, the chosen columns, the rows in
-// time order, their numbers, each column's kind, the returns, and last their
+// Read works in layers: the table, its dates, the chosen columns with their roles, the
+// rows in time order, their numbers, each column's kind, the returns, and last their
 // zeros and mean. What a layer cannot decide is an error that names the setting
 // which would; what it guesses is told by Describe and filled in by Resolved.
+//
+// A column's role says which of the last layers it goes through:
+//
+//	role             prices become returns   mean removed   policy for zeros
+//	Returns          yes                     yes            yes
+//	ReturnsWithMean  yes                     no             yes
+//	Covariate        yes                     yes            no
+//	Values, Given    no                      no             no
 package series
 
 import (
 	"fmt"
 	"slices"
 
+	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/io/table"
 )
 
@@ -54,6 +63,8 @@ type Set struct {
 
 // A Column is one series.
 type Column struct {
+	Role framework.ColumnRole
+
 	Name     string    // from the header, else "column 2"
 	Position int       // in the file, from 1
 	Kind     string    // Prices, Returns or Raw: what the file held

@@ -26,6 +26,8 @@ func (s *Set) warnOfSpoilers(t *table.Table, rows []int) {
 		}
 		if c.Kind != Raw {
 			s.warnOfJumps(c, place)
+		}
+		if c.Kind != Raw && c.HoldsReturns() {
 			s.warnOfStaleRuns(c, place)
 		}
 	}

@@ -3,12 +3,14 @@ package series
 import (
 	"math"
 	"slices"
+
+	"github.com/svfit/svfit/framework"
 )
 
 // mostZeros is the share of exact zeros up to which Auto keeps them.
 const mostZeros = 0.05
 
-// centre applies the policy for zeros to each column, then removes its mean.
+// centre applies the policy for zeros to each column of returns, then removes the means.
 //
 // The density of a return of 0 grows without bound as the log variance falls,
 // so zeros that reach a model, or many values very near 0, drive sigma up.
@@ -43,15 +45,16 @@ func (s *Set) mean(j int) float64 {
 // centreColumn returns a policy that would do to column j what was done, or "" if any would.
 func (s *Set) centreColumn(j int) (policy string) {
 	c := &s.Columns[j]
-	demean := s.resolved.Demean && c.Kind != Raw
+	demean := s.resolved.Demean && c.Kind != Raw && c.Role != framework.ReturnsWithMean
 	c.Stats = statsOf(c.Values)
 	zeros := c.Stats.Zeros
 	share := float64(zeros) / float64(len(c.Values)-c.Stats.Missing)
-	// A mean can be 0 but for rounding, as when the last price equals the first.
-	reachModel := !demean || math.Abs(s.mean(j)) <= rounding*c.Stats.SD
+	// A mean can be 0 but for rounding, as when the last price equals the first. A model
+	// that explains the mean moves the zeros as demeaning does.
+	reachModel := c.Role != framework.ReturnsWithMean && (!demean || math.Abs(s.mean(j)) <= rounding*c.Stats.SD)
 
 	switch policy = s.resolved.Zeros; {
-	case zeros == 0:
+	case zeros == 0 || !c.HoldsReturns():
 		policy = ""
 	case policy == Auto && share > mostZeros:
 		policy = MissingZeros
@@ -76,7 +79,7 @@ func (s *Set) centreColumn(j int) (policy string) {
 		return policy
 	}
 	// Demeaning makes a zero of a return that equals the mean.
-	if mean := s.mean(j); s.resolved.Zeros == Auto && c.Stats.SD > 0 && slices.Contains(c.Values, mean) {
+	if mean := s.mean(j); c.HoldsReturns() && s.resolved.Zeros == Auto && c.Stats.SD > 0 && slices.Contains(c.Values, mean) {
 		policy = Auto
 		s.warn("zeros_as_missing", "%s has %s equal to its mean, which would reach the model as 0, so they are treated as missing: "+
 			`set data.zeros = "keep" to keep them`, c.label, count(c.makeMissing(mean), "return"))
