@@ -91,7 +91,7 @@ func (t *pluginsTable) measure(ctx context.Context, b *bench, p *page) error {
 const inProcess, goPlugin = 1, 2
 
 func (t *pluginsTable) routes(ctx context.Context, b *bench, p *page, input ...string) ([]*route, error) {
-	scalar, err := b.compile(ctx, "cmd/svbench/scalar")
+	scalar, err := b.compile(ctx, "bench/scalar")
 	if err != nil {
 		return nil, err
 	}

@@ -75,7 +75,7 @@ process, from its start to the written result folder.`,
 		},
 	})
 	return table(command, func(ctx context.Context, b *bench, p *page) error {
-		timer, err := b.compile(ctx, "cmd/svbench")
+		timer, err := b.compile(ctx, "bench")
 		if err != nil {
 			return fmt.Errorf("cannot build the library to time; run this inside svfit's checkout: %w", err)
 		}
