@@ -32,7 +32,7 @@ func rootCommand() *cobra.Command {
 	root.Long = "Measure svfit and print a table as Markdown. With no command, the table is 'speed':\n\n" + root.Long
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.CompletionOptions.DisableDefaultCmd = true
-	root.AddCommand(speedCommand(), profileCommand(), scalingCommand(), dcsvCommand(), samplersCommand(), pluginsCommand(), estimatorsCommand(), backtestCommand(), batchCommand())
+	root.AddCommand(parityCommand(), speedCommand(), profileCommand(), scalingCommand(), dcsvCommand(), samplersCommand(), pluginsCommand(), estimatorsCommand(), backtestCommand(), batchCommand())
 	return root
 }
 

@@ -8,33 +8,46 @@ import (
 	"time"
 )
 
+// A call is a command line, with its folder and what is added to its environment.
+type call struct {
+	line, environment []string
+	dir               string
+}
+
 // A process is what a program printed and cost, from its start to its exit.
 type process struct {
-	output  string
-	seconds float64
+	output, complaints string
+	status             int
+	seconds            float64
 	// processorSeconds counts the user's time and the system's, on all cores.
 	processorSeconds float64
 	megabytes        float64 // the peak resident set, in 10⁶ bytes; NaN where the system does not tell
 }
 
-// run runs a command line to its end. An error holds what the program complained of.
-func run(ctx context.Context, line ...string) (process, error) { return runWith(ctx, nil, line...) }
+func run(ctx context.Context, line ...string) (process, error) { return call{line: line}.run(ctx) }
 
-// runWith is run with more variables in the environment.
 func runWith(ctx context.Context, environment []string, line ...string) (process, error) {
+	return call{line: line, environment: environment}.run(ctx)
+}
+
+// run waits for the program's end. If that is with a status other than 0, there is both a
+// process and an error, which holds what the program complained of.
+func (c call) run(ctx context.Context) (process, error) {
 	var output, complaints strings.Builder
-	command := exec.CommandContext(ctx, line[0], line[1:]...)
-	command.Stdout, command.Stderr = &output, &complaints
-	command.Env = append(command.Environ(), environment...)
+	command := exec.CommandContext(ctx, c.line[0], c.line[1:]...)
+	command.Stdout, command.Stderr, command.Dir = &output, &complaints, c.dir
+	command.Env = append(command.Environ(), c.environment...)
 	start := time.Now()
 	err := command.Run()
-	seconds := time.Since(start).Seconds()
-	switch {
-	case ctx.Err() != nil:
+	p := process{output: strings.TrimSpace(output.String()), complaints: complaints.String(), seconds: time.Since(start).Seconds()}
+	if ctx.Err() != nil {
 		return process{}, fmt.Errorf("interrupted: %w", ctx.Err())
-	case err != nil:
-		return process{}, fmt.Errorf("%s: %w%s", strings.Join(line, " "), err, strings.TrimRight("\n"+complaints.String(), "\r\n"))
 	}
-	state := command.ProcessState
-	return process{strings.TrimSpace(output.String()), seconds, (state.UserTime() + state.SystemTime()).Seconds(), peakBytes(state) / 1e6}, nil
+	if state := command.ProcessState; state != nil {
+		p.status, p.processorSeconds, p.megabytes = state.ExitCode(), (state.UserTime() + state.SystemTime()).Seconds(), peakBytes(state)/1e6
+	}
+	if err != nil {
+		err = fmt.Errorf("%s: %w%s", strings.Join(c.line, " "), err, strings.TrimRight("\n"+p.complaints, "\r\n"))
+	}
+	return p, err
 }

@@ -1,0 +1,92 @@
+package main
+
+import (
+	"archive/zip"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+)
+
+// release is the commit whose numbers, files and exported names the checkout keeps.
+const release = "6d922af"
+
+// A source is a tree of svfit's code, and a folder for the programs that are built from it.
+type source struct{ name, dir, bin string }
+
+// checkout returns the tree that holds this module.
+func checkout(ctx context.Context, bin string) (source, error) {
+	dir, err := run(ctx, "go", "list", "-m", "-f", "{{.Dir}}", module)
+	if err != nil {
+		return source{}, fmt.Errorf("run this inside svfit's checkout, as in 'go run -C bench . speed': %w", err)
+	}
+	return source{"the checkout", dir.output, bin}, nil
+}
+
+// at returns a commit of the checkout's history, which is unpacked once, in the user's cache.
+func (s source) at(ctx context.Context, commit string) (source, error) {
+	hash, err := run(ctx, "git", "-C", s.dir, "rev-parse", "--verify", "--end-of-options", commit+"^{commit}")
+	if err != nil {
+		return s, fmt.Errorf("the checkout has no commit %q; if it is a shallow clone, run 'git fetch --unshallow': %w", commit, err)
+	}
+	cache, err := os.UserCacheDir()
+	if err != nil {
+		return s, err
+	}
+	home := filepath.Join(cache, "svfit", "commits", hash.output)
+	old := source{commit, filepath.Join(home, "source"), filepath.Join(home, runtime.Version())}
+	return old, once(old.dir, func(path string) error {
+		if _, err := run(ctx, "git", "-C", s.dir, "archive", "--format=zip", "-o", path+".zip", hash.output); err != nil {
+			return err
+		}
+		archive, err := zip.OpenReader(path + ".zip")
+		if err != nil {
+			return err
+		}
+		return errors.Join(os.CopyFS(path, archive), archive.Close())
+	})
+}
+
+// build returns the program of one of the tree's folders, with the given build tags.
+func (s source) build(ctx context.Context, folder string, tags ...string) (string, error) {
+	program := filepath.Join(s.bin, strings.Join(append([]string{filepath.Base(folder)}, tags...), "-"))
+	if runtime.GOOS == "windows" {
+		program += ".exe"
+	}
+	return program, once(program, func(path string) error {
+		_, err := run(ctx, "go", "build", "-C", filepath.Join(s.dir, folder), "-buildvcs=false", "-ldflags=-s -w", "-tags="+strings.Join(tags, ","), "-o", path)
+		return err
+	})
+}
+
+// once makes a file or folder unless it is there. It appears whole or not at all, so that
+// runs at the same time can share it.
+func once(path string, create func(path string) error) error {
+	if exists(path) {
+		return nil
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return err
+	}
+	aside, err := os.MkdirTemp(filepath.Dir(path), "unfinished-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(aside) //nolint:errcheck // what was made stands without it
+	made := filepath.Join(aside, filepath.Base(path))
+	if err := create(made); err != nil {
+		return err
+	}
+	if err := os.Rename(made, path); err != nil && !exists(path) {
+		return err
+	}
+	return nil
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}
