@@ -8,22 +8,17 @@ import (
 	"slices"
 )
 
-// apiBreaches holds a public package to what `go doc` should show.
-func (p *pkg) apiBreaches() (breaches []string) {
+// publicBreaches holds a public package to what `go doc` should show. The linter asks for its
+// comments, and `bench api` holds its names to the release's.
+func (p *pkg) publicBreaches() (breaches []string) {
 	if !p.isPublic() {
 		return nil
-	}
-	if !slices.ContainsFunc(p.files, func(f *ast.File) bool { return f.Doc != nil }) {
-		breaches = append(breaches, "a public package has a comment: "+p.name)
 	}
 	if !slices.ContainsFunc(doc.Examples(p.tests...), func(e *doc.Example) bool { return e.Output != "" }) {
 		breaches = append(breaches, "a public package has an Example whose output is checked: "+p.name)
 	}
 	for _, file := range p.files {
 		for _, e := range exports(file) {
-			if !e.commented {
-				breaches = append(breaches, fmt.Sprintf("an exported name has a comment: %s in %s", e.name, p.name))
-			}
 			for _, leak := range leaks(file, e.shows) {
 				breaches = append(breaches, fmt.Sprintf("an exported name shows no internal type: %s in %s has %s", e.name, p.name, leak))
 			}
@@ -33,8 +28,7 @@ func (p *pkg) apiBreaches() (breaches []string) {
 }
 
 type export struct {
-	name      string
-	commented bool
+	name string
 	// shows is its type, or nil if none is written.
 	shows ast.Expr
 }
@@ -44,16 +38,16 @@ func exports(file *ast.File) (all []export) {
 		switch d := declaration.(type) {
 		case *ast.FuncDecl:
 			if d.Recv == nil || isExportedType(d.Recv.List[0].Type) {
-				all = append(all, export{d.Name.Name, d.Doc != nil, d.Type})
+				all = append(all, export{d.Name.Name, d.Type})
 			}
 		case *ast.GenDecl:
 			for _, spec := range d.Specs {
 				switch s := spec.(type) {
 				case *ast.TypeSpec:
-					all = append(all, export{s.Name.Name, d.Doc != nil || s.Doc != nil, s.Type})
+					all = append(all, export{s.Name.Name, s.Type})
 				case *ast.ValueSpec:
 					for _, name := range s.Names {
-						all = append(all, export{name.Name, d.Doc != nil || s.Doc != nil || s.Comment != nil, s.Type})
+						all = append(all, export{name.Name, s.Type})
 					}
 				}
 			}

@@ -9,14 +9,40 @@ import (
 	"github.com/svfit/svfit/internal/builtin"
 )
 
-var (
-	models  = []string{"./models/..."}
-	methods = []string{"./samplers/...", "./estimators/..."}
-	// above is what assembles models and methods into a program.
-	above = []string{".", "./cmd/...", "./plugins/...", "./internal/builtin"}
-	// outside is what deals with users' files and pages.
-	outside = []string{"./internal/app/report", "./internal/io/page", "./internal/io/series", "./internal/io/table", "./internal/io/config", "./internal/io/result"}
-)
+// rows is the order of the module. A package imports only from its own row or from rows above.
+// It belongs to the row with the longest pattern that matches it.
+var rows = [][]string{
+	{"./internal/text/..."},
+	{"./internal/num/..."},
+	{"./internal/guard", "./internal/..."},
+	{"./diagnostics/..."},
+	{"./framework/..."},
+	{"./internal/infer/..."},
+	{"./models/..."},
+	{"./samplers/..."},
+	{"./estimators/..."},
+	{"./forecast/..."},
+	{"./internal/builtin/..."},
+	{"./plugins/..."},
+	{"./internal/io/..."},
+	{"./internal/app/..."},
+	{"."},
+	{"./cmd/..."},
+	{"./examples/...", "./internal/testkit/..."},
+}
+
+// rowOf is -1 for a package that has no row, such as one of another module.
+func rowOf(name string) int {
+	found, longest := -1, 0
+	for i, row := range rows {
+		for _, pattern := range row {
+			if matches(name, pattern) && len(pattern) > longest {
+				found, longest = i, len(pattern)
+			}
+		}
+	}
+	return found
+}
 
 // An importRule forbids some packages to link others, by any route unless it is direct.
 type importRule struct {
@@ -25,20 +51,18 @@ type importRule struct {
 	direct   bool
 }
 
+// importRules forbid what the rows alone would allow.
 var importRules = []importRule{
-	{says: "the framework imports no model or method", from: []string{"./framework/..."}, to: slices.Concat(models, methods, above, outside)},
-	{says: "a forecast imports no model or method", from: []string{"./forecast/..."}, to: slices.Concat(models, methods, above, outside)},
-	{says: "a sampler imports no model", from: []string{"./samplers/..."}, to: slices.Concat(models, above, outside)},
-	{says: "an estimator imports no program or reader", from: []string{"./estimators/..."}, to: slices.Concat(above, outside)},
-	{says: "a model imports no method", from: models, to: slices.Concat(methods, above, outside)},
-	{says: "diagnostics is numbers only", from: []string{"./diagnostics/..."},
-		to: slices.Concat([]string{"./framework/...", "os/...", "io/...", "net/..."}, outside)},
-	{says: "the command imports no model or method", from: []string{"./cmd/svfit/..."}, direct: true,
-		to: slices.Concat(models, methods, []string{"./internal/builtin"})},
+	{says: "a sampler imports no model", from: []string{"./samplers/..."}, to: []string{"./models/..."}},
+	{says: "a forecast imports no model or method", from: []string{"./forecast/..."}, to: builtIns},
+	{says: "the command imports no model or method", from: []string{"./cmd/..."}, direct: true, to: builtIns},
+	{says: "diagnostics is numbers only", from: []string{"./diagnostics/..."}, to: []string{"os/...", "io/...", "net/..."}},
 	{says: "a plugin links no report, reader or command line", from: []string{"./plugins/...", "./examples/plugins/..."},
-		to: slices.Concat([]string{".", "./cmd/...", "github.com/spf13/...", "gonum.org/v1/plot/..."}, outside)},
+		to: []string{".", "github.com/spf13/...", "gonum.org/v1/plot/..."}},
 	{says: "an example imports only what a user can", from: []string{"./examples/..."}, direct: true, to: []string{"./internal/..."}},
 }
+
+var builtIns = []string{"./models/...", "./samplers/...", "./estimators/...", "./internal/builtin"}
 
 func (all tree) importBreaches(p *pkg) (breaches []string) {
 	for name, route := range all.links(p) {
@@ -48,9 +72,15 @@ func (all tree) importBreaches(p *pkg) (breaches []string) {
 				breaches = append(breaches, r.says+": "+route)
 			}
 		}
+		if direct && rowOf(name) > rowOf(p.name) {
+			breaches = append(breaches, "a package imports only from its own row or rows above: "+route)
+		}
 		if direct && isTestKit(name) && !isTestKit(p.name) {
 			breaches = append(breaches, "production code imports no test kit: "+route)
 		}
+	}
+	if rowOf(p.name) < 0 {
+		breaches = append(breaches, "a package has a row: "+p.name)
 	}
 	if slices.Contains([]string{"util", "utils", "common", "helper", "helpers", "misc"}, path.Base(p.name)) {
 		breaches = append(breaches, "a package is named for its one job: "+p.name)
@@ -61,8 +91,7 @@ func (all tree) importBreaches(p *pkg) (breaches []string) {
 // isTestKit lists the packages that only tests, and other such kits, may import.
 func isTestKit(name string) bool {
 	return matches(name, "testing/...", "net/http/httptest", "pgregory.net/rapid", "github.com/rogpeppe/go-internal/testscript",
-		"./internal/testkit/browsertest", "./internal/testkit/estimatortest", "./internal/testkit/samplertest",
-		"./internal/testkit/testenv", "./internal/testkit/reference", "./examples/plugins/internal/recovery")
+		"./internal/testkit/...", "./examples/plugins/internal/recovery")
 }
 
 // nameBreaches looks for the name of a built-in model or parameter as a string in a
