@@ -18,15 +18,25 @@
 //   - To fit numbers that are in memory: [Problem], then [Sample] or [Estimate]. Package
 //     svfit does the same from a config and a file.
 //
+// # What a model declares
+//
+// A model with Equations alone gets every general method. No method, report or command
+// knows a name, so the rest is declared:
+//
+//   - [Model.Roles] says how each column is read, and [Model.Lags] which covariates are the
+//     past of another. A [Stepper] feeds those in every simulation, filter and forecast.
+//   - [ParameterRole] and [OutputRole] tell a report what it shows.
+//   - [Model.Declare] gives a [Structure]: limits that join parameters, or a log variance
+//     that is an AR(1). The methods that need such a form are granted from it.
+//
 // # Optional interfaces
 //
-// A model with Equations alone gets every general method. Each of these adds to that:
+// An evaluator may have these, and no more will be added:
 //
 //   - [PathDensity]: analytic derivatives, for speed.
 //   - [LocationScale]: cheaper and more precise residuals and risk figures.
 //   - [Conditionals], [SiteBounds]: direct draws in a Gibbs sampler.
-//   - [LogSquarer]: samplers that work on log y².
-//   - [Factorer]: estimators that match moments in closed form.
+//   - [LogSquarer], [Factorer]: the forms that a declared log variance gives, written out.
 //   - [Inverter]: estimators that simulate with common random numbers.
 //   - [Fallible]: a way to report a failure.
 //
@@ -35,7 +45,7 @@
 // # Compatibility
 //
 // Structs in this package may gain fields, so write their literals with field
-// names. Interfaces gain no methods: new abilities come as optional interfaces
-// on the evaluator or kernel. A wrapper that embeds one hides these, and so gets
-// the derived versions, which are right for whatever the wrapper changed.
+// names. Interfaces gain no methods: new abilities come as fields of a Structure.
+// A wrapper that embeds an evaluator hides its optional interfaces and its structure,
+// and so gets the derived versions, which are right for whatever the wrapper changed.
 package framework

@@ -1,0 +1,97 @@
+package framework_test
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/svfit/svfit/framework"
+)
+
+// companion has two states and one shock, and a series that reads its own past:
+//
+//	hₜ₊₁ = 0.5·hₜ + 0.2·gₜ + σ·ζₜ,   gₜ₊₁ = hₜ,   yₜ = hₜ + xₜ − 0.3·yₜ₋₂
+type companion struct{}
+
+func (companion) Initial(_, mean, covariance []float64) {
+	copy(mean, []float64{0, 1})
+	copy(covariance, []float64{1, 0, 0})
+}
+
+func (companion) Evaluate(theta []float64, at framework.Batch, out framework.Terms) {
+	for i, h := range at.State[0] {
+		out.LogDensity[i], out.Mean[0][i], out.Mean[1][i] = 0, 0.5*h+0.2*at.State[1][i], h
+		out.Covariance[0][i], out.Covariance[1][i], out.Covariance[2][i] = theta[0]*theta[0], 0, 0
+	}
+}
+
+func (companion) Draw(_ []float64, at framework.Batch, _ *framework.Rand) {
+	for i, h := range at.State[0] {
+		at.Series[0][i] = h + at.Covariates[1][i] - 0.3*at.Covariates[2][i]
+	}
+}
+
+func (companion) Outputs([]float64, framework.Batch, [][]float64) {}
+
+func companionModel() framework.Model {
+	return framework.Model{
+		Name: "companion", Series: []string{"y"}, States: []string{"h", "g"}, Covariates: []string{"y1", "x", "y2"},
+		Lags:       []framework.Lag{{Covariate: "y1", Of: "y", Absent: 7}, {Covariate: "y2", Of: "y1", Absent: 9}},
+		Parameters: []framework.Parameter{{Name: "sigma", Support: framework.Above(0), Prior: "gamma(2, 2)"}},
+		Equations:  func() framework.Equations { return companion{} },
+	}
+}
+
+func TestTheStepperCarriesLagsWithFewerShocksThanStates(t *testing.T) {
+	const n, sigma = 4000, 0.7
+	m, x := companionModel(), make([]float64, n)
+	for date := range x {
+		x[date] = float64(date % 3)
+	}
+	s, err := framework.Simulate(m, []float64{sigma}, n, [][]float64{x}, framework.NewRand(1, 0, "simulate"))
+	must(t, err)
+	h, g, y := s.States[0], s.States[1], s.Data.Series[0]
+	if !slices.Equal(g, append([]float64{1}, h[:n-1]...)) {
+		t.Error("the state with no shock is not the other's last value")
+	}
+	lagged, shocks := append([]float64{9, 7}, y[:n-2]...), make([]float64, n-1)
+	for date := range n {
+		near(t, "the series", y[date], h[date]+x[date]-0.3*lagged[date], 1e-12)
+	}
+	for date := range shocks {
+		shocks[date] = h[date+1] - 0.5*h[date] - 0.2*g[date]
+	}
+	near(t, "the size of the shocks", stat.StdDev(shocks, nil), sigma, 5*sigma/math.Sqrt(2*n))
+	if !slices.EqualFunc(s.Data.Covariates, m.NewData([][]float64{y, x}).Covariates, slices.Equal) {
+		t.Error("the simulation's lags are not those of its data")
+	}
+}
+
+func TestALagStandsInForAMissingValue(t *testing.T) {
+	got := companionModel().NewData([][]float64{{1, math.NaN(), 3, 4}, {0, 1, 0, 1}}).Covariates
+	if want := [][]float64{{7, 1, 7, 3}, {0, 1, 0, 1}, {9, 7, 1, 7}}; !slices.EqualFunc(got, want, slices.Equal) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestAWrongDeclarationIsRefused(t *testing.T) {
+	declare := func(s framework.Structure) func(*framework.Model) {
+		return func(m *framework.Model) { *m = m.Declare(s) }
+	}
+	one := framework.Limit{Name: "a", Weights: []float64{1}}
+	for want, spoil := range map[string]func(*framework.Model){
+		"must be one of Covariates":    func(m *framework.Model) { m.Lags[1].Covariate = "z" },
+		"comes earlier in Lags":        func(m *framework.Model) { slices.Reverse(m.Lags) },
+		"no column that the user":      func(m *framework.Model) { m.Roles = map[string]framework.ColumnRole{"y1": framework.Given} },
+		"cannot have the role":         func(m *framework.Model) { m.Roles = map[string]framework.ColumnRole{"y": framework.Given} },
+		"in one limit only":            declare(framework.Structure{Limits: []framework.Limit{one, one}}),
+		"more weights than":            declare(framework.Structure{Limits: []framework.Limit{{Weights: []float64{1, 1}}}}),
+		"LogVariance needs one series": declare(framework.Structure{LogVariance: func() framework.Errors { return framework.Errors{} }}),
+	} {
+		m := companionModel()
+		spoil(&m)
+		wantError(t, new(framework.Registry).RegisterModel(m), want)
+	}
+}
