@@ -31,12 +31,6 @@ linters:
     staticcheck:
       # !(a < b) is how a comparison also catches NaN.
       checks: [all, -QF1001]
-  exclusions:
-    rules:
-      # hook.Of reaches these embedded slots through an interface, which the linter cannot follow.
-      - linters: [unused]
-        path: ^framework/
-        text: ^(type|field) (remoteGuess|remoteRun|remoteValues|dataSetter) is unused
 
 formatters:
   enable:

@@ -67,9 +67,8 @@ type PathDensity interface {
 }
 
 // Fallible is an optional interface of Equations and Likelihood, for an
-// evaluator that can fail, as one in another process can. After a failure its
-// methods must return at once, with NaN for results. The run then ends with
-// the error.
+// evaluator that can fail. After a failure its methods must return at once, with
+// NaN for results. The run then ends with the error.
 type Fallible interface {
 	// Err returns the first failure, or nil.
 	Err() error

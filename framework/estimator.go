@@ -122,11 +122,13 @@ func Estimate(ctx context.Context, p Problem, e Estimator, o EstimateOptions) (_
 	if o.Options, err = o.Options.Resolve(e.Options); err != nil {
 		return nil, err
 	}
-	run := estimateHere
-	if remote, ok := p.Model.evaluator().(runner); ok {
-		run = remote.RunEstimate
+	var estimates *Estimates
+	if p.Model.Remote != nil {
+		estimates, err = p.Model.Remote.Estimate(ctx, p, e, o)
 	}
-	estimates, err := run(ctx, p, e, o)
+	if estimates == nil && err == nil {
+		estimates, err = estimateHere(ctx, p, e, o)
+	}
 	if err := cmp.Or(ctx.Err(), err); err != nil {
 		return nil, err
 	}

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/internal/guard"
-	"github.com/svfit/svfit/internal/hook"
 )
 
 // A Model describes a law for observed series. It is immutable and shared;
@@ -72,9 +71,10 @@ type Model struct {
 	// follow from the fields above. Declare adds those of a Structure. Any other goes
 	// with an optional interface of the evaluator, which this package or a sampler's defines.
 	Extra []Capability
+	// Remote is set for a model that a plugin serves.
+	Remote Remote
 
 	declared *declaration
-	remoteGuess
 }
 
 // A Parameter is one named unknown of a model.
@@ -111,8 +111,8 @@ type Derived struct {
 	Volatility bool
 	// Value returns NaN where the quantity is undefined.
 	Value func(theta []float64) float64
-
-	remoteValues
+	// Remote is set for a quantity that a plugin serves.
+	Remote Remote
 }
 
 // Evaluate writes the quantity at each of len(values) draws, given a column for each
@@ -120,8 +120,10 @@ type Derived struct {
 // A panic becomes an error.
 func (d Derived) Evaluate(parameters [][]float64, values []float64) (err error) {
 	defer guard.Recover(&err, "derived quantity "+d.Name)
-	if remote := hook.Of(&d); remote.Evaluate != nil && guard.Same(remote.Of, d.Value) {
-		return remote.Evaluate(parameters, values)
+	if d.Remote != nil {
+		if done, err := d.Remote.Derive(d, parameters, values); done {
+			return err
+		}
 	}
 	theta := make([]float64, len(parameters))
 	for draw := range values {

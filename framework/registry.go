@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/svfit/svfit/internal/hook"
 	"github.com/svfit/svfit/internal/text/suggest"
 )
 
@@ -103,7 +102,7 @@ func match[T interface{ method() method }](chosen T, others []T, m Model) error 
 func (s Sampler) method() method { return method{"sampler", s.Name, s.Needs, s.Options} }
 
 func (s Sampler) validate() error {
-	if s.Start == nil && *hook.Of(&s) == nil {
+	if s.Start == nil && s.Remote == nil {
 		return fmt.Errorf("sampler %q: Start is not set", s.Name)
 	}
 	return s.method().validate("name", "chains", "warmup", "draws", "thin")

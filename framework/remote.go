@@ -2,58 +2,52 @@ package framework
 
 import (
 	"context"
+	"errors"
 
 	"github.com/svfit/svfit/internal/guard"
-	"github.com/svfit/svfit/internal/hook"
 )
 
-// The hooks by which the plugin host stands in for what lives in another process. Each
-// is reached through hook.Of, and yields to the exported field that it stands in for.
-type (
-	// remoteGuess is a Model.Guess that can fail. Its error ends the run.
-	remoteGuess = hook.Slot[func(data Data, theta []float64) error]
-	// remoteRun does all the work of Sample for a Sampler with no Start. Its arguments
-	// have passed SampleOptions.Check, and have every default filled in.
-	remoteRun = hook.Slot[func(ctx context.Context, p Problem, o SampleOptions) (*Posterior, error)]
-	// remoteValues is Derived.Evaluate in few calls. It serves while Derived.Value is
-	// still the function in Of.
-	remoteValues = hook.Slot[struct {
-		Of       func(theta []float64) float64
-		Evaluate func(parameters [][]float64, values []float64) error
-	}]
-)
-
-// A runner is an evaluator that has a better way to make a whole fit than call by call,
-// as one in another process has. Its arguments are as those of remoteRun. The problem's
-// model is the one that gave the evaluator, and the sampler has a Start.
-type runner interface {
-	RunSample(ctx context.Context, p Problem, s Sampler, o SampleOptions) (*Posterior, error)
-	RunEstimate(ctx context.Context, p Problem, e Estimator, o EstimateOptions) (*Estimates, error)
+// A Remote ties a description to the process that serves it, and does there, in one call,
+// what would take many. Package plugins sets it, and copies keep it. Others leave it alone
+// and must not implement it, since methods may be added.
+//
+// A copy may have been changed, so a Remote is handed the description as it now stands. If
+// it cannot do the work for that, it returns neither a result nor an error, and the caller
+// does the work itself.
+type Remote interface {
+	// Guess stands in for a Model.Guess that is nil. Its error ends the run.
+	Guess(data Data, theta []float64) error
+	// Derive is Derived.Evaluate.
+	Derive(d Derived, parameters [][]float64, values []float64) (done bool, err error)
+	// Sample and Estimate make a whole fit. The options have passed their Check, and have
+	// every default filled in.
+	Sample(ctx context.Context, p Problem, s Sampler, o SampleOptions) (*Posterior, error)
+	Estimate(ctx context.Context, p Problem, e Estimator, o EstimateOptions) (*Estimates, error)
+	// Residuals filters the data, and returns the normal residuals of each series.
+	Residuals(ctx context.Context, m Model, theta []float64, data Data, seed uint64) ([][]float64, error)
+	// LastState returns the state on the last date, given an evaluator of the model's
+	// Recursion, which is left with any failure.
+	LastState(equations Equations, theta []float64, data Data) []float64
 }
 
-// delegate hands a checked run to the sampler's remoteRun or else the model's runner, if
-// there is either.
-func delegate(ctx context.Context, p Problem, s Sampler, o SampleOptions) (_ *Posterior, delegated bool, err error) {
+// sampleRemotely offers a checked run to the sampler's Remote, or if that has a Start, to
+// the model's.
+func sampleRemotely(ctx context.Context, p Problem, s Sampler, o SampleOptions) (posterior *Posterior, err error) {
 	defer guard.Recover(&err, culprit(p, s))
-	if o.Options, err = s.method().resolve(p.Model, o.Options); err != nil {
-		return nil, false, err
-	}
+	remote := p.Model.Remote
 	if s.Start == nil {
-		posterior, err := (*hook.Of(&s))(ctx, p, o)
-		return posterior, true, err
+		remote = s.Remote
 	}
-	if remote, ok := p.Model.evaluator().(runner); ok {
-		posterior, err := remote.RunSample(ctx, p, s, o)
-		return posterior, true, err
+	if remote == nil {
+		return nil, nil
 	}
-	return nil, false, nil
-}
-
-func (m Model) evaluator() any {
-	if m.Equations != nil {
-		return m.Equations()
+	if o.Options, err = o.Options.Resolve(s.Options); err != nil {
+		return nil, err
 	}
-	return m.Likelihood()
+	if posterior, err = remote.Sample(ctx, p, s, o); posterior == nil && err == nil && s.Start == nil {
+		err = errors.New(culprit(p, s) + " gave no posterior and no error")
+	}
+	return posterior, err
 }
 
 func culprit(p Problem, s Sampler) string { return "sampler " + s.Name + " on model " + p.Model.Name }

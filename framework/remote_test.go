@@ -9,20 +9,29 @@ import (
 	"time"
 
 	"github.com/svfit/svfit/framework"
-	hidden "github.com/svfit/svfit/internal/hook"
 )
 
-func TestRunGetsEveryDefault(t *testing.T) {
+// elsewhere is a sampler's Remote.
+type elsewhere struct {
+	framework.Remote
+	run func(framework.SampleOptions) (*framework.Posterior, error)
+}
+
+func (e elsewhere) Sample(_ context.Context, _ framework.Problem, _ framework.Sampler, o framework.SampleOptions) (*framework.Posterior, error) {
+	return e.run(o)
+}
+
+func TestRemoteGetsEveryDefault(t *testing.T) {
 	want := &framework.Posterior{}
 	s := framework.Sampler{Name: "elsewhere", Options: []framework.Option{{Name: "steps", Default: 3}}}
-	*hidden.Of(&s) = func(_ context.Context, _ framework.Problem, o framework.SampleOptions) (*framework.Posterior, error) { //nolint:unparam // the hook sets the signature
+	s.Remote = elsewhere{run: func(o framework.SampleOptions) (*framework.Posterior, error) {
 		if o.Schedule != framework.DefaultSchedule() || o.Options.Int("steps") != 3 {
-			t.Errorf("Run was given %+v", o)
+			t.Errorf("the remote was given %+v", o)
 		}
 		return want, nil
-	}
+	}}
 	if got, err := framework.Sample(t.Context(), plainProblem(), s, framework.SampleOptions{}); got != want || err != nil {
-		t.Errorf("got %v and error %v, want what Run gave", got, err)
+		t.Errorf("got %v and error %v, want what the remote gave", got, err)
 	}
 }
 
@@ -32,10 +41,7 @@ func TestFaultyRuns(t *testing.T) {
 		"panicked in":       func() error { panic("boom") },
 		"out of order":      func() error { return errors.New("out of order") },
 	} {
-		s := framework.Sampler{Name: "elsewhere"}
-		*hidden.Of(&s) = func(context.Context, framework.Problem, framework.SampleOptions) (*framework.Posterior, error) { //nolint:unparam // the hook sets the signature
-			return nil, result()
-		}
+		s := framework.Sampler{Name: "elsewhere", Remote: elsewhere{run: func(framework.SampleOptions) (*framework.Posterior, error) { return nil, result() }}}
 		if _, err := framework.Sample(t.Context(), plainProblem(), s, framework.SampleOptions{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got error %v, want one with %q", err, want)
 		}
@@ -56,15 +62,4 @@ func TestSlowStepsAreEachReported(t *testing.T) {
 			t.Errorf("got %d reports and error %v, want one for each of 5 steps", reports, err)
 		}
 	})
-}
-
-func TestAReplacedValueOutranksTheRemoteOne(t *testing.T) {
-	d := framework.Derived{Value: func([]float64) float64 { return 1 }}
-	remote, values := hidden.Of(&d), []float64{0}
-	remote.Of, remote.Evaluate = d.Value, func([][]float64, []float64) error { return errors.New("gone") }
-	wantError(t, d.Evaluate(nil, values), "gone")
-	d.Value = func([]float64) float64 { return 2 }
-	if err := d.Evaluate(nil, values); err != nil || values[0] != 2 {
-		t.Errorf("got %v and error %v, want 2", values[0], err)
-	}
 }

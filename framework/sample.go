@@ -69,12 +69,9 @@ func Sample(ctx context.Context, p Problem, s Sampler, o SampleOptions) (*Poster
 		return nil, err
 	}
 	o.Schedule = o.schedule()
-	switch posterior, delegated, err := delegate(ctx, p, s, o); {
-	case err != nil:
+	if posterior, err := sampleRemotely(ctx, p, s, o); err != nil {
 		return nil, cmp.Or(ctx.Err(), err)
-	case delegated && posterior == nil:
-		return nil, fmt.Errorf("%s gave no posterior and no error", culprit(p, s))
-	case delegated:
+	} else if posterior != nil {
 		return posterior, nil
 	}
 	// A kernel may keep its context, so one must last until resampling is done.

@@ -21,10 +21,9 @@ type Sampler struct {
 	Weighted bool
 	// Start returns the kernel for one chain. The chain's state holds rough
 	// starting values, which Start may move. It is nil for a sampler that a plugin
-	// serves, which Sample runs inside that plugin.
-	Start func(ctx context.Context, chain *Chain) (Kernel, error)
-
-	remoteRun
+	// serves, which has a Remote that Sample asks for the whole run.
+	Start  func(ctx context.Context, chain *Chain) (Kernel, error)
+	Remote Remote
 }
 
 // A Chain is what a sampler works with. It belongs to one goroutine.

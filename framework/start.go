@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/svfit/svfit/internal/hook"
 	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/vec"
 )
@@ -54,8 +53,8 @@ func (t *Target) Guess() []float64 {
 	theta := append([]float64(nil), medians...)
 	if t.model.Guess != nil {
 		t.model.Guess(t.data, theta)
-	} else if remote := *hook.Of(&t.model); remote != nil && t.guessErr == nil {
-		t.guessErr = remote(t.data, theta)
+	} else if t.model.Remote != nil && t.guessErr == nil {
+		t.guessErr = t.model.Remote.Guess(t.data, theta)
 	}
 	for i, s := range t.settings {
 		if !s.Prior.Support().Contains(theta[i]) {

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/internal/guard"
-	"github.com/svfit/svfit/internal/hook"
 )
 
 // A Target is a Problem as a sampler consumes it: the log density with its
@@ -35,12 +34,7 @@ type Target struct {
 	parameters *parameterDerivatives
 	nans       int
 	guessErr   error
-
-	dataSetter
 }
-
-// dataSetter gives Geweke's test a target's setData, through hook.Of.
-type dataSetter = hook.Slot[func(Data)]
 
 // NewTarget checks the problem and returns a target with its own evaluator.
 func NewTarget(p Problem) (*Target, error) {
@@ -68,8 +62,7 @@ func NewTarget(p Problem) (*Target, error) {
 			t.density = own
 		}
 	}
-	t.setData(p.Data)
-	*hook.Of(t) = t.setData
+	t.SetData(p.Data)
 	return t, t.Err()
 }
 
@@ -79,8 +72,9 @@ func (t *Target) Model() Model { return t.model }
 // Data returns the data, which must not be changed.
 func (t *Target) Data() Data { return t.data }
 
-// setData replaces the data by other data of the same shape.
-func (t *Target) setData(data Data) {
+// SetData replaces the data by other data of the same shape, unchecked, as Geweke's test
+// does with what Simulate gives. A kernel that is a Refresher must then be refreshed.
+func (t *Target) SetData(data Data) {
 	t.data = data
 	if t.equations != nil {
 		t.derived.Bind(data)

@@ -13,42 +13,36 @@ import (
 
 // describeFamily gives a proxy those of Configure, Review and Recursion that its
 // model has.
-func (c *modelCalls) describeFamily(model *framework.Model) {
-	m := c.model
+func (m *modelLink) describeFamily(model *framework.Model) {
 	if m.info.HasConfigure {
-		model.Configure = c.configure
+		model.Configure = m.configure
 	}
 	if m.info.HasReview {
-		model.Review = c.review
+		model.Review = m.review
 	}
 	if info := m.info.Recursion; info != nil {
-		form, calls := modelOf(info), newRemoteModel(info, m.client, nil, m.explain).calls(c.ctx)
-		model.Recursion = &framework.Recursion{
-			States: form.States, Outputs: form.Outputs,
-			Equations: func() framework.Equations { return calls.newDirect() },
-		}
+		form := modelOf(info)
+		model.Recursion = &framework.Recursion{States: form.States, Outputs: form.Outputs, Equations: newLink(info, m.client, nil, m.explain).newEquations}
 	}
 }
 
-func (c *modelCalls) configure(options framework.Options, data framework.Data) (framework.Model, error) {
-	m := c.model
-	reply, err := m.client.Configure(c.ctx, &wire.ConfigureRequest{Model: m.address(), Options: packOptions(options), Data: packData(data)})
+func (m *modelLink) configure(options framework.Options, data framework.Data) (framework.Model, error) {
+	reply, err := m.client.Configure(m.ctx, &wire.ConfigureRequest{Model: m.address(), Options: packOptions(options), Data: packData(data)})
 	switch {
 	case err != nil:
 		return framework.Model{}, m.explain(err)
 	case reply.Refusal != nil:
 		return framework.Model{}, refusalOf(reply.Refusal)
 	case reply.Member == nil:
-		return framework.Model{}, c.badReply("Configure", errors.New("there is no member"))
+		return framework.Model{}, m.badReply("Configure", errors.New("there is no member"))
 	}
 	maps.Copy(options, unpackOptions(reply.Options))
-	return newRemoteModel(reply.Member, m.client, m.runner, m.explain).proxy(), nil
+	return newLink(reply.Member, m.client, m.runner, m.explain).proxy(), nil
 }
 
 // review turns a failed call into a warning, as Model.Review has no error.
-func (c *modelCalls) review(theta []float64) []framework.Warning {
-	m := c.model
-	reply, err := m.client.Review(c.ctx, &wire.ReviewRequest{Model: m.address(), Theta: theta})
+func (m *modelLink) review(theta []float64) []framework.Warning {
+	reply, err := m.client.Review(m.ctx, &wire.ReviewRequest{Model: m.address(), Theta: theta})
 	if err != nil {
 		return []framework.Warning{{Code: "review_failed", Message: "the model could not review the estimate: " + m.explain(err).Error()}}
 	}

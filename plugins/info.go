@@ -8,7 +8,6 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/hook"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
 
@@ -41,6 +40,7 @@ func supportOf(s *wire.Support) framework.Support {
 }
 
 func modelInfo(m framework.Model) *wire.ModelInfo {
+	link, linked := m.Remote.(*modelLink)
 	return &wire.ModelInfo{
 		Options: each(m.Options, optionInfo), HasConfigure: m.Configure != nil, HasReview: m.Review != nil, Method: m.Method,
 		Name: m.Name, Summary: m.Summary, Series: m.Series, Covariates: m.Covariates, States: m.States,
@@ -56,7 +56,7 @@ func modelInfo(m framework.Model) *wire.ModelInfo {
 		Derived: each(m.Derived, func(d framework.Derived) *wire.Derived {
 			return &wire.Derived{Name: d.Name, Summary: d.Summary, Volatility: d.Volatility}
 		}),
-		HasGuess: m.Guess != nil || *hook.Of(&m) != nil,
+		HasGuess: m.Guess != nil || linked && link.info.HasGuess,
 		Extra:    retyped[string](m.Extra), Roles: retypedValues[string](m.Roles),
 		Lags: each(m.Lags, func(l framework.Lag) *wire.Lag { return &wire.Lag{Covariate: l.Covariate, Of: l.Of, Absent: l.Absent} }),
 		Limits: each(m.Structure().Limits, func(l framework.Limit) *wire.Limit {

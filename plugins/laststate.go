@@ -10,15 +10,16 @@ import (
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
 
-// FindLastState runs a recursion beside its model, for filtering.LastState.
-func (e *evaluator) FindLastState(theta []float64, data framework.Data, state []float64) bool {
-	if !e.calls.model.info.HasLastState {
-		return false
+func (*modelLink) LastState(equations framework.Equations, theta []float64, data framework.Data) []float64 {
+	e := ownEvaluator(equations)
+	if e == nil || !e.link.info.HasLastState {
+		return nil
 	}
+	state := make([]float64, len(e.link.info.States))
 	e.columns("LastState", 1, columns.Split(make([][]float64, len(state)), state), func() (*wire.Columns, error) {
-		return e.client.LastState(e.calls.ctx, &wire.LastStateRequest{Model: e.name, Evaluator: e.number, Theta: theta, Data: packData(data)})
+		return e.link.client.LastState(e.link.ctx, &wire.LastStateRequest{Model: e.link.address(), Evaluator: e.number, Theta: theta, Data: packData(data)})
 	})
-	return true
+	return state
 }
 
 func (s *modelService) LastState(ctx context.Context, r *wire.LastStateRequest) (*wire.Columns, error) {

@@ -11,9 +11,7 @@ import (
 
 // An evaluator is a Fallible Equations or Likelihood that calls a Model service.
 type evaluator struct {
-	calls  *modelCalls
-	client wire.ModelClient
-	name   string
+	link   *modelLink
 	number uint64
 	err    error
 	// initials holds the latest laws of the first state, newest last.
@@ -25,9 +23,25 @@ type initialLaw struct {
 	reply *wire.InitialReply
 }
 
-func (c *modelCalls) newEvaluator() *evaluator {
-	m := c.model
-	return &evaluator{calls: c, client: m.client, name: m.address(), number: m.evaluators.Add(1)}
+func (m *modelLink) newEvaluator() *evaluator {
+	return &evaluator{link: m, number: m.evaluators.Add(1)}
+}
+
+// newEquations has the type by which the framework finds a LocationScale, if the model is one.
+func (m *modelLink) newEquations() framework.Equations {
+	if m.info.HasMoments {
+		return withMoments{m.newEvaluator()}
+	}
+	return m.newEvaluator()
+}
+
+// ownEvaluator returns nil for an evaluator that is no proxy's, or has been wrapped.
+func ownEvaluator(e any) *evaluator {
+	if m, ok := e.(withMoments); ok {
+		return m.evaluator
+	}
+	own, _ := e.(*evaluator)
+	return own
 }
 
 func (e *evaluator) Err() error { return e.err }
@@ -37,15 +51,15 @@ func (e *evaluator) Err() error { return e.err }
 func call[Reply any](e *evaluator, method string, results [][]float64, invoke func() (Reply, error), read func(Reply) error) {
 	if e.err == nil {
 		if reply, err := invoke(); err != nil {
-			e.err = e.calls.model.explain(err)
+			e.err = e.link.explain(err)
 		} else {
-			e.err = e.calls.badReply(method, read(reply))
+			e.err = e.link.badReply(method, read(reply))
 		}
 	}
 	if e.err != nil {
 		fillNaN(results...)
 	} else if hasNaN(results...) {
-		e.calls.gaveNaN.Store(true)
+		e.link.gaveNaN.Store(true)
 	}
 }
 
@@ -69,7 +83,7 @@ func (e *evaluator) Initial(theta, mean, covariance []float64) {
 		if i := e.knownInitial(theta); i >= 0 {
 			return e.initials[i].reply, nil
 		}
-		return e.client.Initial(e.calls.ctx, &wire.InitialRequest{Model: e.name, Evaluator: e.number, Theta: theta})
+		return e.link.client.Initial(e.link.ctx, &wire.InitialRequest{Model: e.link.address(), Evaluator: e.number, Theta: theta})
 	}, func(reply *wire.InitialReply) error {
 		e.keepInitial(theta, reply)
 		return cmp.Or(copyExactly("mean", mean, reply.Mean), copyExactly("covariance", covariance, reply.Covariance))
@@ -79,7 +93,7 @@ func (e *evaluator) Initial(theta, mean, covariance []float64) {
 func (e *evaluator) Evaluate(theta []float64, at framework.Batch, out framework.Terms) {
 	n, transition := at.Len(), out.Mean != nil
 	call(e, "Evaluate", slices.Concat([][]float64{out.LogDensity}, out.Mean, out.Covariance), func() (*wire.EvaluateReply, error) {
-		return e.client.Evaluate(e.calls.ctx, &wire.EvaluateRequest{Model: e.name, Evaluator: e.number, Theta: theta, At: packBatch(at), Transition: transition})
+		return e.link.client.Evaluate(e.link.ctx, &wire.EvaluateRequest{Model: e.link.address(), Evaluator: e.number, Theta: theta, At: packBatch(at), Transition: transition})
 	}, func(reply *wire.EvaluateReply) error {
 		err := unpack("log_density", reply.LogDensity, n, out.LogDensity)
 		if transition {
@@ -98,7 +112,7 @@ func (e *evaluator) columns(method string, length int, results [][]float64, invo
 func (e *evaluator) Draw(theta []float64, at framework.Batch, rng *framework.Rand) {
 	e.columns("Draw", at.Len(), at.Series, func() (*wire.Columns, error) {
 		given := packBatch(framework.Batch{State: at.State, Covariates: at.Covariates})
-		return e.client.Draw(e.calls.ctx, &wire.DrawRequest{Model: e.name, Evaluator: e.number, Theta: theta, At: given, Seed: rng.Uint64()})
+		return e.link.client.Draw(e.link.ctx, &wire.DrawRequest{Model: e.link.address(), Evaluator: e.number, Theta: theta, At: given, Seed: rng.Uint64()})
 	})
 }
 
@@ -107,7 +121,7 @@ func (e *evaluator) Outputs(theta []float64, at framework.Batch, out [][]float64
 		return
 	}
 	e.columns("Outputs", at.Len(), out, func() (*wire.Columns, error) {
-		return e.client.Outputs(e.calls.ctx, &wire.OutputsRequest{Model: e.name, Evaluator: e.number, Theta: theta, At: packBatch(at)})
+		return e.link.client.Outputs(e.link.ctx, &wire.OutputsRequest{Model: e.link.address(), Evaluator: e.number, Theta: theta, At: packBatch(at)})
 	})
 }
 
@@ -116,7 +130,7 @@ func (e *evaluator) LogLikelihood(theta []float64, data framework.Data, terms []
 		terms = make([]float64, data.Len())
 	}
 	e.columns("Likelihood", data.Len(), [][]float64{terms}, func() (*wire.Columns, error) {
-		return e.client.Likelihood(e.calls.ctx, &wire.LikelihoodRequest{Model: e.name, Evaluator: e.number, Theta: theta, Data: packData(data)})
+		return e.link.client.Likelihood(e.link.ctx, &wire.LikelihoodRequest{Model: e.link.address(), Evaluator: e.number, Theta: theta, Data: packData(data)})
 	})
 	return vec.Sum(terms)
 }

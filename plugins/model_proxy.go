@@ -11,7 +11,6 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/guard"
-	"github.com/svfit/svfit/internal/hook"
 	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/models/sv"
 	"github.com/svfit/svfit/plugins/internal/wire"
@@ -24,46 +23,66 @@ type remoteModel struct {
 	// runner is nil unless the model's process has one.
 	runner  *remoteRunner
 	explain func(error) error
-	// guess is the proxy's hook, kept to tell whether a copy still has it.
-	guess func(framework.Data, []float64) error
 	// evaluators counts those that have been made.
 	evaluators atomic.Uint64
-}
-
-func newRemoteModel(info *wire.ModelInfo, client wire.ModelClient, runner *remoteRunner, explain func(error) error) *remoteModel {
-	m := &remoteModel{info: info, client: client, runner: runner, explain: explain}
-	if info.HasGuess {
-		m.guess = m.calls(context.Background()).guess
-	}
-	return m
+	// derived has the proxy's own Derived.Value functions.
+	derived []func(theta []float64) float64
 }
 
 // address is how requests name the model.
 func (m *remoteModel) address() string { return cmp.Or(m.info.Address, m.info.Name) }
 
+// A modelLink is a proxy's framework.Remote. It makes calls that end when its context
+// does, which it holds because the framework's evaluators take none.
+type modelLink struct {
+	*remoteModel
+	ctx context.Context
+	// bound is set if the link serves one run that has its place, and so takes no others.
+	bound bool
+	// gaveNaN is set once a reply has held a NaN.
+	gaveNaN atomic.Bool
+}
+
+func newLink(info *wire.ModelInfo, client wire.ModelClient, runner *remoteRunner, explain func(error) error) *modelLink {
+	return &modelLink{remoteModel: &remoteModel{info: info, client: client, runner: runner, explain: explain}, ctx: context.Background()}
+}
+
 // proxy returns the model as the framework takes it.
-func (m *remoteModel) proxy() framework.Model {
-	model, calls := modelOf(m.info), m.calls(context.Background())
+func (m *modelLink) proxy() framework.Model {
+	model := modelOf(m.info)
 	if m.runner == nil {
 		model.Extra = nil
 	}
 	inheritRoles(model.Parameters)
-	*hook.Of(&model) = m.guess
-	calls.describeFamily(&model)
+	m.describeFamily(&model)
 	for i := range model.Derived {
-		values := func(parameters [][]float64, values []float64) error { return calls.derive(i, parameters, values) }
-		model.Derived[i].Value = func(theta []float64) float64 {
+		m.derived = append(m.derived, func(theta []float64) float64 {
 			var value [1]float64
-			if values(columns.Split(make([][]float64, len(theta)), theta), value[:]) != nil {
+			if m.derive(i, columns.Split(make([][]float64, len(theta)), theta), value[:]) != nil {
 				return math.NaN()
 			}
 			return value[0]
-		}
-		remote := hook.Of(&model.Derived[i])
-		remote.Of, remote.Evaluate = model.Derived[i].Value, values
+		})
+		model.Derived[i].Value, model.Derived[i].Remote = m.derived[i], m
 	}
-	setEvaluator(&model, structureOf(m.info), func() eitherEvaluator { return calls.newRouter() })
-	return model
+	return m.attach(model, structureOf(m.info))
+}
+
+// attach returns the model with this link as its evaluator and its Remote.
+func (m *modelLink) attach(model framework.Model, s framework.Structure) framework.Model {
+	if model.Remote = m; len(model.States) > 0 {
+		model.Equations = m.newEquations
+	} else {
+		model.Likelihood = func() framework.Likelihood { return m.newEvaluator() }
+	}
+	return model.Declare(s)
+}
+
+// bind gives a copy of the proxy a link for one run here, which evaluates it call by call.
+func (m *modelLink) bind(ctx context.Context, model *framework.Model) *modelLink {
+	bound := &modelLink{remoteModel: m.remoteModel, ctx: ctx, bound: true}
+	*model = bound.attach(*model, model.Structure())
+	return bound
 }
 
 // inheritRoles serves a plugin that was built before parameters had roles, and took its
@@ -81,51 +100,12 @@ func inheritRoles(parameters []framework.Parameter) {
 	}
 }
 
-type eitherEvaluator interface {
-	framework.Equations
-	framework.Likelihood
-}
-
-func setEvaluator(m *framework.Model, s framework.Structure, evaluator func() eitherEvaluator) {
-	if len(m.States) > 0 {
-		m.Equations = func() framework.Equations { return evaluator() }
-	} else {
-		m.Likelihood = func() framework.Likelihood { return evaluator() }
-	}
-	*m = m.Declare(s)
-}
-
-// keepsGuess reports whether a copy of the proxy has the guess that it came with.
-func (m *remoteModel) keepsGuess(model framework.Model) bool {
-	return model.Guess == nil && guard.Same(*hook.Of(&model), m.guess)
-}
-
-// modelCalls makes calls to a model that end when its context does. It holds the
-// context because the framework's evaluators take none.
-type modelCalls struct {
-	ctx   context.Context
-	model *remoteModel
-	// gaveNaN is set once a reply has held a NaN.
-	gaveNaN atomic.Bool
-}
-
-func (m *remoteModel) calls(ctx context.Context) *modelCalls { return &modelCalls{ctx: ctx, model: m} }
-
-// bind returns a copy of the proxy that is evaluated by these calls, one by one.
-func (c *modelCalls) bind(model framework.Model) framework.Model {
-	setEvaluator(&model, model.Structure(), func() eitherEvaluator { return c.newDirect() })
-	if c.model.guess != nil && c.model.keepsGuess(model) {
-		*hook.Of(&model) = c.guess
-	}
-	return model
-}
-
 // badReply blames the plugin for a fault, unless that is nil, in its reply to a method.
-func (c *modelCalls) badReply(method string, fault error) error {
+func (m *modelLink) badReply(method string, fault error) error {
 	if fault == nil {
 		return nil
 	}
-	return c.model.explain(fmt.Errorf("model %s: in the reply to %s, %w", c.model.info.Name, method, fault))
+	return m.explain(fmt.Errorf("model %s: in the reply to %s, %w", m.info.Name, method, fault))
 }
 
 func copyExactly(field string, to, from []float64) error {
@@ -136,24 +116,35 @@ func copyExactly(field string, to, from []float64) error {
 	return nil
 }
 
-func (c *modelCalls) guess(data framework.Data, theta []float64) error {
-	m := c.model
-	reply, err := m.client.Guess(c.ctx, &wire.GuessRequest{Model: m.address(), Theta: theta, Data: packData(data)})
+func (m *modelLink) Guess(data framework.Data, theta []float64) error {
+	if !m.info.HasGuess {
+		return nil
+	}
+	reply, err := m.client.Guess(m.ctx, &wire.GuessRequest{Model: m.address(), Theta: theta, Data: packData(data)})
 	if err != nil {
 		return m.explain(err)
 	}
-	return c.badReply("Guess", copyExactly("theta", theta, reply.Theta))
+	return m.badReply("Guess", copyExactly("theta", theta, reply.Theta))
+}
+
+// Derive yields to a Value that has taken the place of the proxy's.
+func (m *modelLink) Derive(d framework.Derived, parameters [][]float64, values []float64) (done bool, err error) {
+	i := slices.IndexFunc(m.derived, func(own func([]float64) float64) bool { return guard.Same(own, d.Value) })
+	if i < 0 {
+		return false, nil
+	}
+	return true, m.derive(i, parameters, values)
 }
 
 // deriveBatch is the most draws in a call, which keeps it well within a timeout.
 const deriveBatch = 1 << 15
 
 // derive writes the values of derived quantity number which.
-func (c *modelCalls) derive(which int, parameters [][]float64, values []float64) error {
-	m, view := c.model, make([][]float64, len(parameters))
+func (m *modelLink) derive(which int, parameters [][]float64, values []float64) error {
+	view := make([][]float64, len(parameters))
 	for from := 0; from < len(values); from += deriveBatch {
 		n := min(deriveBatch, len(values)-from)
-		reply, err := m.client.Derive(c.ctx, &wire.DeriveRequest{
+		reply, err := m.client.Derive(m.ctx, &wire.DeriveRequest{
 			Model: m.address(), Length: uint32(n), Parameters: pack(columns.View(view, parameters, from, from+n)...),
 		})
 		if err != nil {
@@ -161,7 +152,7 @@ func (c *modelCalls) derive(which int, parameters [][]float64, values []float64)
 		}
 		columns, err := unpacked("values", reply.Values, len(m.info.Derived), n)
 		if err != nil {
-			return c.badReply("Derive", err)
+			return m.badReply("Derive", err)
 		}
 		copy(values[from:], columns[which])
 	}

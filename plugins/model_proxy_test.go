@@ -140,6 +140,12 @@ func TestPanicsInGuessAndDerive(t *testing.T) {
 	_, err := framework.Sample(t.Context(), smallProblem(t, proxy), ownSampler("local"), shortRun())
 	wantWords(t, err, "plugin tapped", "model mine panicked", "model_proxy_test.go:", "no guess")
 	wantWords(t, proxy.Derived[0].Evaluate(columns.New(3, 1), make([]float64, 1)), "plugin tapped", "model mine", "half_life panicked", "no value")
+
+	replaced, values := proxy.Derived[0], []float64{0}
+	replaced.Value = func([]float64) float64 { return 2 }
+	if err := replaced.Evaluate(nil, values); err != nil || values[0] != 2 {
+		t.Errorf("got %v and error %v, want 2 from the Value that took the place of the plugin's", values[0], err)
+	}
 }
 
 func TestCallsAreFew(t *testing.T) {

@@ -12,7 +12,6 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/guard"
-	"github.com/svfit/svfit/internal/hook"
 	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
@@ -278,8 +277,8 @@ func (s *modelService) Guess(_ context.Context, r *wire.GuessRequest) (*wire.Gue
 			return err
 		case m.Guess != nil:
 			m.Guess(data, r.Theta)
-		case *hook.Of(&m.Model) != nil:
-			return (*hook.Of(&m.Model))(data, r.Theta)
+		case m.Remote != nil:
+			return m.Remote.Guess(data, r.Theta)
 		}
 		return nil
 	})

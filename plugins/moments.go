@@ -9,44 +9,12 @@ import (
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
 
-// The framework finds framework.LocationScale by an evaluator's type, so a model that
-// has it gets one of these.
-type (
-	directWithMoments struct {
-		*evaluator
-		moments
-	}
-	routerWithMoments struct {
-		router
-		moments
-	}
-)
+type withMoments struct{ *evaluator }
 
-// newDirect returns an evaluator whose every call goes to the Model service.
-func (c *modelCalls) newDirect() eitherEvaluator {
-	e := c.newEvaluator()
-	if c.model.info.HasMoments {
-		return directWithMoments{e, moments{e}}
-	}
-	return e
-}
-
-// newRouter is newDirect for an evaluator that also takes whole runs.
-func (c *modelCalls) newRouter() eitherEvaluator {
-	e := c.newEvaluator()
-	if c.model.info.HasMoments {
-		return routerWithMoments{router{e}, moments{e}}
-	}
-	return router{e}
-}
-
-type moments struct{ through *evaluator }
-
-func (m moments) Moments(theta []float64, series int, at framework.Batch, mean, sd []float64) {
-	e := m.through
+func (e withMoments) Moments(theta []float64, series int, at framework.Batch, mean, sd []float64) {
 	e.columns("Moments", at.Len(), [][]float64{mean, sd}, func() (*wire.Columns, error) {
 		given := packBatch(framework.Batch{State: at.State, Covariates: at.Covariates})
-		return e.client.Moments(e.calls.ctx, &wire.MomentsRequest{Model: e.name, Evaluator: e.number, Theta: theta, At: given, Series: uint32(series)})
+		return e.link.client.Moments(e.link.ctx, &wire.MomentsRequest{Model: e.link.address(), Evaluator: e.number, Theta: theta, At: given, Series: uint32(series)})
 	})
 }
 

@@ -93,7 +93,7 @@ func describe(ctx context.Context, conn *grpc.ClientConn, broker *plugin.GRPCBro
 	}
 	var o Offer
 	for _, info := range description.Models {
-		o.Models = append(o.Models, newRemoteModel(info, wire.NewModelClient(conn), runner, explain).proxy())
+		o.Models = append(o.Models, newLink(info, wire.NewModelClient(conn), runner, explain).proxy())
 	}
 	for _, info := range description.Samplers {
 		o.Samplers = append(o.Samplers, runner.proxy(info))

@@ -11,15 +11,13 @@ import (
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
 
-func (e router) RunResiduals(ctx context.Context, model framework.Model, theta []float64, data framework.Data, seed uint64) ([][]float64, bool, error) {
-	m := e.calls.model
-	if m.runner == nil || !m.is(model) {
-		return nil, false, nil
+func (m *modelLink) Residuals(ctx context.Context, model framework.Model, theta []float64, data framework.Data, seed uint64) ([][]float64, error) {
+	if model.Equations == nil || !m.takes(model) || !m.runs(model) {
+		return nil, nil
 	}
 	problem := m.local()
 	problem.Data = packData(data)
-	normal, err := m.runner.residuals(ctx, &wire.ResidualsRequest{Problem: problem, Theta: theta, Seed: seed}, data)
-	return normal, true, err
+	return m.runner.residuals(ctx, &wire.ResidualsRequest{Problem: problem, Theta: theta, Seed: seed}, data)
 }
 
 func (r *remoteRunner) residuals(ctx context.Context, request *wire.ResidualsRequest, data framework.Data) ([][]float64, error) {

@@ -16,7 +16,6 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/builtin"
 	"github.com/svfit/svfit/internal/guard"
-	"github.com/svfit/svfit/internal/hook"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
 
@@ -58,12 +57,21 @@ func (r *remoteRunner) shares(kind, name string, found bool) bool {
 // proxy returns one of the plugin's samplers as the framework takes it.
 func (r *remoteRunner) proxy(info *wire.SamplerInfo) framework.Sampler {
 	s := samplerOf(info)
-	*hook.Of(&s) = func(ctx context.Context, p framework.Problem, o framework.SampleOptions) (*framework.Posterior, error) {
-		return reach(r, p.Model, samplerDemand(s, o.Options), func(problem *wire.Problem) (*framework.Posterior, error) {
-			return r.sample(ctx, problem, &wire.Reference{Name: info.Name}, p, s.Weighted, o)
-		})
-	}
+	s.Remote = samplerLink{runner: r, info: info}
 	return s
+}
+
+// A samplerLink is the Remote of a plugin's sampler, which is asked for Sample alone.
+type samplerLink struct {
+	framework.Remote
+	runner *remoteRunner
+	info   *wire.SamplerInfo
+}
+
+func (l samplerLink) Sample(ctx context.Context, p framework.Problem, _ framework.Sampler, o framework.SampleOptions) (*framework.Posterior, error) {
+	return reach(l.runner, p.Model, samplerDemand(samplerOf(l.info), o.Options), func(problem *wire.Problem) (*framework.Posterior, error) {
+		return l.runner.sample(ctx, problem, &wire.Reference{Name: l.info.Name}, p, l.info.Weighted, o)
+	})
 }
 
 // estimatorProxy is proxy for an estimator.
@@ -110,12 +118,11 @@ func reach[Result any](r *remoteRunner, m framework.Model, d demand, run func(*w
 	return result, nil
 }
 
-// A router is the evaluator of a proxy. It takes whole runs, to choose where they go.
-type router struct{ *evaluator }
-
-func (e router) RunSample(ctx context.Context, p framework.Problem, s framework.Sampler, o framework.SampleOptions) (*framework.Posterior, error) {
-	m := e.calls.model
-	if r := m.runner; r != nil && m.is(p.Model) && r.hasSampler(s) {
+func (m *modelLink) Sample(ctx context.Context, p framework.Problem, s framework.Sampler, o framework.SampleOptions) (*framework.Posterior, error) {
+	if !m.takes(p.Model) {
+		return nil, nil
+	}
+	if r := m.runner; m.runs(p.Model) && r.hasSampler(s) {
 		return r.sample(ctx, m.local(), &wire.Reference{Name: s.Name, BuiltIn: true}, p, s.Weighted, o)
 	}
 	return runHere(ctx, m, p, samplerDemand(s, o.Options), func(p framework.Problem) (*framework.Posterior, error) {
@@ -123,9 +130,11 @@ func (e router) RunSample(ctx context.Context, p framework.Problem, s framework.
 	})
 }
 
-func (e router) RunEstimate(ctx context.Context, p framework.Problem, method framework.Estimator, o framework.EstimateOptions) (*framework.Estimates, error) {
-	m := e.calls.model
-	if r := m.runner; r != nil && m.is(p.Model) {
+func (m *modelLink) Estimate(ctx context.Context, p framework.Problem, method framework.Estimator, o framework.EstimateOptions) (*framework.Estimates, error) {
+	if !m.takes(p.Model) {
+		return nil, nil
+	}
+	if r := m.runner; m.runs(p.Model) {
 		if estimator := r.findEstimator(method); estimator != nil {
 			return r.estimate(ctx, m.local(), estimator, p, o)
 		}
@@ -136,14 +145,13 @@ func (e router) RunEstimate(ctx context.Context, p framework.Problem, method fra
 }
 
 // runHere makes a run that reaches the model by its Model service.
-func runHere[Result any](ctx context.Context, m *remoteModel, p framework.Problem, d demand, run func(framework.Problem) (*Result, error)) (*Result, error) {
+func runHere[Result any](ctx context.Context, m *modelLink, p framework.Problem, d demand, run func(framework.Problem) (*Result, error)) (*Result, error) {
 	if err := d.refuseExtra(p.Model.Name, retyped[framework.Capability](m.info.Extra)); err != nil {
 		return nil, err
 	}
-	calls := m.calls(ctx)
-	p.Model = calls.bind(p.Model)
+	bound := m.bind(ctx, &p.Model)
 	result, err := run(p)
-	if err != nil && calls.gaveNaN.Load() {
+	if err != nil && bound.gaveNaN.Load() {
 		err = m.explain(err)
 	}
 	return result, err
@@ -154,11 +162,20 @@ func (m *remoteModel) local() *wire.Problem {
 	return &wire.Problem{Model: &wire.Problem_Local{Local: &wire.Reference{Name: m.address()}}}
 }
 
-// is reports whether a copy of the proxy, which has its evaluator, is unchanged in
-// all else that a run depends on.
-func (m *remoteModel) is(model framework.Model) bool {
-	return m.keepsGuess(model) && sameModel(modelInfo(model), m.info) &&
-		reflect.DeepEqual(model.Structure(), structureOf(m.info))
+// takes reports whether the link is to choose the place of a run, as it is for a copy of
+// the proxy that still has its evaluator.
+func (m *modelLink) takes(model framework.Model) bool {
+	if m.bound {
+		return false
+	}
+	e := ownEvaluator(newEvaluator(model))
+	return e != nil && e.link == m
+}
+
+// runs reports whether such a copy is unchanged in all else that a run depends on, and has
+// a Runner beside it.
+func (m *remoteModel) runs(model framework.Model) bool {
+	return m.runner != nil && model.Guess == nil && sameModel(modelInfo(model), m.info) && reflect.DeepEqual(model.Structure(), structureOf(m.info))
 }
 
 func (r *remoteRunner) hasSampler(s framework.Sampler) bool {
@@ -182,15 +199,8 @@ func (r *remoteRunner) findEstimator(e framework.Estimator) *wire.Reference {
 
 // findModel returns the Runner's name for a model, or nil if it lacks that model.
 func (r *remoteRunner) findModel(m framework.Model) *wire.Reference {
-	var own *evaluator
-	switch e := newEvaluator(m).(type) {
-	case router:
-		own = e.evaluator
-	case routerWithMoments:
-		own = e.evaluator
-	}
-	if own != nil && own.calls.model.runner == r && own.calls.model.is(m) {
-		return &wire.Reference{Name: own.name}
+	if own, ok := m.Remote.(*modelLink); ok && own.runner == r && own.takes(m) && own.runs(m) {
+		return &wire.Reference{Name: own.address()}
 	}
 	info := modelInfo(m)
 	if builtin.IsModel(m) &&

@@ -132,8 +132,10 @@ func (s runnerService) dial(ctx context.Context, hosted *wire.HostedModel, pulse
 		return framework.Model{}, fmt.Errorf("cannot reach model %s in the host: %w", hosted.Info.Name, err)
 	}
 	context.AfterFunc(ctx, func() { _ = conn.Close() })
-	m := newRemoteModel(hosted.Info, wire.NewModelClient(conn), nil, explain)
-	return m.calls(ctx).bind(m.proxy()), nil
+	link := newLink(hosted.Info, wire.NewModelClient(conn), nil, explain)
+	model := link.proxy()
+	link.bind(ctx, &model)
+	return model, nil
 }
 
 func unpackSampleOptions(packed *wire.SampleOptions) framework.SampleOptions {

@@ -13,7 +13,6 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/hook"
 )
 
 // GewekeOptions holds the settings of Geweke. The zero value suits most samplers.
@@ -140,7 +139,7 @@ func (j *joint) redraw(state *framework.State) error {
 	if err != nil {
 		return err
 	}
-	(*hook.Of(j.target))(simulation.Data)
+	j.target.SetData(simulation.Data)
 	copy(state.Path, slices.Concat(simulation.States...))
 	state.LogDensity = logPrior + j.target.LogDensity(j.theta, state.Path)
 	return j.target.Err()

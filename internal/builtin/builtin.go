@@ -15,7 +15,6 @@ import (
 	"github.com/svfit/svfit/estimators/smm"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/guard"
-	"github.com/svfit/svfit/internal/hook"
 	"github.com/svfit/svfit/models/dcsv"
 	"github.com/svfit/svfit/models/garch"
 	"github.com/svfit/svfit/models/sv"
@@ -91,7 +90,7 @@ func Estimators() []framework.Estimator {
 func IsModel(m framework.Model) bool {
 	return slices.ContainsFunc(models, func(b framework.Model) bool {
 		return m.Name == b.Name && guard.Same(m.Equations, b.Equations) && guard.Same(m.Likelihood, b.Likelihood) &&
-			guard.Same(m.Guess, b.Guess) && *hook.Of(&m) == nil && reflect.DeepEqual(m.Structure().Limits, b.Structure().Limits)
+			guard.Same(m.Guess, b.Guess) && m.Remote == nil && reflect.DeepEqual(m.Structure().Limits, b.Structure().Limits)
 	})
 }
 

@@ -11,7 +11,6 @@ import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/guard"
-	"github.com/svfit/svfit/internal/hook"
 	"github.com/svfit/svfit/internal/infer/grid"
 	"github.com/svfit/svfit/samplers/importance"
 )
@@ -107,14 +106,13 @@ func gridOptions(o framework.SampleOptions, dates int) framework.SampleOptions {
 // The peak, if there is one, is its guess.
 func integrated(ctx context.Context, m framework.Model, peak []float64, passes *tally) framework.Model {
 	flat := framework.Model{
-		Name: m.Name, Parameters: m.Parameters, Series: m.Series, Covariates: m.Covariates, Roles: m.Roles, Lags: m.Lags, Guess: m.Guess,
+		Name: m.Name, Parameters: m.Parameters, Series: m.Series, Covariates: m.Covariates, Roles: m.Roles, Lags: m.Lags, Guess: m.Guess, Remote: m.Remote,
 		Likelihood: func() framework.Likelihood {
 			l := &gridLikelihood{ctx: ctx, equations: m.Equations(), passes: passes, known: map[string]float64{}}
 			l.filter, l.err = grid.New(m, l.equations)
 			return l
 		},
 	}
-	*hook.Of(&flat) = *hook.Of(&m) // a plugin's guess
 	if peak != nil {
 		flat.Guess = func(_ framework.Data, theta []float64) { copy(theta, peak) }
 	}

@@ -27,7 +27,7 @@ func Bands(ctx context.Context, m framework.Model, chains []framework.Draws, dat
 	defer guard.Recover(&err, "model "+m.Name)
 	m, _ = m.StateSpace()
 	equations, most := m.Equations(), bandDraws
-	if _, remote := equations.(framework.Fallible); remote {
+	if m.Remote != nil {
 		most = remoteBandDraws
 	}
 	d, each := len(m.States), len(chains[0].LogDensity)

@@ -12,17 +12,13 @@ import (
 	"github.com/svfit/svfit/internal/num/numeric"
 )
 
-// A stateFinder is an evaluator in another process, where a call for each date would be
-// slow. FindLastState writes what Recurse gives, or returns false if it cannot.
-type stateFinder interface {
-	FindLastState(theta []float64, data framework.Data, state []float64) bool
-}
-
 // LastState returns the state of a Recursion on the last date. It takes the model in
 // state-space form, and an evaluator of its equations.
 func LastState(ctx context.Context, m framework.Model, equations framework.Equations, theta []float64, data framework.Data) (state []float64, err error) {
-	state = make([]float64, len(m.States))
-	if finder, ok := equations.(stateFinder); !ok || !finder.FindLastState(theta, data, state) {
+	if m.Remote != nil {
+		state = m.Remote.LastState(equations, theta, data)
+	}
+	if state == nil {
 		if state, err = Recurse(ctx, m, equations, theta, data); err != nil {
 			return nil, err
 		}

@@ -1,3 +1,0 @@
-package framework
-
-func (t *Target) SetData(data Data) { t.setData(data) }
