@@ -1,183 +1,66 @@
 package svfit
 
 import (
-	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/app/present"
 	"github.com/svfit/svfit/internal/io/result"
-	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/io/summary"
 	"github.com/svfit/svfit/internal/text/ordered"
 )
 
 // MarshalJSON returns the content of a result's summary.json, in which what is
 // undefined is null. Later releases may add members, but change or drop none.
-func (r *FitResult) MarshalJSON() ([]byte, error) {
-	names := append([]string{result.SummaryFile}, result.Names(r.files())...)
-	if r.config.settings.Output.Report {
-		names = append(names, result.ReportFile)
-	}
-	weights := r.weights()
-	var logLikelihood, standardErrors, statistics, covariance, estimator any
-	if e := r.Estimates; e != nil {
-		logLikelihood, standardErrors, statistics, covariance = e.LogLikelihood, e.StandardErrors, statisticsJSON(e), r.covarianceJSON()
-		estimator = optionsJSON(r.estimator.Options, r.config.settings.Estimator.Options)
-	}
-	return ordered.Object{}.
-		With("format", result.Format).
-		With("svfit_version", Version()).
-		With("model", r.Model.Name).
-		With("model_options", optionsJSON(r.Model.Options, r.config.settings.Model.Options)).
-		With("method", r.Method).
-		With("n", r.Data.Len()).
-		With("seed", r.options.Seed).
-		With("converged", r.Converged).
-		With("parameters", r.parametersJSON()).
-		With("derived", r.intervalsJSON(r.Derived, true)).
-		With("last_states", r.lastStatesJSON()).
-		With("last_outputs", r.intervalsJSON(r.LastOutputs, false)).
-		With("log_likelihood", logLikelihood).
-		With("standard_errors", standardErrors).
-		With("covariance", covariance).
-		With("statistics", statistics).
-		With("residuals", present.ChecksJSON(result.DataNames(r.Model), r.Residuals)).
-		With("log_marginal_likelihood", weights.LogMean).
-		With("log_marginal_likelihood_mcse", weights.LogMeanMCSE).
-		With("pareto_k", weights.ParetoK).
-		With("weights_ess", weights.ESS).
-		With("sampler", r.samplerJSON()).
-		With("estimator", estimator).
-		With("data", r.dataJSON()).
-		With("plugins", r.pluginsJSON()).
-		With("files", names).
-		With("warnings", append([]Warning{}, r.Warnings...)).
-		With("seconds", r.Elapsed.Seconds()).
-		MarshalJSON()
+// The file docs/summary.schema.json describes each.
+func (r *FitResult) MarshalJSON() ([]byte, error) { return ordered.Indented(r.summary()) }
+
+// String returns the tables and the verdict that svfit fit prints, without the
+// warnings. It is for people: the layout may change.
+func (r *FitResult) String() string {
+	return present.Fit{Fit: r.summary(), Model: r.Model, Posterior: r.Posterior, Estimates: r.Estimates, Checks: r.Residuals}.String()
 }
 
-func optionsJSON(declared []framework.Option, values framework.Options) (options ordered.Object) {
-	for _, o := range declared {
-		options = options.With(o.Name, values[o.Name])
+func (r *FitResult) summary() *summary.Fit {
+	settings, columns := r.config.settings, result.DataNames(r.Model)
+	s := &summary.Fit{
+		Format: result.Format, Version: Version(), Model: r.Model.Name, ModelOptions: summary.OptionsOf(r.Model.Options, settings.Model.Options),
+		Method: r.Method, N: r.Data.Len(), Seed: r.options.Seed, Converged: r.Converged, Residuals: summary.ChecksOf(columns, r.Residuals),
+		Data:    summary.DataOf(r.Data.set, r.Data.sourceOptions(), columns, r.Data.source),
+		Plugins: []summary.Plugin{}, Files: append([]string{result.SummaryFile}, result.Names(r.files())...),
+		Warnings: append([]Warning{}, r.Warnings...), Seconds: r.Elapsed.Seconds(), Roles: summary.RolesOf(r.Model, columns),
 	}
-	return options
-}
-
-func statisticsJSON(e *framework.Estimates) (statistics ordered.Object) {
-	for _, s := range e.Statistics {
-		statistics = statistics.With(s.Name, s.Value)
+	if settings.Output.Report {
+		s.Files = append(s.Files, result.ReportFile)
 	}
-	return statistics
-}
-
-func (r *FitResult) covarianceJSON() (rows ordered.Object) {
-	for i, a := range r.Parameters {
-		var row ordered.Object
-		for j, b := range r.Parameters {
-			row = row.With(b.Name, r.Estimates.Covariance[banded.Symmetric(max(i, j), min(i, j))])
-		}
-		rows = rows.With(a.Name, row)
-	}
-	return rows
-}
-
-func estimateJSON(e Estimate) ordered.Object {
-	return ordered.Object{}.
-		With("estimate", e.Mean).With("sd", e.SD).
-		With("q05", e.Q05).With("q50", e.Q50).With("q95", e.Q95).
-		With("mcse", e.MCSE).With("ess_bulk", e.ESSBulk).With("ess_tail", e.ESSTail).
-		With("rhat", e.RHat).With("inefficiency", e.Inefficiency)
-}
-
-func (r *FitResult) parametersJSON() (parameters ordered.Object) {
-	for i, e := range r.Parameters {
-		var prior any
-		if !e.Fixed && r.Posterior != nil {
-			prior = r.settings[i].Prior.String()
-		}
-		parameters = parameters.With(e.Name, estimateJSON(e).With("fixed", e.Fixed).With("prior", prior))
-	}
-	return parameters
-}
-
-func (r *FitResult) lastStatesJSON() (states ordered.Object) {
-	for _, e := range r.LastStates {
-		states = states.With(e.Name, estimateJSON(e))
-	}
-	return states
-}
-
-func (r *FitResult) intervalsJSON(intervals []Interval, derived bool) (all ordered.Object) {
-	quantiles := func(i Interval) (figures ordered.Object) {
-		if derived {
-			figures = figures.With("estimate", i.Q50).With("sd", i.SD)
-		}
-		return figures.With("q05", i.Q05).With("q50", i.Q50).With("q95", i.Q95)
-	}
-	for _, i := range intervals {
-		one := quantiles(i)
-		if derived {
-			one = one.With("undefined_share", i.Undefined)
-		}
-		if i.Volatility {
-			one = one.With("annualised", quantiles(r.Annualised(i)))
-		}
-		all = all.With(i.Name, one)
-	}
-	return all
-}
-
-func (r *FitResult) samplerJSON() any {
-	if r.Posterior == nil {
-		return nil
-	}
-	s := r.options.Schedule
-	return ordered.Object{}.
-		With("chains", s.Chains).With("warmup", s.Warmup).With("draws", s.Draws).With("thin", s.Thin).
-		With("nan_evaluations", r.Posterior.NaNs)
-}
-
-func (r *FitResult) pluginsJSON() []ordered.Object {
-	used := []ordered.Object{}
 	for _, p := range r.plugins {
-		used = append(used, ordered.Object{}.With("path", p.Path).With("sha256", p.SHA256))
+		s.Plugins = append(s.Plugins, summary.Plugin{Path: p.Path, SHA256: p.SHA256})
 	}
-	return used
-}
-
-// dataJSON keeps what data.csv cannot show: how the source was read, and the kind
-// and mean that take a forecast back to the scale of the input.
-func (r *FitResult) dataJSON() ordered.Object {
-	set := r.Data.set
-	summary := set.Summary()
-	var columns []ordered.Object
-	for j, name := range result.DataNames(r.Model) {
-		c := r.Data.source(j)
-		columns = append(columns, ordered.Object{}.
-			With("name", name).With("column", c.Name).With("kind", c.Kind).With("removed_mean", c.Mean).
-			With("zeros", c.Stats.Zeros).With("zeros_as_missing", c.ZerosAsMissing).With("missing", c.Stats.Missing))
+	for _, e := range r.Parameters {
+		s.Parameters = s.Parameters.With(e.Name, summary.Parameter{Figures: summary.FiguresOf(e.Summary), Fixed: e.Fixed})
 	}
-	return ordered.Object{}.
-		With("source", set.Name).
-		With("reading", set.Describe()).
-		With("first_date", summary.FirstDate).
-		With("last_date", summary.LastDate).
-		With("periods_per_year", summary.PeriodsPerYear).
-		With("periods_per_year_source", summary.PeriodsSource).
-		With("dropped", summary.Dropped).
-		With("series", columns).
-		With("settings", r.Data.settingsJSON())
-}
-
-// settingsJSON gives the [data] keys with which the source was read, so that
-// newer data can be read in the same way. A key that had no value is left out.
-func (d *Data) settingsJSON() ordered.Object {
-	o := d.sourceOptions()
-	settings := ordered.Object{}.With("columns", o.Columns).With("kind", o.Kinds).With("demean", o.Demean)
-	for _, s := range [][2]string{
-		{"zeros", o.Zeros}, {"from", o.From}, {"to", o.To}, {"sheet", o.Sheet}, {"date_column", o.DateColumn},
-		{"date_format", o.DateFormat}, {"delimiter", o.Delimiter}, {"decimal", o.Decimal}, {"encoding", o.Encoding},
-	} {
-		if s[1] != "" {
-			settings = settings.With(s[0], s[1])
+	for _, e := range r.LastStates {
+		s.LastStates = s.LastStates.With(e.Name, summary.FiguresOf(e.Summary))
+	}
+	for _, i := range r.Derived {
+		d := summary.Derived{Spread: i.spread(), Undefined: summary.Of(i.Undefined)}
+		if i.Volatility {
+			d.Annualised = new(r.Annualised(i).spread())
 		}
+		s.Derived = s.Derived.With(i.Name, d)
 	}
-	return settings
+	for _, i := range r.LastOutputs {
+		o := summary.Output{Quantiles: i.spread().Quantiles}
+		if i.Volatility {
+			o.Annualised = new(r.Annualised(i).spread().Quantiles)
+		}
+		s.LastOutputs = s.LastOutputs.With(i.Name, o)
+	}
+	if r.Posterior != nil {
+		s.SetPosterior(r.Posterior, r.options.Schedule)
+	} else {
+		s.SetEstimates(r.Estimates, summary.OptionsOf(r.estimator.Options, settings.Estimator.Options))
+	}
+	return s
+}
+
+func (i Interval) spread() summary.Spread {
+	return summary.Spread{Estimate: summary.Of(i.Q50), SD: summary.Of(i.SD), Quantiles: summary.QuantilesOf(i.Q05, i.Q50, i.Q95)}
 }

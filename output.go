@@ -9,7 +9,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/text/ordered"
@@ -69,7 +68,10 @@ func (o *WriteOptions) deliver(ctx context.Context, write func(context.Context, 
 
 // folder applies the defaults of WriteOptions.Dir.
 func (c *Config) folder(kind result.Kind, o WriteOptions) result.Folder {
-	words, dir := nameWords(c.settings.Data.File), c.settings.Output.Dir
+	words, dir := result.Words(c.settings.Data.File), c.settings.Output.Dir
+	if c.settings.Data.File == standardInput {
+		words = []string{"stdin"}
+	}
 	if kind == result.Fit {
 		words = append(words, strings.ToLower(c.settings.Model.Name))
 	} else if words = slices.Insert(words, 0, string(kind)); dir != "" {
@@ -90,17 +92,4 @@ func writeFolder(ctx context.Context, folder result.Folder, what string, summary
 		return "", fmt.Errorf("cannot write the %s: %w", what, err)
 	}
 	return dir, nil
-}
-
-// nameWords returns the start of a data file's name, as words that need no
-// quoting in any shell.
-func nameWords(file string) []string {
-	if file == standardInput {
-		return []string{"stdin"}
-	}
-	const longest = 40
-	name := []rune(strings.TrimSuffix(filepath.Base(file), filepath.Ext(file)))
-	return strings.FieldsFunc(string(name[:min(len(name), longest)]), func(r rune) bool {
-		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_'
-	})
 }

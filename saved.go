@@ -4,12 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/io/result"
+	"github.com/svfit/svfit/internal/io/summary"
 )
 
 // Fitted is a fit from which Filter, Forecast, Price and News start: a *FitResult, or a
@@ -52,12 +54,8 @@ func (r *FitResult) saved() (*SavedFit, error) {
 	if r == nil || r.Data == nil {
 		return nil, errNoFit
 	}
-	summary, err := r.MarshalJSON()
-	if err != nil {
-		return nil, err
-	}
-	stored, err := result.InMemory(summary, r.Data.Columns(), r.Data.Dates())
-	return &SavedFit{dir: "memory", name: "in memory", stored: stored, fresh: r}, err
+	stored := &result.Stored{Fit: *r.summary(), Columns: r.Data.Columns(), Dates: r.Data.Dates()}
+	return &SavedFit{dir: "memory", name: "in memory", stored: stored, fresh: r}, nil
 }
 
 // family gives c the result's model, with its options unless c has its own, and looks
@@ -79,7 +77,9 @@ func (s *SavedFit) family(c *Config, registry *framework.Registry) (framework.Mo
 			"the result %s is a fit of model %q from a plugin, which runs with your rights and so is not loaded unasked: if you trust it, add%s", s.name, name, flags))
 	}
 	options := framework.Options{}
-	maps.Copy(options, s.stored.ModelOptions)
+	for _, o := range s.stored.ModelOptions {
+		options[o.Name] = o.Value
+	}
 	maps.Copy(options, chosen.Options)
 	chosen.Name, chosen.Options = name, options
 	return c.family(registry)
@@ -88,13 +88,13 @@ func (s *SavedFit) family(c *Config, registry *framework.Registry) (framework.Mo
 // estimate returns the point estimate or posterior mean of a parameter.
 func (s *SavedFit) estimate(p framework.Parameter) (float64, error) {
 	remedy := fmt.Sprintf("give it a value with --set model.fixed.%s=VALUE, or fit again", p.Name)
-	switch x := s.stored.Parameters[p.Name].Estimate; {
-	case x == nil:
+	switch x := s.stored.Parameters.Get(p.Name).Estimate.Float(); {
+	case math.IsNaN(x):
 		return 0, badInput(fmt.Errorf("the result %s has no estimate of %s: %s", s.name, p.Name, remedy))
-	case !p.Support.Contains(*x):
-		return 0, badInput(fmt.Errorf("the result %s puts %s at %v, outside its support of %v: %s", s.name, p.Name, *x, p.Support, remedy))
+	case !p.Support.Contains(x):
+		return 0, badInput(fmt.Errorf("the result %s puts %s at %v, outside its support of %v: %s", s.name, p.Name, x, p.Support, remedy))
 	default:
-		return *x, nil
+		return x, nil
 	}
 }
 
@@ -103,7 +103,7 @@ func (s *SavedFit) doubts(open *Plugins) (warnings []Warning) {
 	if !s.stored.Converged {
 		warnings = append(warnings, warningf("not_converged", "the fit in %s did not converge, so its estimates may be wrong: its summary says what to do", s.dir))
 	}
-	if p := open.OfModel(s.stored.Model); p != nil && !slices.ContainsFunc(s.stored.Plugins, func(used struct{ Path, SHA256 string }) bool { return used.SHA256 == p.SHA256() }) {
+	if p := open.OfModel(s.stored.Model); p != nil && !slices.ContainsFunc(s.stored.Plugins, func(used summary.Plugin) bool { return used.SHA256 == p.SHA256() }) {
 		warnings = append(warnings, warningf("plugin_changed",
 			"plugin %s is not the file that the fit in %s used: if its model has changed since, fit again", p.Path(), s.dir))
 	}
@@ -133,18 +133,18 @@ func (s *SavedFit) asOrigin(registry *framework.Registry, plugins *Plugins) (o f
 		return o, err
 	}
 	o.Model = problem.Model
-	if slices.ContainsFunc(o.Model.Parameters, func(p framework.Parameter) bool { return !s.stored.Parameters[p.Name].Fixed }) {
+	if slices.ContainsFunc(o.Model.Parameters, func(p framework.Parameter) bool { return !s.stored.Parameters.Get(p.Name).Fixed }) {
 		if o.Chains, err = s.stored.ReadChains(s.dir, o.Model); err != nil {
 			return o, badInput(err)
 		}
 	}
 	if o.Chains == nil {
 		for _, p := range o.Model.Parameters {
-			x := s.stored.Parameters[p.Name].Estimate
-			if x == nil || !p.Support.Contains(*x) {
+			x := s.stored.Parameters.Get(p.Name).Estimate.Float()
+			if !p.Support.Contains(x) {
 				return o, badInput(fmt.Errorf("the result %s has no estimate of %s within its support of %v: fit again, by another method", s.name, p.Name, p.Support))
 			}
-			o.Parameters = append(o.Parameters, *x)
+			o.Parameters = append(o.Parameters, x)
 		}
 	}
 	return o, badInput(o.Check())

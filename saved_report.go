@@ -6,7 +6,6 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/app/report"
-	"github.com/svfit/svfit/internal/io/page"
 	"github.com/svfit/svfit/internal/io/result"
 )
 
@@ -42,8 +41,8 @@ func (s *SavedFit) WriteReport(ctx context.Context, o ReportOptions) (file strin
 
 // report takes the fit's residuals, if they are at hand.
 func (s *SavedFit) report(ctx context.Context, o ReportOptions, residuals [][]float64) (html []byte, warnings []Warning, err error) {
-	fit := report.Fit{Dir: s.dir, Stored: s.stored, Residuals: residuals}
-	if fit.Account, err = s.stored.ReadAccount(s.dir); err != nil {
+	fit := report.Fit{Dir: s.dir, Stored: s.stored, Normal: residuals}
+	if fit.Annex, err = s.stored.ReadAnnex(s.dir); err != nil {
 		return nil, nil, badInput(err)
 	}
 	fit.Origin, fit.Absent = s.asOrigin(o.Registry, o.Plugins)
@@ -70,7 +69,5 @@ func (r *FitResult) report(ctx context.Context, dir string) (html []byte, err er
 	if err == nil || ctx.Err() != nil {
 		return html, ctx.Err()
 	}
-	return page.Page{Title: "No report", Verdict: page.Verdict{
-		Status: page.Bad, Title: "This page could not be made", Text: "The fit's figures are in summary.json, beside this page.", Items: []string{err.Error()},
-	}}.HTML()
+	return report.Failure(err)
 }

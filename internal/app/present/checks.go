@@ -4,28 +4,13 @@ import (
 	"strconv"
 
 	"github.com/svfit/svfit/diagnostics"
+	"github.com/svfit/svfit/internal/io/summary"
 	"github.com/svfit/svfit/internal/text/align"
-	"github.com/svfit/svfit/internal/text/ordered"
 )
 
 // ChecksJSON has a member for each series, under its name in data.csv, or is null.
 func ChecksJSON(names []string, checks []diagnostics.Residuals) any {
-	if checks == nil {
-		return nil
-	}
-	var all ordered.Object
-	for j, c := range checks {
-		all = all.With(names[j], checksObject(c))
-	}
-	return all
-}
-
-func checksObject(c diagnostics.Residuals) ordered.Object {
-	test := func(p diagnostics.Portmanteau) ordered.Object {
-		return ordered.Object{}.With("lags", p.Lags).With("statistic", p.Statistic).With("p", p.P)
-	}
-	return ordered.Object{}.With("n", c.N).With("box_ljung", test(c.Levels)).With("box_ljung_squares", test(c.Squares)).
-		With("skewness", c.Skewness).With("kurtosis", c.Kurtosis)
+	return summary.ChecksOf(names, checks)
 }
 
 // CheckRows returns a header and a row for each of the named checks. fixed formats a number

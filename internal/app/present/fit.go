@@ -1,4 +1,4 @@
-package svfit
+package present
 
 import (
 	"fmt"
@@ -8,31 +8,39 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/diagnostics"
-	"github.com/svfit/svfit/internal/app/present"
+	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/io/series"
+	"github.com/svfit/svfit/internal/io/summary"
 	"github.com/svfit/svfit/internal/text/align"
 )
 
-// String returns the tables and the verdict that svfit fit prints, without the
-// warnings. It is for people: the layout may change.
-func (r *FitResult) String() string {
-	var length, parameters, figures string
-	if s := r.options.Schedule; r.Posterior != nil {
-		length, parameters, figures = align.Count(s.Chains, "chain")+" of "+align.Count(s.Draws, "draw")+", ", r.estimatesText(), r.weightsText()
+// A Fit is a summary, with what it lacks for the text. Either Posterior or Estimates is nil.
+type Fit struct {
+	*summary.Fit
+	Model     framework.Model
+	Posterior *framework.Posterior
+	Estimates *framework.Estimates
+	Checks    []diagnostics.Residuals
+}
+
+// String returns the tables and the verdict.
+func (f Fit) String() string {
+	var kind, length, parameters, figures string
+	if s := f.Sampler; s != nil {
+		kind, length, parameters, figures = "sampler", align.Count(s.Chains, "chain")+" of "+align.Count(s.Draws, "draw")+", ", f.estimatesText(), f.weightsText()
 	} else {
-		parameters, figures = r.pointTable(), r.statisticsText()
+		kind, parameters, figures = "estimator", f.pointTable(), f.statisticsText()
 	}
-	title := fmt.Sprintf("Model %s, %s %s: %d returns, %sseed %d, %.2f s\n",
-		r.Model.Name, r.method().kind, r.Method, r.Data.Len(), length, r.options.Seed, r.Elapsed.Seconds())
-	sections := []string{title + r.optionsText(), parameters, r.intervalsText(), figures, present.ChecksText(result.DataNames(r.Model), r.Residuals), r.verdictText()}
+	title := fmt.Sprintf("Model %s, %s %s: %d returns, %sseed %d, %.2f s\n", f.Model.Name, kind, f.Method, f.N, length, f.Seed, f.Seconds)
+	sections := []string{title + f.optionsText(), parameters, f.intervalsText(), figures, ChecksText(result.DataNames(f.Model), f.Checks), f.verdictText()}
 	return strings.Join(slices.DeleteFunc(sections, func(s string) bool { return s == "" }), "\n")
 }
 
-func (r *FitResult) optionsText() string {
+func (f Fit) optionsText() string {
 	var options []string
-	for _, o := range r.Model.Options {
-		value := r.config.settings.Model.Options[o.Name]
+	for _, o := range f.ModelOptions {
+		value := o.Value
 		if x, ok := value.(float64); ok {
 			value = strconv.FormatFloat(x, 'g', 4, 64)
 		}
@@ -44,66 +52,79 @@ func (r *FitResult) optionsText() string {
 	return "Model options: " + strings.Join(options, ", ") + "\n"
 }
 
-func (r *FitResult) estimatesText() string {
+// figureRow gives a name and its figures, or says that it is fixed at the first.
+func figureRow(name string, fixed bool, figures ...summary.Number) []string {
+	row := []string{name}
+	for _, x := range figures {
+		row = append(row, align.Decimal(x.Float(), 4))
+	}
+	if fixed {
+		return append(row[:2], "fixed")
+	}
+	return row
+}
+
+func (f Fit) estimatesText() string {
 	rows := [][]string{{"parameter", "estimate", "sd", "5%", "50%", "95%", "bulk ESS", "tail ESS", "R-hat"}}
-	add := func(e Estimate) {
-		row := []string{e.Name}
-		for _, x := range []float64{e.Mean, e.SD, e.Q05, e.Q50, e.Q95} {
-			row = append(row, align.Decimal(x, 4))
-		}
-		row = append(row, align.Decimal(math.Floor(e.ESSBulk), 0), align.Decimal(math.Floor(e.ESSTail), 0), align.Decimal(e.RHat, 3))
-		if e.Fixed {
-			row = append(row[:2], "fixed")
+	add := func(name string, e summary.Figures, fixed bool) {
+		row := figureRow(name, fixed, e.Estimate, e.SD, e.Q05, e.Q50, e.Q95)
+		if !fixed {
+			row = append(row, align.Decimal(math.Floor(e.ESSBulk.Float()), 0), align.Decimal(math.Floor(e.ESSTail.Float()), 0), align.Decimal(e.RHat.Float(), 3))
 		}
 		rows = append(rows, row)
 	}
-	for _, e := range r.Parameters {
-		add(e)
+	for _, p := range f.Parameters {
+		add(p.Name, p.Value.Figures, p.Value.Fixed)
 	}
-	if r.allFixed() {
-		for _, m := range r.monitors() {
-			add(Estimate{Name: m.Name, Summary: m.Summary})
+	if f.AllFixed() {
+		for _, m := range f.Monitored() {
+			add(m.Name, m.Value, false)
 		}
 	}
 	return align.Table("lrrrrrrrr", rows)
 }
 
-func (r *FitResult) intervalsText() string {
+func (f Fit) intervalsText() string {
 	rows := [][]string{{"", "median", "90% interval"}}
-	if r.Estimates != nil {
+	if f.Estimates != nil {
 		rows[0] = []string{"", "estimate", ""}
 	}
 	annualised, notes := false, ""
-	add := func(label string, i Interval, meaning string) {
-		if i.Volatility {
-			label, i, annualised = label+", annualised", r.Annualised(i), true
+	add := func(label string, i summary.Spread, year *summary.Spread, meaning string) {
+		if year != nil {
+			label, i, annualised = label+", annualised", *year, true
 		}
-		spread := align.Significant(i.Q05) + " to " + align.Significant(i.Q95)
+		low, high := i.Q05.Float(), i.Q95.Float()
+		spread := align.Significant(low) + " to " + align.Significant(high)
 		switch {
-		case r.Estimates == nil:
-		case i.SD > 0:
-			spread = "s.e. " + align.Significant(i.SD)
-		case i.Q05 < i.Q95:
+		case f.Estimates == nil:
+		case i.SD.Float() > 0:
+			spread = "s.e. " + align.Significant(i.SD.Float())
+		case low < high:
 			spread = "90%: " + spread
 		default:
 			spread = ""
 		}
-		if i.Undefined == 1 {
-			notes += i.Name + " is undefined at every draw.\n"
-		} else if i.Undefined > 0 {
-			notes += fmt.Sprintf("%s is undefined at %s%% of the draws, and its figures are those of the rest.\n", i.Name, align.Significant(100*i.Undefined))
-		}
-		rows = append(rows, []string{label, align.Significant(i.Q50), spread, meaning})
+		rows = append(rows, []string{label, align.Significant(i.Q50.Float()), spread, meaning})
 	}
-	for j, i := range r.Derived {
-		add(i.Name, i, r.Model.Derived[j].Summary)
+	for j, d := range f.Derived {
+		add(d.Name, d.Value.Spread, d.Value.Annualised, f.Model.Derived[j].Summary)
+		if share := d.Value.Undefined.Float(); share == 1 {
+			notes += d.Name + " is undefined at every draw.\n"
+		} else if share > 0 {
+			notes += fmt.Sprintf("%s is undefined at %s%% of the draws, and its figures are those of the rest.\n", d.Name, align.Significant(100*share))
+		}
 	}
 	when := " at the last return"
-	if dates := r.Data.set.Dates; dates != nil {
-		when = " on " + dates[len(dates)-1]
+	if date := f.Data.LastDate; date != nil {
+		when = " on " + *date
 	}
-	for _, i := range r.LastOutputs {
-		add(i.Name+when, i, "")
+	for _, o := range f.LastOutputs {
+		var year *summary.Spread
+		if q := o.Value.Annualised; q != nil {
+			year = &summary.Spread{Quantiles: *q}
+		}
+		add(o.Name+when, summary.Spread{Quantiles: o.Value.Quantiles}, year, "")
 	}
 	if len(rows) == 1 {
 		return ""
@@ -111,56 +132,51 @@ func (r *FitResult) intervalsText() string {
 	text := align.Table("lrrl", rows) + notes
 	if annualised {
 		units := "the units of the returns"
-		if r.Data.source(0).Kind == series.Prices {
+		if f.Data.Series[0].Kind == series.Prices {
 			units = "percent"
 		}
-		text += fmt.Sprintf("Annualised volatility is in %s, at %s.\n", units, r.Data.set.DescribePeriods())
+		periods := series.Set{PeriodsPerYear: f.Data.PeriodsPerYear, PeriodsSource: series.PeriodsSource(f.Data.PeriodsSource)}
+		text += fmt.Sprintf("Annualised volatility is in %s, at %s.\n", units, periods.DescribePeriods())
 	}
 	return text
 }
 
-func (r *FitResult) verdictText() string {
-	if !r.Converged {
+func (f Fit) verdictText() string {
+	if !f.Converged {
 		return "NOT CONVERGED: do not rely on these figures. The warnings say what to do.\n"
 	}
-	if r.Estimates != nil {
-		return r.pointVerdict()
+	if f.Estimates != nil {
+		return f.pointVerdict()
 	}
 	of := "every free parameter"
-	if r.allFixed() && len(r.Model.States) > 0 {
+	if f.AllFixed() && len(f.Model.States) > 0 {
 		of = "the last state"
 	}
-	if w := r.Posterior.Weighted; w != nil {
+	if w := f.Posterior.Weighted; w != nil {
 		return fmt.Sprintf("Converged: Pareto k is at most %.2f and ESS is at least %d for %s.\n", w.Weights.MaxParetoK(), diagnostics.MinESS, of)
 	}
 	return fmt.Sprintf("Converged: R-hat is below %g and ESS is at least %d for %s.\n", diagnostics.MaxRHat, diagnostics.MinESS, of)
 }
 
-func (r *FitResult) pointTable() string {
+func (f Fit) pointTable() string {
 	rows := [][]string{{"parameter", "estimate", "s.e.", "5%", "95%"}}
-	for _, e := range r.Parameters {
-		row := []string{e.Name}
-		for _, x := range []float64{e.Mean, e.SD, e.Q05, e.Q95} {
-			row = append(row, align.Decimal(x, 4))
-		}
-		if e.Fixed {
-			row = append(row[:2], "fixed")
-		}
-		rows = append(rows, row)
+	for _, p := range f.Parameters {
+		e := p.Value
+		rows = append(rows, figureRow(p.Name, e.Fixed, e.Estimate, e.SD, e.Q05, e.Q95))
 	}
 	text := align.Table("lrrrr", rows)
-	if !r.allFixed() && r.Estimates.StandardErrors != "" {
-		text += fmt.Sprintf("Standard errors: %s. The 5%% and 95%% points are a Wald interval within each support.\n", r.Estimates.StandardErrors)
+	if !f.AllFixed() && f.Estimates.StandardErrors != "" {
+		text += fmt.Sprintf("Standard errors: %s. The 5%% and 95%% points are a Wald interval within each support.\n", f.Estimates.StandardErrors)
 	}
 	return text
 }
 
-func (r *FitResult) statisticsText() string {
+func (f Fit) statisticsText() string {
 	var rows [][]string
-	if value := r.Estimates.LogLikelihood; !math.IsNaN(value) {
+	if value := f.Estimates.LogLikelihood; !math.IsNaN(value) {
 		rows = append(rows, []string{"log likelihood", align.Decimal(value, 3)})
 	}
-	for _, s := range r.Estimates.Statistics {
+	for _, s := range f.Estimates.Statistics {
 		value := align.Decimal(s.Value, 3)
 		if s.Value == math.Trunc(s.Value) {
 			value = align.Decimal(s.Value, 0)
@@ -171,30 +187,30 @@ func (r *FitResult) statisticsText() string {
 }
 
 // pointVerdict is for an estimator that converged.
-func (r *FitResult) pointVerdict() string {
-	if r.allFixed() {
+func (f Fit) pointVerdict() string {
+	if f.AllFixed() {
 		return "Every parameter is fixed, so nothing was estimated.\n"
 	}
 	var lacking []string
-	for _, e := range r.Parameters {
-		if math.IsNaN(e.SD) {
+	for _, e := range f.Parameters {
+		if math.IsNaN(e.Value.SD.Float()) {
 			lacking = append(lacking, e.Name)
 		}
 	}
 	switch {
 	case len(lacking) > 0:
 		return "Converged, but with NO STANDARD ERROR for " + strings.Join(lacking, ", ") + ": read the warnings before you rely on these figures.\n"
-	case slices.ContainsFunc(r.Warnings, func(w Warning) bool { return w.Code != "simulated_likelihood" }):
+	case slices.ContainsFunc(f.Warnings, func(w framework.Warning) bool { return w.Code != "simulated_likelihood" }):
 		return "Converged, with warnings: read them before you rely on these figures.\n"
 	}
 	return "Converged.\n"
 }
 
-func (r *FitResult) weightsText() string {
-	if r.Posterior.Weighted == nil {
+func (f Fit) weightsText() string {
+	if f.Posterior.Weighted == nil {
 		return ""
 	}
-	w := r.weights()
+	w := f.Posterior.Weighted.Weights
 	k := align.Decimal(w.ParetoK, 2)
 	if math.IsInf(w.ParetoK, -1) {
 		k = "none, as the largest weights are equal"

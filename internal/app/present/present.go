@@ -1,5 +1,5 @@
-// Package present gives a filter, a forecast, option prices and a news impact curve as their
-// commands do: as text for people, as JSON and as CSV. It also has the table of residual
+// Package present gives a fit, a filter, a forecast, option prices and a news impact curve as
+// their commands do: as text for people, as JSON and as CSV. It also has the table of residual
 // checks, which other commands share. In JSON what is undefined is null, and in CSV it is NA.
 package present
 

@@ -12,9 +12,8 @@ import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/io/page"
+	"github.com/svfit/svfit/internal/io/summary"
 )
-
-func (f *Fit) weighted() bool { return !math.IsNaN(f.Account.WeightsESS.Float()) }
 
 // takeDraws names a sampler's draws. Where the origin lacks them, as it does without the
 // model, the summary tells which columns there are.
@@ -22,16 +21,13 @@ func (f *Fit) takeDraws() {
 	m, chains := f.Origin.Model, f.Origin.Chains
 	if chains == nil {
 		m = framework.Model{}
-		for _, p := range f.Account.Parameters {
+		for _, p := range f.Parameters {
 			m.Parameters = append(m.Parameters, framework.Parameter{Name: p.Name, Support: framework.Real()})
 		}
-		for _, s := range f.Account.LastStates {
-			// Only a state that was drawn has quantiles.
-			if !math.IsNaN(s.Value.Q50.Float()) {
-				m.States = append(m.States, s.Name)
-			}
+		for _, s := range f.DrawnStates() {
+			m.States = append(m.States, s.Name)
 		}
-		chains, f.unread = f.Stored.ReadChains(f.Dir, m)
+		chains, f.unread = f.ReadChains(f.Dir, m)
 	}
 	f.draws = map[string][][]float64{}
 	for _, c := range chains {
@@ -46,7 +42,7 @@ func (f *Fit) takeDraws() {
 
 // priors needs the model, since a prior is normalised on its parameter's support.
 func (f *Fit) priors(context.Context) ([]page.Block, error) {
-	if f.Account.Sampler == nil || f.allFixed() {
+	if f.Sampler == nil || f.AllFixed() {
 		return nil, nil
 	}
 	if f.Origin.Model.Name == "" {
@@ -57,18 +53,19 @@ func (f *Fit) priors(context.Context) ([]page.Block, error) {
 	}
 	grid := page.Grid{Caption: "The bars are what is known of each parameter after seeing the data, and the dashed line is what was assumed before, on the same scale. " +
 		"Where the line is low and flat under the bars, the data decided. Where the two are alike, the estimate rests on the prior."}
-	for _, m := range f.monitored() {
+	for _, m := range f.Monitored() {
 		parameters := f.Origin.Model.Parameters
 		i := slices.IndexFunc(parameters, func(p framework.Parameter) bool { return p.Name == m.Name })
 		if i < 0 {
-			return nil, fmt.Errorf("model %s no longer has a parameter %s", f.Stored.Model, m.Name)
+			return nil, fmt.Errorf("model %s no longer has a parameter %s", f.Model, m.Name)
 		}
-		prior, err := framework.ParsePrior(m.Value.Prior, parameters[i].Support)
+		text := summary.Text(f.Parameters.Get(m.Name).Prior)
+		prior, err := framework.ParsePrior(text, parameters[i].Support)
 		if err != nil {
 			return nil, fmt.Errorf("the prior of %s: %w", m.Name, err)
 		}
 		grid.Charts = append(grid.Charts, page.Chart{
-			Title: m.Name + " ~ " + page.Prior(m.Value.Prior), Y: page.Axis{Hidden: true}, Layers: priorAndPosterior(prior, slices.Concat(f.draws[m.Name]...)),
+			Title: m.Name + " ~ " + page.Prior(text), Y: page.Axis{Hidden: true}, Layers: priorAndPosterior(prior, slices.Concat(f.draws[m.Name]...)),
 		})
 	}
 	return []page.Block{grid}, nil
@@ -101,28 +98,27 @@ func priorAndPosterior(prior framework.Prior, draws []float64) []page.Layer {
 }
 
 func (f *Fit) sampling(context.Context) ([]page.Block, error) {
-	a := f.Account
-	if a.Sampler == nil || len(f.monitored()) == 0 {
+	if f.Sampler == nil || len(f.Monitored()) == 0 {
 		return nil, nil
 	}
 	if f.unread != nil {
 		return []page.Block{f.diagnosticsTable()}, f.unread
 	}
-	if !f.weighted() {
+	if !f.Weighted() {
 		return []page.Block{f.diagnosticsTable(), f.traces(), f.drawCorrelations()}, nil
 	}
-	draws := a.Sampler.Chains * a.Sampler.Draws
+	draws := f.Sampler.Chains * f.Sampler.Draws
 	limit := diagnostics.Weights{Normalised: make([]float64, draws)}.MaxParetoK()
 	note := "should be at most " + page.Fixed(limit, 2)
-	if math.IsNaN(a.ParetoK.Float()) {
+	if math.IsNaN(f.ParetoK.Float()) {
 		note = "none, as the draws are too few or the largest weights are equal"
 	}
 	return []page.Block{
 		page.Paragraph("This sampler gives independent draws with weights, so there is no chain to trace. " +
 			"The figures can be trusted if no few draws hold most of the weight, which Pareto k measures."),
 		page.Figures{
-			{Label: "Pareto k", Value: page.Fixed(a.ParetoK.Float(), 2), Note: note},
-			{Label: "Worth of the weighted draws", Value: page.Fixed(math.Floor(a.WeightsESS.Float()), 0), Note: "draws of equal weight, out of " + page.Count(draws)},
+			{Label: "Pareto k", Value: page.Fixed(f.ParetoK.Float(), 2), Note: note},
+			{Label: "Worth of the weighted draws", Value: page.Fixed(math.Floor(f.WeightsESS.Float()), 0), Note: "draws of equal weight, out of " + page.Count(draws)},
 		},
 		f.diagnosticsTable(),
 	}, nil
@@ -131,7 +127,7 @@ func (f *Fit) sampling(context.Context) ([]page.Block, error) {
 func (f *Fit) traces() page.Grid {
 	// More of either would hide one another.
 	const mostChains, mostDraws = 6, 200
-	s := f.Account.Sampler
+	s := f.Sampler
 	step := max((s.Draws+mostDraws-1)/mostDraws, 1)
 	grid := page.Grid{
 		Title:   "Traces",
@@ -143,7 +139,7 @@ func (f *Fit) traces() page.Grid {
 	if s.Chains > mostChains {
 		grid.Caption += fmt.Sprintf(" The first %d chains of %d are shown.", mostChains, s.Chains)
 	}
-	for _, m := range f.monitored() {
+	for _, m := range f.Monitored() {
 		c := page.Chart{Title: m.Name, X: page.Axis{Label: "Draw", Integer: true}}
 		chains := f.draws[m.Name]
 		for k, chain := range chains[:min(len(chains), mostChains)] {
@@ -159,12 +155,12 @@ func (f *Fit) traces() page.Grid {
 }
 
 func (f *Fit) drawCorrelations() page.Grid {
-	lags := min(40, f.Account.Sampler.Draws/2)
+	lags := min(40, f.Sampler.Draws/2)
 	grid := page.Grid{
 		Title:   "Autocorrelation of the draws",
 		Caption: "How much a draw resembles the one that many steps before, averaged over the chains. The sooner the bars fall to 0, the more each draw is worth.",
 	}
-	for _, m := range f.monitored() {
+	for _, m := range f.Monitored() {
 		mean, chains := make([]float64, lags+1), f.draws[m.Name]
 		for _, chain := range chains {
 			floats.AddScaled(mean, 1/float64(len(chains)), autocorrelations(chain, lags))

@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/svfit/svfit/diagnostics"
+	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/io/page"
-	"github.com/svfit/svfit/internal/io/result"
+	"github.com/svfit/svfit/internal/io/summary"
 )
 
 func (f *Fit) estimates(context.Context) ([]page.Block, error) {
@@ -17,17 +17,16 @@ func (f *Fit) estimates(context.Context) ([]page.Block, error) {
 	if t := f.derivedTable(); len(t.Rows) > 0 {
 		blocks = append(blocks, t)
 	}
-	a := f.Account
 	var facts page.Facts
-	if x := a.LogLikelihood.Float(); !math.IsNaN(x) {
+	if x := f.LogLikelihood.Float(); !math.IsNaN(x) {
 		facts = append(facts, page.Fact{Name: "Log likelihood", Value: page.Fixed(x, 3)})
 	}
-	if x := a.LogMarginal.Float(); !math.IsNaN(x) {
+	if x := f.LogMarginal.Float(); !math.IsNaN(x) {
 		facts = append(facts, page.Fact{
-			Name: "Log marginal likelihood", Value: page.Fixed(x, 3) + ", with Monte Carlo standard error " + page.Significant(a.LogMarginalSE.Float(), 2),
+			Name: "Log marginal likelihood", Value: page.Fixed(x, 3) + ", with Monte Carlo standard error " + page.Significant(f.LogMarginalSE.Float(), 2),
 		})
 	}
-	for _, s := range a.Statistics {
+	for _, s := range f.Statistics {
 		x := s.Value.Float()
 		value := page.Number(x)
 		if x == math.Trunc(x) {
@@ -58,20 +57,25 @@ func (f *Fit) parametersTable() page.Table {
 		Title: "Parameters", Header: []string{"Parameter", "Estimate", "sd", "5%", "95%", "Meaning"},
 		Caption: "The estimate is the posterior mean. The true value lies between the 5% and 95% points with probability 90%.",
 	}
-	if f.Account.Sampler == nil {
+	if f.Sampler == nil {
 		t.Header[2] = "Std. error"
-		t.Caption = fmt.Sprintf("The 5%% and 95%% points are a Wald interval, from standard errors of the kind “%s”. A dash marks what is undefined, as at a bound.", f.Account.StandardErrors)
+		t.Caption = fmt.Sprintf("The 5%% and 95%% points are a Wald interval, from standard errors of the kind “%s”. A dash marks what is undefined, as at a bound.", summary.Text(f.StandardErrors))
 	}
-	if f.allFixed() {
+	if f.AllFixed() {
 		t.Caption = "Every parameter was held at a given value."
 	}
-	if strings.Contains(f.meaning("mu")+f.meaning("mu_1"), "log variance h") {
-		t.Caption += " h is the log variance of a return, so the variance is exp(h) and the volatility is exp(h/2)."
+	if f.Roles.Has(framework.Level) {
+		// With several states the letter stands for any that is a log variance.
+		h := "h"
+		if len(f.LastStates) == 1 {
+			h = f.LastStates[0].Name
+		}
+		t.Caption += fmt.Sprintf(" %[1]s is the log variance of a return, so the variance is exp(%[1]s) and the volatility is exp(%[1]s/2).", h)
 	}
 	for j := 0; j < f.series() && f.series() > 1; j++ {
 		t.Caption += fmt.Sprintf(" Series %d is “%s”.", j+1, f.column(j))
 	}
-	for _, p := range f.Account.Parameters {
+	for _, p := range f.Parameters {
 		v := p.Value
 		spread := []page.Cell{page.Num(v.SD.Float()), page.Num(v.Q05.Float()), page.Num(v.Q95.Float())}
 		if v.Fixed {
@@ -84,19 +88,19 @@ func (f *Fit) parametersTable() page.Table {
 
 func (f *Fit) derivedTable() page.Table {
 	t := page.Table{Title: "What follows from them", Header: []string{"Quantity", "Median", "5%", "95%", "Meaning"}}
-	if f.Account.Sampler == nil {
+	if f.Sampler == nil {
 		t.Header = []string{"Quantity", "Estimate", "Std. error", "Meaning"}
 	}
-	add := func(name string, v result.Figures, meaning string) {
+	add := func(name string, v summary.Spread, meaning string) {
 		spread := []page.Cell{page.Num(v.Q05.Float()), page.Num(v.Q95.Float())}
-		if f.Account.Sampler == nil {
+		if f.Sampler == nil {
 			spread = []page.Cell{page.Num(v.SD.Float())}
 		}
 		t.Rows = append(t.Rows, slices.Concat([]page.Cell{page.Text(name), page.Num(v.Q50.Float())}, spread, []page.Cell{page.Text(meaning)}))
 	}
 	undefined := ""
-	for _, d := range f.Account.Derived {
-		add(d.Name, d.Value, f.meaning(d.Name))
+	for _, d := range f.Derived {
+		add(d.Name, d.Value.Spread, f.meaning(d.Name))
 		if year := d.Value.Annualised; year != nil {
 			add(d.Name+", annualised", *year, "that volatility over a year, at "+f.periods())
 			t.Caption = "A volatility is for one period unless annualised, and is in the units of the returns."
@@ -119,7 +123,7 @@ func (f *Fit) diagnosticsTable() page.Table {
 		Caption: fmt.Sprintf("The effective sample size (ESS) is the number of independent draws that these are worth, for the centre and for the tails: "+
 			"it should be at least %d.", diagnostics.MinESS),
 	}
-	if !f.weighted() {
+	if !f.Weighted() {
 		t.Header = append(t.Header, "R-hat")
 		t.Caption += fmt.Sprintf(" R-hat compares the chains, and should be below %g.", diagnostics.MaxRHat)
 	}
@@ -129,34 +133,15 @@ func (f *Fit) diagnosticsTable() page.Table {
 		}
 		return page.Numeric(text).Marked(page.Bad)
 	}
-	for _, m := range f.monitored() {
+	for _, m := range f.Monitored() {
 		row := []page.Cell{page.Text(m.Name)}
 		for _, ess := range []float64{m.Value.ESSBulk.Float(), m.Value.ESSTail.Float()} {
 			row = append(row, judged(page.Fixed(math.Floor(ess), 0), ess >= diagnostics.MinESS))
 		}
-		if rHat := m.Value.RHat.Float(); !f.weighted() {
+		if rHat := m.Value.RHat.Float(); !f.Weighted() {
 			row = append(row, judged(page.Fixed(rHat, 3), rHat < diagnostics.MaxRHat))
 		}
 		t.Rows = append(t.Rows, row)
 	}
 	return t
-}
-
-// monitored returns what the verdict rests on, by its name in the draws: the free
-// parameters, or the last states if there is none.
-func (f *Fit) monitored() (monitored result.Named[result.Figures]) {
-	for _, p := range f.Account.Parameters {
-		if !p.Value.Fixed {
-			monitored = append(monitored, p)
-		}
-	}
-	if monitored != nil {
-		return monitored
-	}
-	for _, s := range f.Account.LastStates {
-		if s.Name += "_last"; f.draws[s.Name] != nil {
-			monitored = append(monitored, s)
-		}
-	}
-	return monitored
 }

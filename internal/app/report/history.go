@@ -8,34 +8,33 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/io/page"
-	"github.com/svfit/svfit/internal/io/result"
+	"github.com/svfit/svfit/internal/io/summary"
 )
 
 // An output is a function of the state, with its median and 90% interval by date.
 type output struct {
 	name string
-	// series is the one whose volatility this is, or −1.
-	series         int
-	last           result.Figures
+	role framework.OutputRole
+	// series is the one that it describes, and with the other of a correlation. They count
+	// from 0, and are −1 if there is none.
+	series, with int
+	// main marks the first volatility of a series, which is drawn with its returns and forecast.
+	main           bool
+	last           summary.Output
 	low, mid, high []float64
 }
 
-// outputs pairs the volatilities with the series in order, if they are equal in number.
 func (f *Fit) outputs() (all []output) {
-	volatilities, states := 0, f.Account.States
-	for _, m := range f.Account.LastOutputs {
-		o := output{m.Name, -1, m.Value, states[m.Name+"_q05"], states[m.Name+"_q50"], states[m.Name+"_q95"]}
-		if m.Value.Annualised != nil {
-			o.series = volatilities
-			volatilities++
+	taken := map[int]bool{-1: true}
+	for _, m := range f.LastOutputs {
+		r := f.Roles.Outputs.Get(m.Name)
+		o := output{m.Name, r.Role, r.Series - 1, r.With - 1, false, m.Value, f.States[m.Name+"_q05"], f.States[m.Name+"_q50"], f.States[m.Name+"_q95"]}
+		if o.role == framework.Volatility {
+			o.main, taken[o.series] = !taken[o.series], true
 		}
 		all = append(all, o)
-	}
-	for i := range all {
-		if volatilities != f.series() {
-			all[i].series = -1
-		}
 	}
 	return all
 }
@@ -43,34 +42,45 @@ func (f *Fit) outputs() (all []output) {
 // volatilityOf returns an output with no values if series j has no volatility.
 func (f *Fit) volatilityOf(j int) output {
 	all := f.outputs()
-	if i := slices.IndexFunc(all, func(o output) bool { return o.series == j }); i >= 0 {
+	if i := slices.IndexFunc(all, func(o output) bool { return o.main && o.series == j }); i >= 0 {
 		return all[i]
 	}
 	return output{}
 }
 
-// nameOf labels a volatility.
+// nameOf labels an output by its role, and by its name only where that is not enough.
 func (f *Fit) nameOf(o output) string {
-	if o.series < 0 {
+	switch {
+	case o.main:
+		return f.titled(o.series, "volatility")
+	case o.role == framework.Volatility:
 		return "Volatility " + o.name
+	case o.role != framework.Correlation:
+		return capital(o.name)
+	case f.series() > 2:
+		return f.pairOf(o)
 	}
-	return f.titled(o.series, "volatility")
+	return "Correlation"
+}
+
+func (f *Fit) pairOf(o output) string {
+	return "Correlation of " + f.column(o.series) + " and " + f.column(o.with)
 }
 
 func (f *Fit) timeAxis() page.Axis {
-	if f.Stored.Dates == nil {
+	if f.Dates == nil {
 		return page.Axis{Label: "Return number", Integer: true}
 	}
-	return page.Axis{Dates: f.Stored.Dates}
+	return page.Axis{Dates: f.Dates}
 }
 
 // times places the rows on that axis. Undated ones count from 1, as in the tables.
 func (f *Fit) times() []float64 {
-	x := make([]float64, f.Stored.N)
+	x := make([]float64, f.N)
 	for t := range x {
 		x[t] = float64(t)
 	}
-	if f.Stored.Dates == nil {
+	if f.Dates == nil {
 		floats.AddConst(1, x)
 	}
 	return x
@@ -84,7 +94,7 @@ func (f *Fit) history(context.Context) (blocks []page.Block, err error) {
 		}
 	}
 	for _, o := range f.outputs() {
-		if o.last.Annualised != nil && o.series < 0 {
+		if o.role == framework.Volatility && !o.main {
 			blocks = append(blocks, f.volatilityChart(o))
 		}
 	}
@@ -98,7 +108,7 @@ func (f *Fit) volatilityChart(o output) page.Chart {
 	u := f.unitOf(o.series)
 	return page.Chart{
 		Title: f.nameOf(o) + ", annualised", X: f.timeAxis(), Y: page.Axis{Label: "Annualised volatility", Suffix: string(u), Zero: true},
-		Layers: o.layers("Volatility", math.Sqrt(f.Stored.Data.PeriodsPerYear), f.times()),
+		Layers: o.layers("Volatility", math.Sqrt(f.Data.PeriodsPerYear), f.times()),
 		Caption: "Volatility is the standard deviation of a return" + u.remark() + ", not its variance. Here it is scaled to a year, at " +
 			f.periods() + ". " + f.bandCaption(o),
 	}
@@ -108,7 +118,7 @@ func (f *Fit) returnsChart(j int) page.Chart {
 	x := f.times()
 	c := page.Chart{
 		Title: f.titled(j, "returns"), X: f.timeAxis(), Y: f.unitOf(j).axis("Return"),
-		Layers:  []page.Layer{returnsLine(x, f.Stored.Columns[j])},
+		Layers:  []page.Layer{returnsLine(x, f.Columns[j])},
 		Caption: "Each period's return as it was modelled, so less any removed mean.",
 	}
 	if o := f.volatilityOf(j); o.mid != nil {
@@ -119,7 +129,7 @@ func (f *Fit) returnsChart(j int) page.Chart {
 		}
 		c.Caption += " The band is twice that period's volatility on either side of 0: about 19 returns in 20 should lie inside it, in calm and in crisis alike."
 	}
-	if n := f.Account.Data.Series[j].Missing; n > 0 {
+	if n := f.Data.Series[j].Missing; n > 0 {
 		c.Caption += " Missing returns, of which there are " + page.Count(n) + ", are not drawn."
 	}
 	return c
@@ -155,7 +165,7 @@ func (f *Fit) bandCaption(o output) string {
 	switch {
 	case !o.uncertain():
 		return "The line follows from the earlier returns and the parameters, whose own error is left out."
-	case f.Account.Sampler == nil:
+	case f.Sampler == nil:
 		return "The line is the median given all the data, later dates included, and the band a 90% interval. Both leave out the error of the parameters."
 	}
 	return "The line is the posterior median given all the data, later dates included. The true value lies in the band with probability 90%."
@@ -164,19 +174,19 @@ func (f *Fit) bandCaption(o output) string {
 // otherOutputs draws those that are no volatility, such as a correlation.
 func (f *Fit) otherOutputs() (sections []page.Section) {
 	for _, o := range f.outputs() {
-		if o.last.Annualised != nil {
+		if o.role == framework.Volatility {
 			continue
 		}
 		c := page.Chart{
 			X: f.timeAxis(), Y: page.Axis{Label: o.name}, Layers: o.layers(o.name, 1, f.times()),
 			Caption: "The model's output of this name, by date. " + f.bandCaption(o),
 		}
-		if o.name == "correlation" && f.series() == 2 {
-			c.Title, c.Y = "Correlation of "+f.column(0)+" and "+f.column(1), page.Axis{Label: "Correlation", Zero: true}
+		if o.role == framework.Correlation {
+			c.Title, c.Y = f.pairOf(o), page.Axis{Label: "Correlation", Zero: true}
 			c.Layers = o.layers("Correlation", 1, f.times())
 			c.Caption = "The correlation of the two returns in each period. The nearer it is to 1, the less is gained by holding both. " + f.bandCaption(o)
 		}
-		sections = append(sections, page.Section{Title: capital(o.name), Blocks: []page.Block{c}})
+		sections = append(sections, page.Section{Title: f.nameOf(o), Blocks: []page.Block{c}})
 	}
 	return sections
 }

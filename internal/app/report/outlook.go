@@ -28,7 +28,7 @@ func (f *Fit) outlook(ctx context.Context) (blocks []page.Block, err error) {
 	if f.Absent != nil {
 		return nil, f.Absent
 	}
-	ahead, err := forecast.Run(ctx, f.Origin, forecast.Options{Horizon: horizon, Levels: levels, Paths: paths, Seed: f.Account.Seed})
+	ahead, err := forecast.Run(ctx, f.Origin, forecast.Options{Horizon: horizon, Levels: levels, Paths: paths, Seed: f.Seed})
 	if err != nil {
 		return nil, err
 	}
@@ -51,7 +51,7 @@ func (f *Fit) outlook(ctx context.Context) (blocks []page.Block, err error) {
 
 // fan counts periods from the last row, since the calendar of those to come is unknown.
 func (f *Fit) fan(o output) page.Chart {
-	scale, last := math.Sqrt(f.Stored.Data.PeriodsPerYear), len(o.mid)-1
+	scale, last := math.Sqrt(f.Data.PeriodsPerYear), len(o.mid)-1
 	first := max(last-recent, 0)
 	x := make([]float64, last-first+1+horizon)
 	floats.Span(x, float64(first-last), horizon)
@@ -64,8 +64,8 @@ func (f *Fit) fan(o output) page.Chart {
 		}
 	}
 	origin := "the last return"
-	if f.Stored.Dates != nil {
-		origin = date(f.Stored.Dates[last])
+	if f.Dates != nil {
+		origin = date(f.Dates[last])
 	}
 	c := page.Chart{
 		Title: f.nameOf(o) + ", recent and forecast",

@@ -16,17 +16,17 @@ import (
 
 // A Fit is a result folder, read back.
 type Fit struct {
-	Dir     string
-	Stored  *result.Stored
-	Account *result.Account
+	Dir string
+	*result.Stored
+	result.Annex
 	// Origin is sound unless Absent says why not. Even then it has the Model, if that
 	// was found.
 	Origin forecast.Origin
 	Absent error
 	// Doubts are warnings that have arisen since the fit.
 	Doubts []string
-	// Residuals, if set, spares the filter that would find them again.
-	Residuals [][]float64
+	// Normal, if set, holds the fit's residuals, and spares the filter that would find them again.
+	Normal [][]float64
 
 	// draws has the chains of each column of the draws files, unless unread says why not.
 	draws  map[string][][]float64
@@ -46,7 +46,7 @@ type part struct {
 // section gives the reason, and is no error.
 func (f *Fit) HTML(ctx context.Context) (html []byte, gaps []string, err error) {
 	defer guard.Recover(&err, "the report")
-	if f.Account.Sampler != nil {
+	if f.Sampler != nil {
 		f.takeDraws()
 	}
 	parts := []part{
@@ -88,9 +88,16 @@ func (f *Fit) HTML(ctx context.Context) (html []byte, gaps []string, err error) 
 		Verdict:  f.verdict(),
 		Figures:  f.keyFigures(),
 		Sections: append(append(sections, f.otherOutputs()...), f.reading(), f.config()),
-		Footer:   "Fitted by svfit " + f.Stored.Version + ". The figures are a model's, and hold only as far as the future resembles the data.",
+		Footer:   "Fitted by svfit " + f.Version + ". The figures are a model's, and hold only as far as the future resembles the data.",
 	}.HTML()
 	return html, gaps, err
+}
+
+// Failure returns the page that stands in for one that could not be made.
+func Failure(cause error) ([]byte, error) {
+	return page.Page{Title: "No report", Verdict: page.Verdict{
+		Status: page.Bad, Title: "This page could not be made", Text: "The fit's figures are in summary.json, beside this page.", Items: []string{cause.Error()},
+	}}.HTML()
 }
 
 // placeless takes the folder's name out of a message, as the page must not depend on it.
@@ -98,10 +105,13 @@ func (f *Fit) placeless(message string) string {
 	return strings.NewReplacer("the result "+f.Dir, "the result", "the fit in "+f.Dir, "the fit").Replace(message)
 }
 
-// series counts the columns that are no covariates. Without the model, each of them is
-// known by having residuals.
+// series counts the columns that are no covariates. A plugin's model that has changed since
+// the fit may forecast fewer.
 func (f *Fit) series() int {
-	return min(max(len(f.Origin.Model.Series), len(f.Account.Residuals), 1), len(f.Stored.Columns))
+	if m := f.Origin.Model; m.Name != "" {
+		return min(len(m.Series), f.Roles.Series())
+	}
+	return f.Roles.Series()
 }
 
 // keyFigures gives each series' volatility and risk, and then any other output.
@@ -113,7 +123,7 @@ func (f *Fit) keyFigures() (figures page.Figures) {
 		figures = append(figures, f.nextRisk(j)...)
 	}
 	for _, o := range f.outputs() {
-		if o.series < 0 {
+		if !o.main {
 			figures = append(figures, f.lastFigures(o)...)
 		}
 	}

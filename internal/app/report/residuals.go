@@ -12,7 +12,7 @@ import (
 
 	"github.com/svfit/svfit/internal/infer/filtering"
 	"github.com/svfit/svfit/internal/io/page"
-	"github.com/svfit/svfit/internal/io/result"
+	"github.com/svfit/svfit/internal/io/summary"
 )
 
 const residualsTitle = "Does the model fit?"
@@ -32,7 +32,7 @@ func (c check) failed() bool { return c.p < significance }
 
 // checks uses the large-sample variances of a normal sample's skewness and kurtosis,
 // 6/n and 24/n.
-func checks(c result.Checks) []check {
+func checks(c summary.Checks) []check {
 	twoSided := func(x, variance float64) float64 {
 		return 2 * distuv.UnitNormal.CDF(-math.Abs(x)/math.Sqrt(variance/float64(c.N)))
 	}
@@ -60,9 +60,9 @@ func (f *Fit) checksTable(j int) page.Table {
 	t := page.Table{
 		Title: f.titled(j, "checks of the residuals"), Header: []string{"Check", "Finding"},
 		Caption: fmt.Sprintf("A check fails if p is below %g. A long series can fail on a fault too small to matter, so look at its size in the charts. "+
-			"The Box-Ljung tests have %.0f lags, and a normal law has skewness 0 and kurtosis 3.", significance, f.Account.Residuals[j].Value.Levels.Lags.Float()),
+			"The Box-Ljung tests have %d lags, and a normal law has skewness 0 and kurtosis 3.", significance, f.Residuals[j].Value.Levels.Lags),
 	}
-	for _, c := range checks(f.Account.Residuals[j].Value) {
+	for _, c := range checks(f.Residuals[j].Value) {
 		name, finding := page.Text(c.name).Marked(page.Good), c.sound
 		if c.failed() {
 			name, finding = name.Marked(page.Caution), capital(c.advice)
@@ -77,7 +77,7 @@ func (f *Fit) checksTable(j int) page.Table {
 }
 
 func (f *Fit) residuals(ctx context.Context) (blocks []page.Block, err error) {
-	if len(f.Account.Residuals) != f.series() {
+	if len(f.Residuals) != f.series() {
 		return nil, errors.New("the fit could not compute residuals, and a warning above says why")
 	}
 	normal, err := f.normalResiduals(ctx)
@@ -97,24 +97,24 @@ func (f *Fit) normalResiduals(ctx context.Context) ([][]float64, error) {
 	if f.Absent != nil {
 		return nil, f.Absent
 	}
-	if f.Residuals != nil {
-		return f.Residuals, nil
+	if f.Normal != nil {
+		return f.Normal, nil
 	}
 	m := f.Origin.Model
 	var theta []float64
 	for _, p := range m.Parameters {
-		i := slices.IndexFunc(f.Account.Parameters, func(stored result.Member[result.Figures]) bool { return stored.Name == p.Name })
-		if i < 0 || !p.Support.Contains(f.Account.Parameters[i].Value.Q50.Float()) {
+		median := f.Parameters.Get(p.Name).Q50.Float()
+		if !p.Support.Contains(median) {
 			return nil, fmt.Errorf("the result has no median of %s that lies inside the model", p.Name)
 		}
-		theta = append(theta, f.Account.Parameters[i].Value.Q50.Float())
+		theta = append(theta, median)
 	}
-	return filtering.Residuals(ctx, m, theta, f.Origin.Data, f.Account.Seed, nil)
+	return filtering.Residuals(ctx, m, theta, f.Origin.Data, f.Seed, nil)
 }
 
 func (f *Fit) residualCharts(j int, residuals []float64) page.Grid {
 	z := slices.DeleteFunc(slices.Clone(residuals), math.IsNaN)
-	lags := int(max(f.Account.Residuals[j].Value.Levels.Lags.Float(), 1))
+	lags := max(f.Residuals[j].Value.Levels.Lags, 1)
 	return page.Grid{Title: f.titled(j, "the residuals"), Charts: []page.Chart{
 		quantilePlot(z), transformHistogram(z),
 		correlogram("Autocorrelation of the residuals", z, lags, "Bars well beyond the dashed 95% limits mean that returns can be partly predicted."),

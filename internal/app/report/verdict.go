@@ -6,27 +6,28 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/diagnostics"
+	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/io/page"
-	"github.com/svfit/svfit/internal/io/result"
+	"github.com/svfit/svfit/internal/io/summary"
 )
 
 // verdict judges the computation. What the residuals say of the model is told apart
 // from that, since a wrong model converges as well as a right one.
 func (f *Fit) verdict() page.Verdict {
 	v := page.Verdict{Status: page.Good, Title: "Converged"}
-	for _, w := range f.Account.Warnings {
+	for _, w := range f.Warnings {
 		v.Items = append(v.Items, sentence(w.Message))
 	}
 	for _, doubt := range f.Doubts {
 		v.Items = append(v.Items, sentence(f.placeless(doubt)))
 	}
-	if !f.Stored.Converged {
+	if !f.Converged {
 		v.Status, v.Title = page.Bad, "Not converged: do not rely on these figures"
 		v.Text = "The computation did not settle, so any figure below may be wrong. Fit again as the warnings advise."
 		return v
 	}
 	v.Text = f.criterion() + " " + f.adequacy()
-	if f.Account.Sampler == nil && f.allFixed() {
+	if f.Sampler == nil && f.AllFixed() {
 		v.Title = "Nothing to estimate"
 	}
 	if n := len(v.Items); n > 0 {
@@ -35,22 +36,18 @@ func (f *Fit) verdict() page.Verdict {
 	return v
 }
 
-func (f *Fit) allFixed() bool {
-	return !slices.ContainsFunc(f.Account.Parameters, func(p result.Member[result.Figures]) bool { return !p.Value.Fixed })
-}
-
 // criterion says what a fit that converged has passed.
 func (f *Fit) criterion() string {
 	of := "every free parameter"
-	if f.allFixed() {
+	if f.AllFixed() {
 		of = "the last state"
 	}
 	switch {
-	case f.Account.Sampler == nil && f.allFixed():
+	case f.Sampler == nil && f.AllFixed():
 		return "Every parameter was fixed, so the figures follow from the given values and the data."
-	case f.Account.Sampler == nil:
+	case f.Sampler == nil:
 		return "The estimator met its own test of convergence."
-	case f.weighted():
+	case f.Weighted():
 		return fmt.Sprintf("The weights are reliable, and the draws are worth at least %d independent ones for %s.", diagnostics.MinESS, of)
 	}
 	return fmt.Sprintf("The chains agree (R-hat is below %g), and are worth at least %d independent draws for %s.", diagnostics.MaxRHat, diagnostics.MinESS, of)
@@ -60,7 +57,7 @@ func (f *Fit) criterion() string {
 func (f *Fit) adequacy() string {
 	var faults []string
 	made := false
-	for _, series := range f.Account.Residuals {
+	for _, series := range f.Residuals {
 		for _, c := range checks(series.Value) {
 			made = made || c.p >= 0
 			if c.failed() && !slices.Contains(faults, c.fault) {
@@ -80,18 +77,18 @@ func (f *Fit) adequacy() string {
 // lastFigures gives an output on the last date.
 func (f *Fit) lastFigures(o output) page.Figures {
 	v := o.last
-	if v.Annualised == nil {
-		return page.Figures{{Label: capital(o.name) + " " + f.onLastDate(), Value: brief(v.Q50.Float()), Note: strings.TrimPrefix(interval(v, ""), "; ")}}
+	if o.role != framework.Volatility {
+		return page.Figures{{Label: f.nameOf(o) + " " + f.onLastDate(), Value: brief(v.Q50.Float()), Note: strings.TrimPrefix(interval(v.Quantiles, ""), "; ")}}
 	}
 	u := f.unitOf(o.series)
 	return page.Figures{
-		{Label: f.nameOf(o) + " " + f.onLastDate(), Value: u.format(v.Q50.Float()), Note: "sd of one period's return" + u.remark() + interval(v, u)},
+		{Label: f.nameOf(o) + " " + f.onLastDate(), Value: u.format(v.Q50.Float()), Note: "sd of one period's return" + u.remark() + interval(v.Quantiles, u)},
 		{Label: f.nameOf(o) + ", annualised", Value: u.format(v.Annualised.Q50.Float()), Note: "at " + f.periods() + interval(*v.Annualised, u)},
 	}
 }
 
 // interval is the end of a note, or empty for a figure that is known exactly.
-func interval(v result.Figures, u unit) string {
+func interval(v summary.Quantiles, u unit) string {
 	if low, high := v.Q05.Float(), v.Q95.Float(); low < high {
 		return "; 90% interval " + u.format(low) + " to " + u.format(high)
 	}

@@ -19,7 +19,7 @@ const percent unit = "%"
 
 // unitOf takes −1 for a quantity that belongs to no one series.
 func (f *Fit) unitOf(j int) unit {
-	if f.Stored.Data.Series[max(j, 0)].Kind == series.Prices {
+	if f.Data.Series[max(j, 0)].Kind == series.Prices {
 		return percent
 	}
 	return ""
@@ -41,15 +41,15 @@ func (u unit) axis(label string) page.Axis { return page.Axis{Label: label, Suff
 func brief(x float64) string { return page.Significant(x, 3) }
 
 func (f *Fit) periods() string {
-	text := fmt.Sprintf("%.8g periods a year", f.Stored.Data.PeriodsPerYear)
-	if f.Stored.Data.PeriodsSource == string(series.PeriodsAssumed) {
+	text := fmt.Sprintf("%.8g periods a year", f.Data.PeriodsPerYear)
+	if f.Data.PeriodsSource == string(series.PeriodsAssumed) {
 		text += " (assumed)"
 	}
 	return text
 }
 
 func (f *Fit) onLastDate() string {
-	if dates := f.Stored.Dates; dates != nil {
+	if dates := f.Dates; dates != nil {
 		return "on " + date(dates[len(dates)-1])
 	}
 	return "at the last return"
@@ -60,7 +60,7 @@ func date(text string) string { return strings.Replace(text, "T", " ", 1) }
 // column is the user's name for series j, cut to the length of a label.
 func (f *Fit) column(j int) string {
 	const longest = 40
-	name := []rune(f.Account.Data.Series[j].Column)
+	name := []rune(f.Data.Series[j].Column)
 	if len(name) > longest {
 		return string(name[:longest-1]) + "…"
 	}

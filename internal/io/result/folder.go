@@ -11,7 +11,9 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 	"syscall"
+	"unicode"
 )
 
 // A File is one file of a folder.
@@ -41,6 +43,15 @@ type Folder struct {
 	Kind Kind
 	// Report, if set, makes the folder's page from its other files, which are in dir.
 	Report func(ctx context.Context, dir string) ([]byte, error)
+}
+
+// Words returns the start of a file's name, as words for a Stem that need no quoting in any shell.
+func Words(file string) []string {
+	const longest = 40
+	name := []rune(strings.TrimSuffix(filepath.Base(file), filepath.Ext(file)))
+	return strings.FieldsFunc(string(name[:min(len(name), longest)]), func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_'
+	})
 }
 
 // A Refusal is the error of a Folder that may not be used or replaced.

@@ -12,47 +12,17 @@ import (
 	"path/filepath"
 	"strconv"
 
+	"github.com/svfit/svfit/internal/io/summary"
 	"github.com/svfit/svfit/internal/num/columns"
 )
 
 // A Stored is what other commands take from a result folder. It comes from the summary
 // and the data, and not from the config, which users edit to fit again.
 type Stored struct {
-	Format       int
-	Version      string `json:"svfit_version"`
-	Model        string
-	ModelOptions map[string]any `json:"model_options"`
-	Method       string
-	N            int
-	Converged    bool
-	// Parameters has a nil Estimate where that is undefined.
-	Parameters map[string]struct {
-		Estimate *float64
-		Fixed    bool
-	}
-	Plugins []struct{ Path, SHA256 string }
-	Files   []string
-	Sampler struct{ Draws int }
-	Data    struct {
-		PeriodsPerYear float64 `json:"periods_per_year"`
-		PeriodsSource  string  `json:"periods_per_year_source"`
-		Series         []struct {
-			Kind string
-			Mean *float64 `json:"removed_mean"`
-		}
-		Settings struct {
-			Columns, Kind                []string
-			Demean                       bool
-			Zeros, From, Sheet           string
-			DateColumn                   string `json:"date_column"`
-			DateFormat                   string `json:"date_format"`
-			Delimiter, Decimal, Encoding string
-		}
-	}
-
+	summary.Fit
 	// Columns holds the data as it was modelled, and Dates is nil if it had none.
-	Columns [][]float64 `json:"-"`
-	Dates   []string    `json:"-"`
+	Columns [][]float64
+	Dates   []string
 }
 
 // Open reads a result folder. It refuses one that is damaged, or of a newer format.
@@ -78,24 +48,22 @@ func Open(dir string) (*Stored, error) {
 	}
 	s, file := new(Stored), SummaryFile
 	if err == nil {
-		err = s.readSummary(text)
+		s.Fit, err = summary.Read(text)
 	}
 	if err == nil {
 		file, err = DataFile, s.readData(dir)
 	}
 	if err == nil {
-		file, err = verify(dir, text)
+		file, err = s.verify(dir)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("the result %s is damaged: %s: %w; restore the folder, or fit again", dir, file, err)
+		return nil, damaged(dir, file, err)
 	}
 	return s, nil
 }
 
-// InMemory is Open for a fit that has no folder, given what its summary and data would hold.
-func InMemory(summary []byte, columns [][]float64, dates []string) (*Stored, error) {
-	s := &Stored{Columns: columns, Dates: dates}
-	return s, s.readSummary(summary)
+func damaged(dir, file string, fault error) error {
+	return fmt.Errorf("the result %s is damaged: %s: %w; restore the folder, or fit again", dir, file, fault)
 }
 
 // readRegular does not open a pipe or a device, which could block for ever.
@@ -109,33 +77,6 @@ func readRegular(dir, name string) ([]byte, error) {
 		return nil, cause(err)
 	}
 	return content, nil
-}
-
-func (s *Stored) readSummary(text []byte) error {
-	if err := json.Unmarshal(text, s); err != nil {
-		if fault, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && fault.Field != "" {
-			return fmt.Errorf("%s has a value of the wrong type", fault.Field)
-		}
-		return fmt.Errorf("it is not a JSON object (%w)", err)
-	}
-	series, settings := s.Data.Series, s.Data.Settings
-	means := len(series) > 0
-	for _, column := range series {
-		means = means && column.Mean != nil
-	}
-	for _, member := range []struct {
-		name  string
-		sound bool
-	}{
-		{"format", s.Format >= 1}, {"svfit_version", s.Version != ""}, {"model", s.Model != ""}, {"n", s.N > 0},
-		{"parameters", s.Parameters != nil}, {"data.series", means},
-		{"data.settings", len(settings.Columns) == len(series) && len(settings.Kind) == len(series)},
-	} {
-		if !member.sound {
-			return fmt.Errorf("%s is missing or incomplete", member.name)
-		}
-	}
-	return nil
 }
 
 func (s *Stored) readData(dir string) error {

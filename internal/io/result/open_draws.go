@@ -37,7 +37,7 @@ func (s *Stored) ReadChains(dir string, m framework.Model) (chains []framework.D
 		k := len(m.Parameters)
 		chains = append(chains, framework.Draws{Parameters: columns[:k:k], LastState: columns[k:]})
 	}
-	if chains == nil && s.Sampler.Draws > 0 {
+	if chains == nil && s.Draws() > 0 {
 		return nil, fmt.Errorf("the result %s is damaged: %s lists no draws; restore the folder, or fit again", dir, SummaryFile)
 	}
 	return chains, nil

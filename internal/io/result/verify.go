@@ -3,7 +3,6 @@ package result
 import (
 	"bufio"
 	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -21,16 +20,11 @@ import (
 // summary says, and the fault. It goes by shape and not by checksum, so a folder
 // survives a change of line ends. The config, which users edit, and files that a
 // later release has added need only be there, and the page need not.
-func verify(dir string, summary []byte) (file string, err error) {
-	var claims struct {
-		N       int
-		Files   []string
-		Sampler struct{ Draws int }
-	}
-	if json.Unmarshal(summary, &claims) != nil || !slices.Contains(claims.Files, DataFile) {
+func (s *Stored) verify(dir string) (file string, err error) {
+	if !slices.Contains(s.Files, DataFile) {
 		return SummaryFile, errors.New("its list of files is missing or incomplete")
 	}
-	for _, name := range claims.Files {
+	for _, name := range s.Files {
 		if !filepath.IsLocal(name) {
 			return SummaryFile, fmt.Errorf("it lists %q, which is outside the folder", name)
 		}
@@ -39,13 +33,13 @@ func verify(dir string, summary []byte) (file string, err error) {
 		case name == ReportFile:
 			continue
 		case name == DataFile:
-			want = &shape{rows: claims.N}
+			want = &shape{rows: s.N}
 		case name == statesFile:
-			want = &shape{rows: claims.N, column: "_mean"}
+			want = &shape{rows: s.N, column: "_mean"}
 		case name == pathsFile:
-			want = &shape{rows: claims.N, column: "draw", repeated: true}
+			want = &shape{rows: s.N, column: "draw", repeated: true}
 		case chain:
-			want = &shape{rows: claims.Sampler.Draws, column: "lp__"}
+			want = &shape{rows: s.Draws(), column: "lp__"}
 		}
 		if err := verifyFile(filepath.Join(dir, filepath.FromSlash(name)), want); err != nil {
 			// The name goes into a message, and may be anyone's text.
