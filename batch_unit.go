@@ -5,7 +5,6 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
-	"slices"
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
@@ -143,7 +142,7 @@ func (b *batchRun) fit(ctx context.Context, u *batchUnit, record *batchRecord) (
 	if err != nil {
 		r.warn(Warning{Code: "no_forecast", Message: "there is no variance, VaR or ES for the next period: " + err.Error()})
 	}
-	r.describe(e, next, b.options.Levels)
+	e.Describe(r.summary(), next, b.options.Levels)
 	return nil
 }
 
@@ -167,25 +166,4 @@ func (b *batchRun) forecast(ctx context.Context, r *FitResult, dir string) ([]fo
 		}
 	}
 	return f.Steps[0].Series, nil
-}
-
-// describe fills in a batch's entry. next may be nil.
-func (r *FitResult) describe(e *batch.Entry, next []forecast.Outlook, levels []float64) {
-	e.Model, e.Method, e.Converged, e.HasReport = r.Model.Name, r.Method, r.Converged, r.config.settings.Output.Report
-	for _, p := range r.Parameters {
-		e.Parameters = append(e.Parameters, batch.Parameter{Name: p.Name, Estimate: p.Mean, SD: p.SD})
-	}
-	e.Warnings = append(e.Warnings, r.Warnings...)
-	volatilities := slices.DeleteFunc(slices.Clone(r.LastOutputs), func(i Interval) bool { return !i.Volatility })
-	for j := range r.Model.Series {
-		o, column := batch.Unknown(levels), r.Data.set.Columns[j]
-		o.Zeros, o.ZerosAsMissing = column.Stats.Zeros, column.ZerosAsMissing
-		if j < len(volatilities) {
-			o.Volatility, o.Annualised = volatilities[j].Q50, r.Annualised(volatilities[j]).Q50
-		}
-		if next != nil {
-			o.Next = next[j]
-		}
-		e.Outlooks = append(e.Outlooks, o)
-	}
 }

@@ -6,9 +6,9 @@ import (
 	"path/filepath"
 
 	"github.com/svfit/svfit/internal/app/comparison"
-	"github.com/svfit/svfit/internal/app/present"
 	"github.com/svfit/svfit/internal/io/page"
 	"github.com/svfit/svfit/internal/io/result"
+	"github.com/svfit/svfit/internal/io/summary"
 	"github.com/svfit/svfit/internal/text/align"
 	"github.com/svfit/svfit/internal/text/ordered"
 )
@@ -68,7 +68,7 @@ func (m CompareModel) json() ordered.Object {
 		With("method", method).With("pareto_k", m.ParetoK).With("ess", m.ESS).With("reliable", m.Reliable).
 		With("log_bayes_factor", m.LogBayesFactor).With("probability", m.Probability).
 		With("log_likelihood", m.LogLikelihood).With("converged", m.Converged).With("k", m.K).With("aic", m.AIC).With("bic", m.BIC).
-		With("parameters", parameters).With("residuals", present.ChecksJSON(result.DataNames(m.Model), m.Residuals)).
+		With("parameters", parameters).With("residuals", summary.ChecksOf(result.DataNames(m.Model), m.Residuals)).
 		With("warnings", append([]Warning{}, m.Warnings...))
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/io/result"
+	"github.com/svfit/svfit/internal/io/summary"
 )
 
 // The entries of a batch's folder, beside the summary and the page that any folder has.
@@ -57,6 +58,26 @@ func Unknown(levels []float64) Outlook {
 		o.Next.Risks = append(o.Next.Risks, forecast.Risk{Level: level, VaR: none, ES: none})
 	}
 	return o
+}
+
+// Describe fills in what a fit found. next has each series' next period, or is nil.
+func (e *Entry) Describe(f *summary.Fit, next []forecast.Outlook, levels []float64) {
+	e.Model, e.Method, e.Converged, e.HasReport = f.Model, f.Method, f.Converged, slices.Contains(f.Files, result.ReportFile)
+	for _, p := range f.Parameters {
+		e.Parameters = append(e.Parameters, Parameter{p.Name, p.Value.Estimate.Float(), p.Value.SD.Float()})
+	}
+	e.Warnings = append(e.Warnings, f.Warnings...)
+	for j, column := range f.Data.Series[:f.Roles.Series()] {
+		o := Unknown(levels)
+		o.Zeros, o.ZerosAsMissing = column.Zeros, column.ZerosAsMissing
+		if v, ok := f.Volatility(j); ok {
+			o.Volatility, o.Annualised = v.Q50.Float(), v.Annualised.Q50.Float()
+		}
+		if next != nil {
+			o.Next = next[j]
+		}
+		e.Outlooks = append(e.Outlooks, o)
+	}
 }
 
 // A Summary is a finished batch.

@@ -4,14 +4,8 @@ import (
 	"strconv"
 
 	"github.com/svfit/svfit/diagnostics"
-	"github.com/svfit/svfit/internal/io/summary"
 	"github.com/svfit/svfit/internal/text/align"
 )
-
-// ChecksJSON has a member for each series, under its name in data.csv, or is null.
-func ChecksJSON(names []string, checks []diagnostics.Residuals) any {
-	return summary.ChecksOf(names, checks)
-}
 
 // CheckRows returns a header and a row for each of the named checks. fixed formats a number
 // to so many decimals.

@@ -13,6 +13,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/io/series"
+	"github.com/svfit/svfit/internal/io/summary"
 	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/internal/text/align"
 	"github.com/svfit/svfit/internal/text/ordered"
@@ -80,7 +81,7 @@ func (f *Filter) MarshalJSON() ([]byte, error) {
 		With("log_likelihood", f.LogLikelihood).With("log_likelihood_mcse", f.LogLikelihoodMCSE).
 		With("last_state", state).With("last_outputs", outputs).
 		With("tail", tail).With("next", outlookJSON(f.Next[0])).With("series", all).
-		With("residuals", ChecksJSON(names, f.Checks)).
+		With("residuals", summary.ChecksOf(names, f.Checks)).
 		With("warnings", append([]framework.Warning{}, f.Warnings...)).
 		MarshalJSON()
 }

@@ -60,3 +60,20 @@ func (r Roles) Series() (n int) {
 func (r Roles) Has(role framework.ParameterRole) bool {
 	return slices.ContainsFunc(r.Parameters, func(p ordered.Member[ParameterRole]) bool { return p.Value.Role == role })
 }
+
+// Volatility returns the first that belongs to series j, counted from 0. Where there is one
+// series and none is said to be its own, that is the first of all.
+func (f *Fit) Volatility(j int) (_ Output, ok bool) {
+	owners := []int{j + 1}
+	if f.Roles.Series() == 1 {
+		owners = append(owners, 0)
+	}
+	for _, owner := range owners {
+		for _, o := range f.LastOutputs {
+			if r := f.Roles.Outputs.Get(o.Name); r.Role == framework.Volatility && r.Series == owner {
+				return o.Value, true
+			}
+		}
+	}
+	return Output{}, false
+}
