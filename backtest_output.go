@@ -24,7 +24,7 @@ func (b *BacktestResult) WriteCSV(w io.Writer) error {
 
 // Write saves the backtest as a folder, whole or not at all, and returns the folder's name.
 func (b *BacktestResult) Write(ctx context.Context, o WriteOptions) (string, error) {
-	return writeFolder(ctx, b.config.folder(result.Backtest, o), "backtest", b, b.files())
+	return b.config.folder(result.Backtest, o).Save(ctx, "backtest", b, b.files())
 }
 
 // files returns all of the folder but its summary, which lists them.

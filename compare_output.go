@@ -75,7 +75,7 @@ func (m CompareModel) json() ordered.Object {
 // Write saves summary.json, models.csv and report.html as a folder, whole or not at all, and
 // returns its name.
 func (r *CompareResult) Write(ctx context.Context, o WriteOptions) (string, error) {
-	return writeFolder(ctx, r.config.folder(result.Comparison, o), "comparison", r, r.files())
+	return r.config.folder(result.Comparison, o).Save(ctx, "comparison", r, r.files())
 }
 
 func (r *CompareResult) files() []result.File {

@@ -23,8 +23,7 @@ func (r *FitResult) summary() *summary.Fit {
 	s := &summary.Fit{
 		Format: result.Format, Version: Version(), Model: r.Model.Name, ModelOptions: summary.OptionsOf(r.Model.Options, settings.Model.Options),
 		Method: r.Method, N: r.Data.Len(), Seed: r.options.Seed, Converged: r.Converged, Residuals: summary.ChecksOf(columns, r.Residuals),
-		Data:    summary.DataOf(r.Data.set, r.Data.sourceOptions(), columns, r.Data.source),
-		Plugins: []summary.Plugin{}, Files: append([]string{result.SummaryFile}, result.Names(r.files())...),
+		Data: r.dataSummary(), Plugins: []summary.Plugin{}, Files: append([]string{result.SummaryFile}, result.Names(r.files())...),
 		Warnings: append([]Warning{}, r.Warnings...), Seconds: r.Elapsed.Seconds(), Roles: summary.RolesOf(r.Model, columns),
 	}
 	if settings.Output.Report {

@@ -3,15 +3,12 @@ package svfit
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
-	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/svfit/svfit/internal/io/result"
-	"github.com/svfit/svfit/internal/text/ordered"
 )
 
 // WriteOptions says where a result's folder goes. The zero value is ready.
@@ -54,14 +51,8 @@ func (o *WriteOptions) deliver(ctx context.Context, write func(context.Context, 
 		return "", nil
 	}
 	dir, err := write(ctx, *o)
-	refusal, refused := errors.AsType[result.Refusal](err)
-	const attempts = 1000
-	for i := 2; refused && i < attempts; i++ {
-		spare, again := write(ctx, WriteOptions{Dir: fmt.Sprintf("%s-%d", refusal.Dir, i)})
-		if again == nil {
-			return spare, fmt.Errorf("%s changed during the run and was left alone, so this run's result is in %s", refusal.Dir, spare)
-		}
-		_, refused = errors.AsType[result.Refusal](again)
+	if refusal, ok := errors.AsType[result.Refusal](err); ok {
+		return refusal.Beside(err, func(dir string) (string, error) { return write(ctx, WriteOptions{Dir: dir}) })
 	}
 	return dir, err
 }
@@ -78,18 +69,4 @@ func (c *Config) folder(kind result.Kind, o WriteOptions) result.Folder {
 		dir = filepath.Clean(dir) + "-" + string(kind)
 	}
 	return result.Folder{Dir: cmp.Or(o.Dir, dir), Stem: strings.Join(slices.Insert(words, 0, "svfit"), "-"), Force: o.Force, Kind: kind}
-}
-
-// writeFolder writes the files and a summary, and returns the folder's name. What names them
-// in an error.
-func writeFolder(ctx context.Context, folder result.Folder, what string, summary json.Marshaler, files []result.File) (string, error) {
-	text, err := ordered.Indented(summary)
-	if err != nil {
-		return "", err
-	}
-	dir, err := folder.Write(ctx, append(files, result.Bytes(result.SummaryFile, text)))
-	if err != nil {
-		return "", fmt.Errorf("cannot write the %s: %w", what, err)
-	}
-	return dir, nil
 }

@@ -76,10 +76,7 @@ func (s *SavedFit) family(c *Config, registry *framework.Registry) (framework.Mo
 		return framework.Model{}, badInput(fmt.Errorf(
 			"the result %s is a fit of model %q from a plugin, which runs with your rights and so is not loaded unasked: if you trust it, add%s", s.name, name, flags))
 	}
-	options := framework.Options{}
-	for _, o := range s.stored.ModelOptions {
-		options[o.Name] = o.Value
-	}
+	options := s.stored.Options()
 	maps.Copy(options, chosen.Options)
 	chosen.Name, chosen.Options = name, options
 	return c.family(registry)
@@ -111,8 +108,7 @@ func (s *SavedFit) doubts(open *Plugins) (warnings []Warning) {
 }
 
 // asOrigin returns what the fit knew on its last date. Its model comes from the registry,
-// which may be nil, and the plugins. With every parameter fixed the origin is that point,
-// whatever the method, since a filter knows the last state better than draws do.
+// which may be nil, and the plugins.
 func (s *SavedFit) asOrigin(registry *framework.Registry, plugins *Plugins) (o forecast.Origin, err error) {
 	if s.fresh != nil {
 		return s.fresh.asOrigin()
@@ -133,19 +129,8 @@ func (s *SavedFit) asOrigin(registry *framework.Registry, plugins *Plugins) (o f
 		return o, err
 	}
 	o.Model = problem.Model
-	if slices.ContainsFunc(o.Model.Parameters, func(p framework.Parameter) bool { return !s.stored.Parameters.Get(p.Name).Fixed }) {
-		if o.Chains, err = s.stored.ReadChains(s.dir, o.Model); err != nil {
-			return o, badInput(err)
-		}
-	}
-	if o.Chains == nil {
-		for _, p := range o.Model.Parameters {
-			x := s.stored.Parameters.Get(p.Name).Estimate.Float()
-			if !p.Support.Contains(x) {
-				return o, badInput(fmt.Errorf("the result %s has no estimate of %s within its support of %v: fit again, by another method", s.name, p.Name, p.Support))
-			}
-			o.Parameters = append(o.Parameters, x)
-		}
+	if o.Chains, o.Parameters, err = s.stored.ChainsOrPoint(s.dir, o.Model); err != nil {
+		return o, badInput(err)
 	}
 	return o, badInput(o.Check())
 }

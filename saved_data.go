@@ -17,7 +17,7 @@ import (
 // dataFor deals the fit's columns out to its model, and gives the mean that was removed from
 // each of its series.
 func (s *SavedFit) dataFor(family framework.Model) (data framework.Data, means []float64, err error) {
-	m := series.Outline(family, s.stored.ModelOptions)
+	m := series.Outline(family, s.stored.Options())
 	columns, wanted := s.stored.Columns, len(m.Columns())
 	if len(columns) != wanted {
 		return data, nil, badInput(fmt.Errorf("the result %s has %s, and model %s now takes %d: fit again", s.name, align.Count(len(columns), "column"), m.Name, wanted))

@@ -6,6 +6,7 @@ package result
 import (
 	"bufio"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -14,6 +15,8 @@ import (
 	"strings"
 	"syscall"
 	"unicode"
+
+	"github.com/svfit/svfit/internal/text/ordered"
 )
 
 // A File is one file of a folder.
@@ -91,6 +94,35 @@ func (f Folder) Write(ctx context.Context, files []File) (string, error) {
 		}
 		return f.Dir, f.place(staged)
 	})
+}
+
+// Save is Write, with the summary as one more file. What names the folder in an error.
+func (f Folder) Save(ctx context.Context, what string, summary json.Marshaler, files []File) (string, error) {
+	text, err := ordered.Indented(summary)
+	if err != nil {
+		return "", err
+	}
+	dir, err := f.Write(ctx, append(files, Bytes(SummaryFile, text)))
+	if err != nil {
+		return "", fmt.Errorf("cannot write the %s: %w", what, err)
+	}
+	return dir, nil
+}
+
+// Beside saves a result whose place was taken during the run under the next free name. Its
+// error says where, or is the cause if there is no such place.
+func (r Refusal) Beside(cause error, write func(dir string) (string, error)) (string, error) {
+	const attempts = 1000
+	for i := 2; i < attempts; i++ {
+		spare, err := write(fmt.Sprintf("%s-%d", r.Dir, i))
+		if err == nil {
+			return spare, fmt.Errorf("%s changed during the run and was left alone, so this run's result is in %s", r.Dir, spare)
+		}
+		if _, refused := errors.AsType[Refusal](err); !refused {
+			break
+		}
+	}
+	return "", cause
 }
 
 // place moves staged to Dir. It looks again at what is there, as another run or

@@ -15,6 +15,25 @@ import (
 	"github.com/svfit/svfit/framework"
 )
 
+// ChainsOrPoint returns what the fit knew of m's parameters: its draws, or else its estimate.
+// With every parameter fixed it is that point, whatever the method, since a filter knows the
+// last state better than draws do.
+func (s *Stored) ChainsOrPoint(dir string, m framework.Model) (chains []framework.Draws, theta []float64, err error) {
+	if slices.ContainsFunc(m.Parameters, func(p framework.Parameter) bool { return !s.Parameters.Get(p.Name).Fixed }) {
+		if chains, err = s.ReadChains(dir, m); chains != nil || err != nil {
+			return chains, nil, err
+		}
+	}
+	for _, p := range m.Parameters {
+		x := s.Parameters.Get(p.Name).Estimate.Float()
+		if !p.Support.Contains(x) {
+			return nil, nil, fmt.Errorf("the result %s has no estimate of %s within its support of %v: fit again, by another method", dir, p.Name, p.Support)
+		}
+		theta = append(theta, x)
+	}
+	return nil, theta, nil
+}
+
 // ReadChains returns the parameters and last states that a sampler drew for model m, from
 // the folder that s came from. After an estimator there are none.
 func (s *Stored) ReadChains(dir string, m framework.Model) (chains []framework.Draws, err error) {

@@ -168,6 +168,15 @@ type Settings struct {
 	Encoding   string   `json:"encoding,omitzero"`
 }
 
+// Options returns a copy of the model's.
+func (f *Fit) Options() framework.Options {
+	options := framework.Options{}
+	for _, o := range f.ModelOptions {
+		options[o.Name] = o.Value
+	}
+	return options
+}
+
 // AllFixed reports whether nothing was left to estimate.
 func (f *Fit) AllFixed() bool {
 	return !slices.ContainsFunc(f.Parameters, func(p ordered.Member[Parameter]) bool { return !p.Value.Fixed })
