@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 	"sync"
@@ -87,40 +86,35 @@ func (p *Plugin) checkInside(ctx context.Context, o CheckOptions) (faults, err e
 	if err != nil {
 		return nil, err
 	}
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	stream, err := wire.NewCheckerClient(protocol.(*plugin.GRPCClient).Conn).
-		Check(ctx, &wire.CheckRequest{Seed: o.Seed, Cycles: int64(o.Cycles), Steps: int64(o.Steps)})
-	if err != nil {
-		return nil, err
-	}
-	var failures []error
-	for checks := 0; ; {
-		reply, err := stream.Recv()
-		switch {
-		case errors.Is(err, io.EOF) && checks == 0:
-			return nil, errors.New("reported no check")
-		case errors.Is(err, io.EOF):
-			return errors.Join(failures...), nil
-		case err != nil:
-			return nil, err
-		case reply.Status == "":
-			continue
+	client := wire.NewCheckerClient(protocol.(*plugin.GRPCClient).Conn)
+	request := &wire.CheckRequest{Seed: o.Seed, Cycles: int64(o.Cycles), Steps: int64(o.Steps)}
+	var outcomes []error
+	// The caller must see the bare status of a plugin that has no Checker.
+	err = receive(ctx, func(err error) error { return err }, client.Check, request, func(reply *wire.CheckReply) (done bool, err error) {
+		if reply.Status == "" {
+			return false, nil
 		}
 		result := conformance.Result{Subject: printable(reply.Subject), Check: printable(reply.Check), Status: conformance.Status(reply.Status)}
 		if !slices.Contains([]conformance.Status{conformance.Passed, conformance.Failed, conformance.Skipped}, result.Status) {
-			return nil, fmt.Errorf("reported a check with the unknown status %q", reply.Status)
+			return true, fmt.Errorf("reported a check with the unknown status %q", reply.Status)
 		}
 		lines := strings.Split(reply.Detail, "\n")
 		for i, line := range lines {
 			lines[i] = printable(line)
 		}
 		result.Detail = strings.Join(lines, "\n")
-		checks, failures = checks+1, append(failures, result.Err())
-		if o.Report != nil {
+		if outcomes = append(outcomes, result.Err()); o.Report != nil {
 			o.Report(result)
 		}
+		return false, nil
+	})
+	switch {
+	case !errors.Is(err, errStreamEnded):
+		return nil, err
+	case len(outcomes) == 0:
+		return nil, errors.New("reported no check")
 	}
+	return errors.Join(outcomes...), nil
 }
 
 // checker serves the kit from inside a plugin.

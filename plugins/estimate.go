@@ -18,7 +18,7 @@ func (r *remoteRunner) estimate(ctx context.Context, problem *wire.Problem, esti
 	problem.Data, problem.Fixed, problem.Start = packData(p.Data), p.Fixed, pack(p.Start...)
 	request := &wire.EstimateRequest{Problem: problem, Estimator: estimator, Seed: o.Seed, Options: packOptions(o.Options)}
 	var e *framework.Estimates
-	if err := receive(ctx, r, r.client.Estimate, request, func(reply *wire.EstimateReply) (done bool, err error) {
+	if err := receive(ctx, r.explain, r.client.Estimate, request, func(reply *wire.EstimateReply) (done bool, err error) {
 		switch kind := reply.Kind.(type) {
 		case *wire.EstimateReply_Progress:
 			o.Tick()
@@ -39,26 +39,20 @@ func (r *remoteRunner) estimate(ctx context.Context, problem *wire.Problem, esti
 }
 
 func (s runnerService) Estimate(r *wire.EstimateRequest, stream grpc.ServerStreamingServer[wire.EstimateReply]) error {
-	ctx, pulse := stream.Context(), &pulse{}
 	var estimates *framework.Estimates
-	err := pulse.during(ctx, func(p *wire.Progress) error {
+	refusal, err := s.run(stream.Context(), r.Problem, func(p *wire.Progress) error {
 		return stream.Send(&wire.EstimateReply{Kind: &wire.EstimateReply_Progress{Progress: p}})
-	}, func() error {
+	}, func(problem framework.Problem, pulse *pulse) error {
 		estimator, err := s.registry(r.Estimator).Estimator(r.Estimator.GetName())
 		if err != nil {
 			return err
 		}
-		problem, err := s.problem(ctx, r.Problem, pulse)
-		if err != nil {
-			return err
-		}
-		estimates, err = framework.Estimate(ctx, problem, estimator, framework.EstimateOptions{Seed: r.Seed, Options: unpackOptions(r.Options), Tick: pulse.beat})
+		estimates, err = framework.Estimate(stream.Context(), problem, estimator, framework.EstimateOptions{Seed: r.Seed, Options: unpackOptions(r.Options), Tick: pulse.beat})
 		return err
 	})
-	if refusal := refusalInfo(err); refusal != nil {
+	if refusal != nil {
 		return stream.Send(&wire.EstimateReply{Kind: &wire.EstimateReply_Refusal{Refusal: refusal}})
-	}
-	if err := runStatus(ctx, err); err != nil {
+	} else if err != nil {
 		return err
 	}
 	return stream.Send(&wire.EstimateReply{Kind: &wire.EstimateReply_Estimates{Estimates: packEstimates(estimates)}})

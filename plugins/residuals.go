@@ -17,12 +17,9 @@ func (m *modelLink) Residuals(ctx context.Context, model framework.Model, theta 
 	}
 	problem := m.local()
 	problem.Data = packData(data)
-	return m.runner.residuals(ctx, &wire.ResidualsRequest{Problem: problem, Theta: theta, Seed: seed}, data)
-}
-
-func (r *remoteRunner) residuals(ctx context.Context, request *wire.ResidualsRequest, data framework.Data) ([][]float64, error) {
+	r, request := m.runner, &wire.ResidualsRequest{Problem: problem, Theta: theta, Seed: seed}
 	var values []byte
-	if err := receive(ctx, r, r.client.Residuals, request, func(reply *wire.ResidualsReply) (done bool, err error) {
+	if err := receive(ctx, r.explain, r.client.Residuals, request, func(reply *wire.ResidualsReply) (done bool, err error) {
 		switch kind := reply.Kind.(type) {
 		case *wire.ResidualsReply_Reason:
 			return true, errors.New(printable(kind.Reason))
@@ -42,23 +39,17 @@ func (r *remoteRunner) residuals(ctx context.Context, request *wire.ResidualsReq
 }
 
 func (s runnerService) Residuals(r *wire.ResidualsRequest, stream grpc.ServerStreamingServer[wire.ResidualsReply]) error {
-	ctx, pulse := stream.Context(), &pulse{}
 	last := &wire.ResidualsReply{}
-	err := pulse.during(ctx, func(p *wire.Progress) error {
+	if _, err := s.run(stream.Context(), r.Problem, func(p *wire.Progress) error {
 		return stream.Send(&wire.ResidualsReply{Kind: &wire.ResidualsReply_Progress{Progress: p}})
-	}, func() error {
-		problem, err := s.problem(ctx, r.Problem, pulse)
-		if err != nil {
-			return err
-		}
-		if normal, err := filtering.Residuals(ctx, problem.Model, r.Theta, problem.Data, r.Seed, pulse.beat); err != nil {
+	}, func(problem framework.Problem, pulse *pulse) error {
+		if normal, err := filtering.Residuals(stream.Context(), problem.Model, r.Theta, problem.Data, r.Seed, pulse.beat); err != nil {
 			last.Kind = &wire.ResidualsReply_Reason{Reason: err.Error()}
 		} else {
 			last.Kind = &wire.ResidualsReply_Normal{Normal: &wire.Columns{Values: pack(normal...)}}
 		}
 		return nil
-	})
-	if err := runStatus(ctx, err); err != nil {
+	}); err != nil {
 		return err
 	}
 	return stream.Send(last)

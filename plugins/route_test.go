@@ -237,8 +237,10 @@ func TestCancellationEndsACallThatHangs(t *testing.T) {
 func TestPulseIsSilentUnlessTheRunAdvances(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var sent atomic.Int64
-		p := &pulse{}
-		err := p.during(t.Context(), func(*wire.Progress) error { sent.Add(1); return nil }, func() error {
+		s, m := runnerService{models: newModelService()}, variant("mine")
+		s.models.add(m.Name, m)
+		problem := &wire.Problem{Model: &wire.Problem_Local{Local: &wire.Reference{Name: m.Name}}, Data: packData(smallProblem(t, m).Data)}
+		_, err := s.run(t.Context(), problem, func(*wire.Progress) error { sent.Add(1); return nil }, func(_ framework.Problem, p *pulse) error {
 			p.beat()
 			time.Sleep(time.Minute)
 			p.report(framework.Progress{Done: 1, Total: 1})

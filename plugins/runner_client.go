@@ -39,7 +39,7 @@ func (r *remoteRunner) sample(ctx context.Context, problem *wire.Problem, sample
 	var values []byte
 	var last framework.Progress
 	var posterior *framework.Posterior
-	err = receive(ctx, r, r.client.Sample, request, func(reply *wire.SampleReply) (done bool, err error) {
+	err = receive(ctx, r.explain, r.client.Sample, request, func(reply *wire.SampleReply) (done bool, err error) {
 		switch kind := reply.Kind.(type) {
 		case *wire.SampleReply_Progress:
 			now := framework.Progress{Done: int(kind.Progress.Done), Total: int(kind.Progress.Total), Warmup: kind.Progress.Warmup}
@@ -66,10 +66,11 @@ func (r *remoteRunner) sample(ctx context.Context, problem *wire.Problem, sample
 	return posterior, nil
 }
 
-// receive makes one of the Runner's streaming calls, and gives each reply to handle until
-// that is done. It returns handle's last error, or blames the plugin for a stream that
-// ends sooner.
-func receive[Request, Reply any](ctx context.Context, r *remoteRunner,
+var errStreamEnded = errors.New("ended a run with no result")
+
+// receive makes a streaming call, and gives each reply to handle until that is done. It
+// returns handle's last error, or what explain makes of a stream that fails or ends sooner.
+func receive[Request, Reply any](ctx context.Context, explain func(error) error,
 	call func(context.Context, *Request, ...grpc.CallOption) (grpc.ServerStreamingClient[Reply], error),
 	request *Request, handle func(*Reply) (done bool, err error),
 ) error {
@@ -77,15 +78,15 @@ func receive[Request, Reply any](ctx context.Context, r *remoteRunner,
 	defer cancel()
 	stream, err := call(ctx, request)
 	if err != nil {
-		return r.explain(err)
+		return explain(err)
 	}
 	for {
 		reply, err := stream.Recv()
 		if errors.Is(err, io.EOF) {
-			err = errors.New("ended a run with no result")
+			err = errStreamEnded
 		}
 		if err != nil {
-			return r.explain(err)
+			return explain(err)
 		}
 		if done, err := handle(reply); done {
 			return err

@@ -40,18 +40,22 @@ func (s runnerService) registry(r *wire.Reference) *framework.Registry {
 }
 
 func (s runnerService) Sample(r *wire.SampleRequest, stream grpc.ServerStreamingServer[wire.SampleReply]) error {
-	ctx, pulse := stream.Context(), &pulse{}
 	var posterior *framework.Posterior
-	err := pulse.during(ctx, func(p *wire.Progress) error {
+	refusal, err := s.run(stream.Context(), r.Problem, func(p *wire.Progress) error {
 		return stream.Send(&wire.SampleReply{Kind: &wire.SampleReply_Progress{Progress: p}})
-	}, func() (err error) {
-		posterior, err = s.sample(ctx, r, pulse)
+	}, func(problem framework.Problem, pulse *pulse) error {
+		sampler, err := s.registry(r.Sampler).Sampler(r.Sampler.GetName())
+		if err != nil {
+			return err
+		}
+		options := unpackSampleOptions(r.Options)
+		options.Progress = pulse.report
+		posterior, err = framework.Sample(stream.Context(), problem, sampler, options)
 		return err
 	})
-	if refusal := refusalInfo(err); refusal != nil {
+	if refusal != nil {
 		return stream.Send(&wire.SampleReply{Kind: &wire.SampleReply_Refusal{Refusal: refusal}})
-	}
-	if err := runStatus(ctx, err); err != nil {
+	} else if err != nil {
 		return err
 	}
 	packed, columns := packPosterior(posterior)
@@ -65,29 +69,39 @@ func (s runnerService) Sample(r *wire.SampleRequest, stream grpc.ServerStreaming
 	return stream.Send(&wire.SampleReply{Kind: &wire.SampleReply_Posterior{Posterior: packed}})
 }
 
-// runStatus is nil for a run that succeeded.
-func runStatus(ctx context.Context, err error) error {
-	switch {
-	case ctx.Err() != nil:
-		return status.FromContextError(ctx.Err()).Err()
-	case err != nil:
-		return status.Error(codes.Unknown, err.Error())
+// run does a job on a problem, and sends its progress while it advances. It returns the
+// status of a job that fails, and its refusal too if the fault is in a setting. If ctx ends,
+// it does not wait for the job.
+func (s runnerService) run(ctx context.Context, packed *wire.Problem, send func(*wire.Progress) error, job func(framework.Problem, *pulse) error) (*wire.Refusal, error) {
+	pulse, done := &pulse{}, make(chan error, 1)
+	go func() {
+		problem, err := s.problem(ctx, packed, pulse)
+		if err == nil {
+			err = job(problem, pulse)
+		}
+		done <- err
+	}()
+	ticker := time.NewTicker(pulseInterval)
+	defer ticker.Stop()
+	for finished := false; !finished; {
+		var err error
+		select {
+		case <-ctx.Done():
+		case err = <-done:
+			finished = true
+		case <-ticker.C:
+		}
+		if ctx.Err() != nil {
+			return nil, status.FromContextError(ctx.Err()).Err()
+		}
+		if progress := pulse.take(); err == nil && progress != nil {
+			err = send(progress)
+		}
+		if err != nil {
+			return refusalInfo(err), status.Error(codes.Unknown, err.Error())
+		}
 	}
-	return nil
-}
-
-func (s runnerService) sample(ctx context.Context, r *wire.SampleRequest, pulse *pulse) (*framework.Posterior, error) {
-	sampler, err := s.registry(r.Sampler).Sampler(r.Sampler.GetName())
-	if err != nil {
-		return nil, err
-	}
-	problem, err := s.problem(ctx, r.Problem, pulse)
-	if err != nil {
-		return nil, err
-	}
-	options := unpackSampleOptions(r.Options)
-	options.Progress = pulse.report
-	return framework.Sample(ctx, problem, sampler, options)
+	return nil, nil
 }
 
 // problem returns one whose model works until ctx ends.
@@ -175,30 +189,4 @@ func (p *pulse) take() *wire.Progress {
 	}
 	p.advanced = false
 	return &wire.Progress{Done: int64(p.progress.Done), Total: int64(p.progress.Total), Warmup: p.progress.Warmup}
-}
-
-// during runs a job, and sends its progress while it advances. If ctx ends, it does
-// not wait for the job.
-func (p *pulse) during(ctx context.Context, send func(*wire.Progress) error, job func() error) error {
-	done := make(chan error, 1)
-	go func() { done <- job() }()
-	ticker := time.NewTicker(pulseInterval)
-	defer ticker.Stop()
-	for finished := false; !finished; {
-		select {
-		case <-ctx.Done():
-			return ctx.Err()
-		case err := <-done:
-			if finished = true; err != nil {
-				return err
-			}
-		case <-ticker.C:
-		}
-		if progress := p.take(); progress != nil {
-			if err := send(progress); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
 }
