@@ -104,12 +104,12 @@ func (t *trial) invoke(m method, e framework.Equations, theta []float64, dates [
 // been used gives the same in every kind of batch.
 func (t *trial) repeatable(m method) ([][]float64, error) {
 	all := firstDates(trialDates)
-	want, err := t.invoke(m, t.newEquations(), slices.Clone(t.theta), all)
+	want, err := t.invoke(m, t.model.Equations(), slices.Clone(t.theta), all)
 	if err != nil {
 		return nil, err
 	}
 	// Samplers reuse one buffer for theta, which defeats a cache that keeps it.
-	used, theta := t.newEquations(), slices.Clone(t.other)
+	used, theta := t.model.Equations(), slices.Clone(t.other)
 	m.call(used, theta, t.batch(all...), unwritten(len(m.columns), trialDates))
 	copy(theta, t.theta)
 	compare := func(how string, dates ...int) error {
@@ -201,11 +201,11 @@ func (t *trial) checkDraw() error {
 		e.Draw(theta, at, framework.NewRand(seed, 0, "draw"))
 		return at.Series, changed()
 	}
-	used, theta := t.newEquations(), slices.Clone(t.other)
+	used, theta := t.model.Equations(), slices.Clone(t.other)
 	_, _ = draw(used, theta, 0)
 	copy(theta, t.theta)
 	again, _ := draw(used, theta, 1)
-	first, err := draw(t.newEquations(), slices.Clone(t.theta), math.NaN())
+	first, err := draw(t.model.Equations(), slices.Clone(t.theta), math.NaN())
 	if err != nil {
 		return fmt.Errorf("the method Draw %w", err)
 	}

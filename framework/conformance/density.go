@@ -14,7 +14,7 @@ import (
 
 // checkDensity tests the observation's law at two states: with every series
 // observed, and with each one missing in turn. A sound one is then the measure of
-// any Moments.
+// any Moments, and of a declared LogVariance.
 func (t *trial) checkDensity() error {
 	k := len(t.model.Series)
 	faults := make([]error, k+1)
@@ -33,7 +33,7 @@ func (t *trial) checkDensity() error {
 	if err := errors.Join(faults...); err != nil {
 		return err
 	}
-	return t.checkMoments()
+	return cmp.Or(t.checkMoments(), t.checkLogVariance())
 }
 
 // checkLaw tests the density of all series but the missing one, if that is not −1.

@@ -42,8 +42,8 @@ type GewekeOptions struct {
 // on one simulated series and then frozen. Each difference of more than 5 standard
 // errors is an error, and so is a chain that moves too little to tell.
 //
-// Parameters at which a Recursion's first state is NaN lie outside the model, and the
-// test's prior leaves them out.
+// Parameters that break a limit, or at which a Recursion's first state is NaN, lie outside
+// the model, and the test's prior leaves them out.
 func Geweke(ctx context.Context, m framework.Model, s framework.Sampler, o GewekeOptions) error {
 	o.Dates, o.Cycles, o.Steps = cmp.Or(o.Dates, 12), cmp.Or(o.Cycles, 10_000), cmp.Or(o.Steps, 2)
 	if o.Dates < 2 || o.Cycles < 1000 || o.Steps < 1 {
@@ -88,10 +88,14 @@ func newJoint(m framework.Model, o GewekeOptions, rng *framework.Rand) (*joint, 
 	if err != nil {
 		return nil, err
 	}
+	centre := make([]float64, len(settings))
+	if err := fromPrior(m, settings, centre, median, rng); err != nil {
+		return nil, err
+	}
 	problem.Priors = map[string]string{}
-	for _, s := range settings {
+	for i, s := range settings {
 		if !s.Fixed {
-			problem.Priors[s.Parameter.Name] = tightPrior(s)
+			problem.Priors[s.Parameter.Name] = tightPrior(s, centre[i])
 		}
 	}
 	maps.Copy(problem.Priors, o.Priors)
@@ -108,28 +112,25 @@ func newJoint(m framework.Model, o GewekeOptions, rng *framework.Rand) (*joint, 
 	return &joint{target, rng, target.NewTheta(), make([]float64, o.Dates), make([]float64, o.Dates)}, nil
 }
 
-// tightPrior returns a prior about the median of the default one, with light tails
-// on the unconstrained scale, so that a short chain sees all of it.
-func tightPrior(s framework.Setting) string {
-	median, support := s.Prior.Quantile(0.5), s.Parameter.Support
+// tightPrior returns a prior about a centre, with light tails on the unconstrained
+// scale, so that a short chain sees all of it.
+func tightPrior(s framework.Setting, centre float64) string {
+	support := s.Parameter.Support
 	switch {
 	case math.IsInf(support.Lower, -1):
-		return fmt.Sprintf("normal(%v, %v)", median, min((s.Prior.Quantile(0.75)-s.Prior.Quantile(0.25))/4, 0.3))
+		return fmt.Sprintf("normal(%v, %v)", centre, min((s.Prior.Quantile(0.75)-s.Prior.Quantile(0.25))/4, 0.3))
 	case math.IsInf(support.Upper, 1):
-		return fmt.Sprintf("gamma(20, %v)", 20/(median-support.Lower))
+		return fmt.Sprintf("gamma(20, %v)", 20/(centre-support.Lower))
 	}
-	share := (median - support.Lower) / (support.Upper - support.Lower)
+	share := (centre - support.Lower) / (support.Upper - support.Lower)
 	return fmt.Sprintf("beta(%v, %v)", 8/(1-share), 8/share)
 }
 
-// fromPrior sets each free parameter to its prior's quantile at a level.
-func (j *joint) fromPrior(state *framework.State, level func() float64) {
-	for i, s := range j.target.Settings() {
-		if j.theta[i] = s.Value; !s.Fixed {
-			j.theta[i] = s.Prior.Quantile(level())
-		}
-	}
+// place gives a state the position of fromPrior.
+func (j *joint) place(state *framework.State, level func(*framework.Rand) float64) error {
+	err := fromPrior(j.target.Model(), j.target.Settings(), j.theta, level, j.rng)
 	j.target.Unconstrain(state.Position, j.theta)
+	return err
 }
 
 // redraw replaces the path and the data by a draw given the parameters.
@@ -155,7 +156,10 @@ func (j *joint) independent(ctx context.Context, count int) (rows [][]float64, e
 	for range count {
 		// After this many draws outside the model, redraw says what is wrong.
 		for range 100 {
-			if j.fromPrior(state, func() float64 { return max(j.rng.Float64(), 0x1p-53) }); !outside(j.target.Model(), j.theta) {
+			if err := j.place(state, uniform); err != nil {
+				return nil, err
+			}
+			if !outside(j.target.Model(), j.theta) {
 				break
 			}
 		}
@@ -169,8 +173,7 @@ func (j *joint) independent(ctx context.Context, count int) (rows [][]float64, e
 
 func (j *joint) successive(ctx context.Context, s framework.Sampler, o GewekeOptions) (rows [][]float64, err error) {
 	typical := j.newState()
-	j.fromPrior(typical, func() float64 { return 0.5 })
-	if err := j.redraw(typical); err != nil {
+	if err := cmp.Or(j.place(typical, median), j.redraw(typical)); err != nil {
 		return nil, err
 	}
 	chain, kernel, err := framework.StartChain(ctx, j.target, s, o.Options, framework.NewRand(o.Seed, 0, "chain"))

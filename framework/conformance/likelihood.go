@@ -10,12 +10,6 @@ import (
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
-func (t *trial) newLikelihood() framework.Likelihood {
-	likelihood := t.model.Likelihood()
-	t.evaluators = append(t.evaluators, likelihood)
-	return likelihood
-}
-
 // checkLikelihood tests a model with no latent state, on the typical data with
 // gaps made in it.
 func (t *trial) checkLikelihood() error {
@@ -28,14 +22,14 @@ func (t *trial) checkLikelihood() error {
 
 	theta, terms := slices.Clone(t.theta), unwritten(2, n)
 	changed := watch(slices.Concat([]string{"theta"}, t.model.Series, t.model.Covariates), slices.Concat([][]float64{theta}, t.data.Series, t.data.Covariates)...)
-	total := t.newLikelihood().LogLikelihood(theta, t.data, terms[0])
+	total := t.model.Likelihood().LogLikelihood(theta, t.data, terms[0])
 	if err := changed(); err != nil {
 		return fmt.Errorf("the method LogLikelihood %w", err)
 	}
 	if math.IsInf(total, 0) {
 		return fmt.Errorf("the value of LogLikelihood is %v: give Options.Values and Options.Data at which it is finite", total)
 	}
-	used := t.newLikelihood()
+	used := t.model.Likelihood()
 	copy(theta, t.other)
 	used.LogLikelihood(theta, whole, terms[1])
 	copy(theta, t.theta)

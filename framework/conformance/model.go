@@ -1,7 +1,6 @@
 package conformance
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,7 +14,7 @@ import (
 type Options struct {
 	Seed uint64
 	// Values gives any or all parameters, by name. The others are tried on both
-	// sides of the model's guess, or of their priors' medians.
+	// sides of the model's guess, or of their priors' medians, within any limits.
 	Values map[string]float64
 	// Data is typical data, for a model that cannot take the default: standard
 	// normal series, and covariates between 0.5 and 1.5. With a latent state it
@@ -34,6 +33,7 @@ type Options struct {
 //     series is missing;
 //   - a LocationScale gives that density's mean and sd, and leaves a standardised law
 //     that is the same at every state;
+//   - a declared LogVariance has the model's transitions, and errors that are as it says;
 //   - the gradient is that of the log density, and the Fisher metric is the mean
 //     outer product of simulated scores;
 //   - a PathDensity agrees with what the framework derives from Evaluate. Its
@@ -48,14 +48,14 @@ type Options struct {
 // in the model becomes an error. If ctx ends first it returns ctx's error.
 func CheckModel(ctx context.Context, m framework.Model, o Options) (err error) {
 	defer guard.Recover(&err, "model "+m.Name)
-	trials, err := newTrials(ctx, m, o)
+	w := &watchlist{ctx: ctx}
+	trials, err := newTrials(ctx, w.watch(m), o)
 	if err != nil {
 		return err
 	}
 	for _, t := range trials {
 		faults := t.run()
-		// After a failure of the evaluator, what it gave means nothing.
-		if err := cmp.Or(ctx.Err(), t.failure()); err != nil {
+		if err := w.stopped(); err != nil {
 			return err
 		}
 		if faults != nil {

@@ -1,11 +1,11 @@
 package conformance
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
@@ -19,10 +19,7 @@ func (t *trial) checkMoments() error {
 	for series := range t.model.Series {
 		s, err := t.standardise(series)
 		if err == nil {
-			err = s.checkMeanAndSD()
-		}
-		if err == nil {
-			err = s.checkOneLaw()
+			err = cmp.Or(s.checkMeanAndSD(), s.checkOneLaw())
 		}
 		if err != nil {
 			return err
@@ -31,11 +28,13 @@ func (t *trial) checkMoments() error {
 	return nil
 }
 
-// A standardised series is ε = (y − mean)/sd, by what Moments gave at each date.
+// A standardised series is ε = (y − mean)/sd, by what a source says of each date.
 type standardised struct {
 	*trial
 	series   int
 	mean, sd []float64
+	// The source is named in errors, as in "the method" "Moments".
+	kind, source string
 }
 
 // standardise calls Moments, and tests what the contract says of it taken alone.
@@ -48,7 +47,7 @@ func (t *trial) standardise(series int) (standardised, error) {
 	if err != nil {
 		return standardised{}, err
 	}
-	s := standardised{t, series, got[0], got[1]}
+	s := standardised{t, series, got[0], got[1], "the method", "Moments"}
 	at, unseen := t.batch(firstDates(trialDates)...), unwritten(2, trialDates)
 	at.Series = unwritten(len(at.Series), trialDates)
 	m.call(t.equations, t.theta, at, unseen)
@@ -78,19 +77,26 @@ func (s standardised) density(date int, eps []float64) []float64 {
 	return f
 }
 
-// checkMeanAndSD finds E ε and E ε² on the first date, by the midpoint rule in u with
-// ε = sinh(sinh u). That reaches 10²⁶, as a t law's variance needs when ν is near 2.
-func (s standardised) checkMeanAndSD() error {
+// quadrature returns nodes, and the mass of ε at each on the first date, by the midpoint rule
+// in u with ε = sinh(sinh u). That reaches 10²⁶, as a t law's variance needs when ν is near 2.
+func (s standardised) quadrature() (eps, mass []float64) {
 	const cells, reach = 4096, 4.8
 	const step = 2 * reach / cells
-	columns := columns.New(4, cells)
-	eps, mass, first, second := columns[0], columns[1], columns[2], columns[3]
+	eps, mass = make([]float64, cells), make([]float64, cells)
 	for i := range eps {
 		u := (float64(i)+0.5)*step - reach
 		eps[i] = math.Sinh(math.Sinh(u))
 		mass[i] = math.Hypot(1, eps[i]) * math.Cosh(u) * step
 	}
 	vec.Mul(mass, mass, s.density(0, eps))
+	return eps, mass
+}
+
+// checkMeanAndSD finds E ε and E ε² on the first date.
+func (s standardised) checkMeanAndSD() error {
+	eps, mass := s.quadrature()
+	cells := len(eps)
+	first, second := make([]float64, cells), make([]float64, cells)
 	vec.Mul(first, mass, eps)
 	vec.Mul(second, first, eps)
 	// A peak that falls between the cells has no useful bound. It is not that of a law of
@@ -99,17 +105,17 @@ func (s standardised) checkMeanAndSD() error {
 	tolerance := func(terms []float64) float64 { return min(midpointError(terms, cells)+rounding, loosest) }
 	mean, square, name := vec.Sum(first), vec.Sum(second), s.model.Series[s.series]
 	if !within(vec.Sum(mass), 1, loosest) {
-		return fmt.Errorf("the method Moments gives %s a mean of %.6g and an sd of %.6g, far from those of the observation density, given %s",
-			name, s.mean[0], s.sd[0], s.given(0))
+		return fmt.Errorf("%s %s gives %s a mean of %.6g and an sd of %.6g, far from those of the observation density, given %s",
+			s.kind, s.source, name, s.mean[0], s.sd[0], s.given(0))
 	}
 	if !within(mean, 0, tolerance(first)) {
-		return fmt.Errorf("the method Moments gives %s a mean of %.6g, but the observation density has %.6g, given %s",
-			name, s.mean[0], s.mean[0]+s.sd[0]*mean, s.given(0))
+		return fmt.Errorf("%s %s gives %s a mean of %.6g, but the observation density has %.6g, given %s",
+			s.kind, s.source, name, s.mean[0], s.mean[0]+s.sd[0]*mean, s.given(0))
 	}
 	unreached := beyond(second[1], second[0]) + beyond(second[cells-2], second[cells-1])
 	if bound := tolerance(second); !(square <= 1+bound && square+unreached >= 1-bound) {
-		return fmt.Errorf("the method Moments gives %s an sd of %.6g, but the observation density has %.6g, given %s: the ratio is %.6g",
-			name, s.sd[0], s.sd[0]*math.Sqrt(square), s.given(0), 1/math.Sqrt(square))
+		return fmt.Errorf("%s %s gives %s an sd of %.6g, but the observation density has %.6g, given %s: the ratio is %.6g",
+			s.kind, s.source, name, s.sd[0], s.sd[0]*math.Sqrt(square), s.given(0), 1/math.Sqrt(square))
 	}
 	return nil
 }
@@ -122,25 +128,37 @@ func beyond(before, last float64) float64 {
 	return last * last / max(before-last, 0)
 }
 
-// checkOneLaw compares the density of ε at every date with that on the first, so that the
-// mean and sd are right there too. Its points avoid round numbers, where a density may jump.
-func (s standardised) checkOneLaw() error {
+// probes returns values of ε that avoid round numbers, where a density may jump. They are
+// symmetric about 0.
+func probes() []float64 {
 	eps := make([]float64, 32)
 	for i := range eps {
 		eps[i] = math.Sinh((float64(i) - 15.5) / 5)
 	}
+	return eps
+}
+
+// furthest returns the index at which two columns differ most, and whether they disagree there.
+func furthest(a, b []float64) (worst int, differ bool) {
+	for i := range a {
+		if math.Abs(a[i]-b[i]) > math.Abs(a[worst]-b[worst]) {
+			worst = i
+		}
+	}
+	return worst, !agree(a[worst], b[worst])
+}
+
+// checkOneLaw compares the density of ε at every date with that on the first, so that the
+// mean and sd are right there too.
+func (s standardised) checkOneLaw() error {
+	eps := probes()
 	want := s.density(0, eps)
 	for date := 1; date < trialDates; date++ {
-		got, worst := s.density(date, eps), 0
-		for i := range got {
-			if math.Abs(got[i]-want[i]) > math.Abs(got[worst]-want[worst]) {
-				worst = i
-			}
-		}
-		if !agree(got[worst], want[worst]) {
-			return fmt.Errorf("by the method Moments, (%s − mean)/sd has density %.9g at %.3g given %s, but %.9g given %s: "+
-				"it must have one law at every state, so correct Moments, or remove it if the law's shape varies",
-				s.model.Series[s.series], want[worst], eps[worst], s.given(0), got[worst], s.given(date))
+		got := s.density(date, eps)
+		if worst, differ := furthest(got, want); differ {
+			return fmt.Errorf("by %s %s, (%s − mean)/sd has density %.9g at %.3g given %s, but %.9g given %s: "+
+				"it must have one law at every state, so correct %[2]s, or remove it if the law's shape varies",
+				s.kind, s.source, s.model.Series[s.series], want[worst], eps[worst], s.given(0), got[worst], s.given(date))
 		}
 	}
 	return nil

@@ -89,7 +89,7 @@ func (t *trial) callPath(own framework.PathDensity, data framework.Data, path []
 		return r
 	}
 	changed := t.guardBatch(theta, framework.Batch{State: columns.Split(make([][]float64, d), path), Series: data.Series, Covariates: data.Covariates})
-	fresh := t.newEquations().(framework.PathDensity)
+	fresh := t.model.Equations().(framework.PathDensity)
 	fresh.Bind(data)
 	want := call(fresh)
 	if err := changed(); err != nil {

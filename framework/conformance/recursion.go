@@ -12,7 +12,7 @@ import (
 
 // checkRecursion tests the state-space form of a model whose Likelihood has passed.
 func (t *trial) checkRecursion(openEnds bool) error {
-	likelihood, typical := t.newLikelihood(), t.data
+	likelihood, typical := t.model.Likelihood(), t.data
 	t.model, _ = t.model.StateSpace()
 	t.recursive = true
 	if err := t.simulate(openEnds); err != nil {

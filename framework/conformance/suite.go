@@ -68,7 +68,7 @@ func (s Suite) Run(ctx context.Context) error {
 	if len(s.Models)+len(s.Samplers) == 0 {
 		return errors.New("there is no model or sampler to check")
 	}
-	r := &suiteRun{Suite: s, ctx: ctx}
+	r := &suiteRun{Suite: s, watchlist: watchlist{ctx: ctx}}
 	partners := slices.Clone(s.KnownModels)
 	for _, m := range s.Models {
 		before := len(r.faults)
@@ -84,32 +84,8 @@ func (s Suite) Run(ctx context.Context) error {
 
 type suiteRun struct {
 	Suite
-	ctx    context.Context
+	watchlist
 	faults []error
-	// fallible holds the evaluators made so far that can fail.
-	fallible []framework.Fallible
-}
-
-// stopped returns the reason, if any, for which no further result means anything.
-func (r *suiteRun) stopped() error {
-	err := r.ctx.Err()
-	for _, evaluator := range r.fallible {
-		err = cmp.Or(err, evaluator.Err())
-	}
-	return err
-}
-
-func watched[E any](r *suiteRun, create func() E) func() E {
-	if create == nil {
-		return nil
-	}
-	return func() E {
-		evaluator := create()
-		if f, ok := any(evaluator).(framework.Fallible); ok {
-			r.fallible = append(r.fallible, f)
-		}
-		return evaluator
-	}
 }
 
 func (r *suiteRun) report(result Result) {
@@ -141,7 +117,7 @@ func (r *suiteRun) check(subject, name, skip string, test func() error) bool {
 func (r *suiteRun) model(m framework.Model) {
 	const earlier = "an earlier check failed"
 	subject, before := "model "+m.Name, len(r.faults)
-	m.Equations, m.Likelihood = watched(r, m.Equations), watched(r, m.Likelihood)
+	m = r.watch(m)
 	var trials []*trial
 	skip := ""
 	for i, s := range stages(m) {

@@ -1,12 +1,12 @@
 package conformance
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/num/columns"
 )
 
@@ -25,8 +25,6 @@ type trial struct {
 	openEnds bool
 	// recursive is set if model is the state-space form of a Recursion.
 	recursive bool
-	// evaluators holds all that the trial has made, to ask them for failures.
-	evaluators []any
 }
 
 // trialDates is the length of a simulated series.
@@ -43,6 +41,10 @@ func newTrials(ctx context.Context, m framework.Model, o Options) ([]*trial, err
 		return nil, err
 	}
 	above, below := chooseTheta(target, 1), chooseTheta(target, -1)
+	settings := target.Settings()
+	if err := cmp.Or(keepLimits(m, settings, above, rng), keepLimits(m, settings, below, rng)); err != nil {
+		return nil, err
+	}
 	return []*trial{
 		{ctx: ctx, model: m, rng: rng, theta: above, other: below, data: o.Data},
 		{ctx: ctx, model: m, rng: rng, theta: below, other: above, data: o.Data, openEnds: true},
@@ -75,8 +77,9 @@ func supplied(m framework.Model, data framework.Data) [][]float64 {
 
 // chooseTheta steps off the guess to one side, since a guess such as rho = 0 hides
 // whole terms. Each parameter moves by a different amount, so that two which are
-// mixed up do not agree. Steps shrink until the data has a finite density, and for a
-// Likelihood, one that is not far below the guess's, as it is when a recursion explodes.
+// mixed up do not agree. Steps shrink until the limits hold and the data has a finite
+// density, and for a Likelihood, one that is not far below the guess's, as it is when a
+// recursion explodes.
 func chooseTheta(target *framework.Target, side float64) []float64 {
 	free, n, d := target.Dims()
 	theta, path := target.NewTheta(), make([]float64, n*d)
@@ -98,8 +101,7 @@ func chooseTheta(target *framework.Target, side float64) []float64 {
 		for k, u := range guess {
 			position[k] = u + side*min(1, quartiles[1][k]-quartiles[0][k])*(0.3+0.3*float64(k)/float64(free))
 		}
-		target.Constrain(theta, position)
-		if target.FlatPath(theta, path) > floor {
+		if !math.IsInf(target.Constrain(theta, position), -1) && target.FlatPath(theta, path) > floor {
 			break
 		}
 		side /= 2
@@ -117,7 +119,7 @@ func (t *trial) simulate(openEnds bool) error {
 	if err != nil {
 		return err
 	}
-	t.data, t.states, t.equations = simulation.Data, simulation.States, t.newEquations()
+	t.data, t.states, t.equations = simulation.Data, simulation.States, t.model.Equations()
 	for j, column := range t.data.Series {
 		gaps := []int{3, 4 + j%3}
 		if openEnds {
@@ -128,21 +130,6 @@ func (t *trial) simulate(openEnds bool) error {
 		}
 	}
 	t.data = t.model.NewData(supplied(t.model, t.data))
-	return nil
-}
-
-func (t *trial) newEquations() framework.Equations {
-	equations := t.model.Equations()
-	t.evaluators = append(t.evaluators, equations)
-	return equations
-}
-
-func (t *trial) failure() error {
-	for _, evaluator := range t.evaluators {
-		if err := guard.Err(evaluator); err != nil {
-			return err
-		}
-	}
 	return nil
 }
 
