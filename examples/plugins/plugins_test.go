@@ -1,12 +1,20 @@
 package plugins_test
 
 import (
+	"bytes"
+	"encoding/csv"
+	"fmt"
 	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
+	"strconv"
 	"testing"
+
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/svfit/svfit"
 	"github.com/svfit/svfit/diagnostics"
@@ -62,6 +70,77 @@ func TestLongEllipticalRunsOnSkewTFromAnotherExecutable(t *testing.T) {
 	}
 }
 
+func set(t *testing.T, config *svfit.Config, values map[string]string) {
+	t.Helper()
+	for key, value := range values {
+		if err := config.Set(key, value); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+// With a variance that stays within 0.1% of 1, yₜ₊ₖ has mean aᵏ·yₜ, and yₜ₊₁ is N(a·yₜ, 1).
+func TestEveryCommandFollowsTheLagOfAR(t *testing.T) {
+	const n, a, fixed = 300, 0.8, "mu=0, phi=0.5, sigma=1e-4, intercept=0"
+	y, file := make([]float64, n), []byte("return\n")
+	framework.NewRand(1, 0, "data").Normals(y)
+	y[n-1] = 3 // so that the forecasts are far from 0
+	for i := range y {
+		if i > 0 {
+			y[i] += a * y[i-1]
+		}
+		file = fmt.Appendln(file, y[i])
+	}
+	program := build(t, "ar")
+	if err := os.WriteFile(program+".csv", file, 0o666); err != nil {
+		t.Fatal(err)
+	}
+	configure := func(own map[string]string) *svfit.Config {
+		config := svfit.NewConfig()
+		set(t, config, map[string]string{"plugin": fmt.Sprintf("[{path=%q}]", program), "data.file": program + ".csv", "data.kind": "returns", "model.name": "sv-ar"})
+		set(t, config, own)
+		return config
+	}
+	config := configure(map[string]string{"model.fixed": "{" + fixed + "}", "sampler": "{chains=1, warmup=100, draws=200}"})
+	running := must(svfit.OpenPlugins(t.Context(), config, svfit.PluginOptions{Log: t.Output()}))(t)
+	defer func() { _ = running.Close() }()
+	near := func(what string, got, want, tolerance float64) {
+		t.Helper()
+		if !(math.Abs(got-want) <= tolerance) {
+			t.Fatalf("%s is %v, want %v ± %.2g", what, got, want, tolerance)
+		}
+	}
+
+	fit := must(svfit.Fit(t.Context(), config, svfit.FitOptions{Plugins: running}))(t)
+	draws := fit.Posterior.Parameter("a")[0]
+	near("the estimate of a", stat.Mean(draws, nil), a, 4*math.Sqrt((1-a*a)/n))
+
+	ahead := must(svfit.Forecast(t.Context(), svfit.NewConfig(), svfit.ForecastOptions{From: fit, Horizon: 5, Paths: 10_000, Plugins: running}))(t)
+	for k, step := range ahead.Steps {
+		got, want := step.Series[0].Mean, stat.MomentAbout(float64(k+1), draws, 0, nil)*y[n-1]
+		// No step has a larger variance than the stationary one.
+		near(fmt.Sprint("the mean at step ", k+1), got.Value, want, 4/math.Sqrt((1-a*a)*float64(ahead.Paths)))
+	}
+
+	config = configure(map[string]string{"model.fixed": fmt.Sprintf("{%s, a=%v}", fixed, a)})
+	filtered := must(svfit.Filter(t.Context(), config, svfit.FilterOptions{Plugins: running}))(t).Series[0]
+	near("the filter's next mean", filtered.Next.Mean.Value, a*y[n-1], 1e-9)
+	for i := 1; i < n; i++ {
+		near(fmt.Sprint("residual ", i+1), filtered.Residuals[i], y[i]-a*y[i-1], 1e-3)
+	}
+
+	set(t, config, map[string]string{"backtest.last": "20", "backtest.levels": "[0.95]"})
+	var table bytes.Buffer
+	if err := must(svfit.Backtest(t.Context(), config, svfit.BacktestOptions{Plugins: running}))(t).WriteCSV(&table); err != nil {
+		t.Fatal(err)
+	}
+	rows := must(csv.NewReader(&table).ReadAll())(t)
+	for i := range 20 {
+		got := must(strconv.ParseFloat(rows[1+i][slices.Index(rows[0], "var_95")], 64))(t)
+		near(fmt.Sprint("the backtest's VaR on day ", i+1), got, distuv.UnitNormal.Quantile(0.95)-a*y[n-21+i], 1e-3)
+	}
+}
+
 // Both columns measure the variance of the same hours in the same units, so the bias
 // is small.
 func TestRealizedConfigFitsTheOxfordManSeries(t *testing.T) {
@@ -73,11 +152,7 @@ func TestRealizedConfigFitsTheOxfordManSeries(t *testing.T) {
 		}
 	}
 	config := must(svfit.Load(filepath.Join(dir, "realized.toml")))(t)
-	for key, value := range map[string]string{"data.from": "2017-01-01", "sampler.chains": "1", "sampler.warmup": "200", "sampler.draws": "300"} {
-		if err := config.Set(key, value); err != nil {
-			t.Fatal(err)
-		}
-	}
+	set(t, config, map[string]string{"data.from": "2017-01-01", "sampler.chains": "1", "sampler.warmup": "200", "sampler.draws": "300"})
 	running := must(svfit.OpenPlugins(t.Context(), config, svfit.PluginOptions{Log: t.Output()}))(t)
 	defer func() { _ = running.Close() }()
 	fit := must(svfit.Fit(t.Context(), config, svfit.FitOptions{Plugins: running}))(t)
