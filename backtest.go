@@ -2,12 +2,12 @@ package svfit
 
 import (
 	"context"
+	"io"
 	"time"
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/app/backtest"
-	"github.com/svfit/svfit/internal/app/scorecard"
 	"github.com/svfit/svfit/internal/io/result"
 )
 
@@ -40,8 +40,7 @@ type BacktestResult struct {
 	// Dir is the folder that the options' Output asked for, or is empty without one.
 	Dir string
 
-	config Config
-	card   scorecard.Card
+	card *backtest.Card
 }
 
 // A BacktestModel judges one model's forecasts.
@@ -61,38 +60,38 @@ func Backtest(ctx context.Context, c *Config, o BacktestOptions) (*BacktestResul
 	if err := c.checkOutput(result.Backtest, o.Output); err != nil {
 		return nil, err
 	}
-	start := time.Now()
-	b := &BacktestResult{config: *c, Converged: true}
-	jobs, runs, err := b.prepare(ctx, o)
+	card, err := backtest.Plan(ctx, &c.settings, library(o.Registry, o.Plugins))
 	if err != nil {
 		return nil, err
 	}
-	if o.Started != nil {
-		o.Started(b.Data)
-	}
-	for i, run := range runs {
-		if o.Progress != nil {
-			run.Progress = func(done, total int) {
-				o.Progress(Progress{Done: i*total + done, Total: len(runs) * total, Model: run.Family.Name})
-			}
-		}
-		forecasts, err := backtest.Run(ctx, run)
-		if err != nil {
-			return nil, namePlugins(err, o.Plugins.record(o.Plugins.OfModel(run.Family.Name), o.Plugins.giving(jobs[i].method())))
-		}
-		b.card.Models = append(b.card.Models, scorecard.Model{Name: run.Family.Name, Method: jobs[i].method().name, Result: forecasts})
-	}
-	if err := b.card.Judge(); err != nil {
+	data := announce(card.Data, o.Started)
+	if err := card.Run(ctx, byModel(o.Progress)); err != nil {
 		return nil, err
 	}
-	for _, m := range b.card.Models {
+	b := &BacktestResult{Data: data, Converged: true, Warnings: card.Warnings, Elapsed: card.Elapsed, card: card}
+	for _, m := range card.Models {
 		failed, unconverged := m.Troubles()
 		b.Models = append(b.Models, BacktestModel{m.Name, m.Method, m.Checks, len(m.Refits), failed, unconverged})
 		b.Converged = b.Converged && failed+unconverged == 0
 	}
-	b.Warnings = append(b.Warnings, b.card.Warnings...)
-	b.Elapsed = time.Since(start)
-	b.card.Seconds = b.Elapsed.Seconds()
 	b.Dir, err = o.Output.deliver(ctx, b.Write)
 	return b, err
+}
+
+// String returns the tables and the verdict that svfit backtest prints, without the
+// warnings. It is for people: the layout may change.
+func (b *BacktestResult) String() string { return b.card.String() }
+
+// MarshalJSON returns the content of the folder's summary.json, in which what is undefined
+// is null. Later releases may add members, but change or drop none.
+func (b *BacktestResult) MarshalJSON() ([]byte, error) { return b.card.MarshalJSON() }
+
+// WriteCSV writes the folder's daily.csv: each day's return, VaR, ES and hits.
+func (b *BacktestResult) WriteCSV(w io.Writer) error {
+	return result.Stream(context.Background(), w, b.card.WriteDaily)
+}
+
+// Write saves the backtest as a folder, whole or not at all, and returns the folder's name.
+func (b *BacktestResult) Write(ctx context.Context, o WriteOptions) (string, error) {
+	return b.card.Write(ctx, o.Dir, o.Force)
 }

@@ -1,18 +1,14 @@
 package svfit
 
 import (
-	"cmp"
 	"context"
-	"fmt"
-	"slices"
-	"strings"
-	"sync"
+	"errors"
+	"path/filepath"
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/app/batch"
-	"github.com/svfit/svfit/internal/app/units"
-	"github.com/svfit/svfit/internal/io/result"
+	"github.com/svfit/svfit/internal/io/config"
 )
 
 // BatchOptions adjusts Batch. It needs Inputs, unless the config names a data file.
@@ -46,7 +42,7 @@ type BatchResult struct {
 	// Warnings has each series', after its name, and then those of the whole.
 	Warnings []Warning
 
-	summary batch.Summary
+	summary *batch.Summary
 }
 
 // A BatchSeries says what became of one series. OpenFit reads the rest from Dir.
@@ -66,21 +62,6 @@ type BatchSeries struct {
 	Next []forecast.Outlook
 }
 
-// A batchRun is one call of Batch.
-type batchRun struct {
-	config  *Config
-	options BatchOptions
-	dir     string
-	// parts are those of config.
-	parts  []units.Part
-	inputs []batchInput
-	units  []batchUnit
-	notes  []string
-	shelf  batch.Shelf
-	// withdraw takes away the summary, which the first change to a series makes false.
-	withdraw func() error
-}
-
 // Batch fits many series, each as Fit would with c's settings and seed, and writes a folder
 // with the result of each and a summary of all. A file with a default column is one series,
 // and any other gives one for each column of numbers, as it does for each of data.columns.
@@ -90,78 +71,45 @@ type batchRun struct {
 // fits only the series that are new, whose data or own config have changed, or whose folders
 // are gone or could not be written. After a shard, or with PlanOnly, the result is nil. With
 // PlanOnly it is an ErrInput if no series can be read.
-func Batch(ctx context.Context, c *Config, o BatchOptions) (_ *BatchResult, err error) {
-	if err := o.check(); err != nil {
-		return nil, badInput(err)
-	}
-	if o.Levels, err = riskLevels(o.Levels); err != nil {
-		return nil, err
-	}
+func Batch(ctx context.Context, c *Config, o BatchOptions) (*BatchResult, error) {
 	if o.Load == nil {
 		o.Load = Load
 	}
-	b := &batchRun{config: c, options: o, dir: cmp.Or(o.Dir, batchFolder(c, o.Inputs))}
-	b.withdraw = sync.OnceValue(b.removeSummary)
-	if err := b.listInputs(); err != nil {
+	s, err := batch.Run(ctx, &c.settings, library(o.Registry, o.Plugins), batch.Options{
+		Inputs: o.Inputs, AllColumns: o.AllColumns, Levels: o.Levels, UpperTail: o.UpperTail, Notes: o.Notes, Request: o.request(),
+		Load: func(name string) (*config.Config, error) {
+			own, err := o.Load(name)
+			if err != nil {
+				return nil, err
+			}
+			return &own.settings, nil
+		},
+	})
+	if s == nil {
 		return nil, err
 	}
-	if err := b.plan(ctx); err != nil {
-		return nil, err
-	}
-	if faults := b.unreadable(); o.PlanOnly && len(faults) == len(b.units) {
-		return nil, badInput(fmt.Errorf("no series can be read, so there is nothing to fit:\n  %s", strings.Join(faults, "\n  ")))
-	}
-	plan := units.Plan{Kind: string(result.Batch), Units: len(b.units), Outputs: append([]string{batch.SeriesDir}, batchSummaries...), Parts: append(b.parts,
-		units.Part{Name: "--level", Value: fmt.Sprint(o.Levels)}, units.Part{Name: "--tail upper", Value: fmt.Sprint(o.UpperTail)})}
-	for _, u := range b.units {
-		plan.Keys = append(plan.Keys, u.name)
-	}
-	run, start := o.RunOptions, sync.OnceFunc(b.start)
-	run.Dir, run.Progress = b.dir, func(p Progress) {
-		if start(); o.Progress != nil {
-			o.Progress(p)
+	r := &BatchResult{Dir: s.Dir, summary: s}
+	for _, e := range s.Entries {
+		one := BatchSeries{Name: e.Name, File: e.File, Columns: e.Columns, Dir: filepath.Join(s.Dir, batch.SeriesDir, e.Name), Converged: e.Converged}
+		if e.Failure != "" {
+			one.Dir, one.Err = "", errors.New(e.Failure)
 		}
+		for _, o := range e.Outlooks {
+			one.Next = append(one.Next, o.Next)
+		}
+		for _, w := range e.Warnings {
+			r.Warnings = append(r.Warnings, Warning{Code: w.Code, Message: e.Name + ": " + batch.Printable(w.Message)})
+		}
+		r.Series = append(r.Series, one)
 	}
-	folder, err := runUnits(ctx, run, "", c.settings.Output.Report, plan, units.Work[batchRecord]{Do: b.do, Intact: b.intact})
-	if err != nil || !o.joins() {
-		return nil, err
-	}
-	start()
-	return b.join(ctx, folder)
+	r.Warnings = append(r.Warnings, s.Warnings...)
+	return r, nil
 }
 
-// batchFolder returns the default. The output.dir of a config that also serves a fit is that fit's.
-func batchFolder(c *Config, inputs []string) string {
-	file := c.settings.Data.File
-	switch dir := c.settings.Output.Dir; {
-	case dir != "" && file == "":
-		return dir
-	case dir != "":
-		return c.folder(result.Batch, WriteOptions{}).Dir
-	case len(inputs) == 1:
-		file = inputs[0]
-	case len(inputs) > 1:
-		file = ""
-	}
-	return unitsFolderName(string(result.Batch), file)
-}
+// String returns the table that svfit batch prints, without the warnings and the reasons
+// for failures. It is for people: the layout may change.
+func (r *BatchResult) String() string { return r.summary.String() }
 
-func (b *batchRun) start() {
-	notes := slices.Clone(b.notes)
-	changed := map[string][]string{}
-	for _, u := range b.units {
-		changed[u.changed] = append(changed[u.changed], u.name)
-	}
-	for _, what := range []string{"settings", "data"} {
-		if names := changed[what]; len(names) > 0 {
-			notes = append(notes, fmt.Sprintf("The %s of %d series changed since the last run, so the earlier results are replaced: %s", what, len(names), batch.Some(names)))
-		}
-	}
-	// A run names these when it ends, but jobs may wait in a queue for hours.
-	if faults := b.unreadable(); b.options.PlanOnly && len(faults) > 0 {
-		notes = append(notes, fmt.Sprintf("%d of %d series cannot be read, and will fail:\n  %s", len(faults), len(b.units), strings.Join(faults, "\n  ")))
-	}
-	if b.options.Notes != nil {
-		b.options.Notes(notes)
-	}
-}
+// MarshalJSON returns what svfit batch --json prints, and its folder's summary.json, in
+// which what is undefined is null. Later releases may add members, but change or drop none.
+func (r *BatchResult) MarshalJSON() ([]byte, error) { return r.summary.MarshalJSON() }

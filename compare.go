@@ -2,13 +2,11 @@ package svfit
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"time"
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/app/comparison"
+	"github.com/svfit/svfit/internal/app/compare"
 	"github.com/svfit/svfit/internal/io/result"
 )
 
@@ -47,8 +45,7 @@ type CompareResult struct {
 	// Dir is the folder that the options' Output asked for, or is empty without one.
 	Dir string
 
-	config  Config
-	ranking comparison.Ranking
+	comparison *compare.Comparison
 }
 
 // A CompareModel holds one model's figures, with all their constants. A figure that is
@@ -99,40 +96,41 @@ func Compare(ctx context.Context, c *Config, o CompareOptions) (*CompareResult, 
 	if err := c.checkOutput(result.Comparison, o.Output); err != nil {
 		return nil, err
 	}
-	start, r := time.Now(), &CompareResult{config: *c}
-	tasks, err := r.prepare(ctx, o)
+	comparison, err := compare.Plan(ctx, &c.settings, library(o.Registry, o.Plugins), o.Models)
 	if err != nil {
 		return nil, err
 	}
-	if o.Started != nil {
-		o.Started(r.Data)
-	}
-	done := 0
-	r.ranking, err = comparison.Run(ctx, tasks, func(model string) {
-		if done++; o.Progress != nil {
-			o.Progress(Progress{Done: done, Total: len(tasks), Model: model})
-		}
-	})
-	if err != nil {
+	data := announce(comparison.Data, o.Started)
+	if err := comparison.Run(ctx, byModel(o.Progress)); err != nil {
 		return nil, err
 	}
-	r.Warnings = r.Data.Warnings()
-	var failures []error
-	for _, e := range r.ranking {
-		r.Models = append(r.Models, CompareModel(e))
-		if e.Err != nil {
-			failures = append(failures, fmt.Errorf("%s: %w", e.Model.Name, e.Err))
-			r.Warnings = append(r.Warnings, Warning{Code: "model_failed", Message: failures[len(failures)-1].Error()})
-		}
-		for _, w := range e.Warnings {
-			r.Warnings = append(r.Warnings, Warning{Code: w.Code, Message: e.Model.Name + ": " + w.Message})
-		}
+	all := comparison.Ranking
+	r := &CompareResult{
+		Data: data, Observed: all[0].Observed(), Verdict: all.Verdict(), Reliable: all.Sound(),
+		Warnings: comparison.Warnings, Elapsed: comparison.Elapsed, comparison: comparison,
 	}
-	if len(failures) == len(tasks) {
-		return nil, fmt.Errorf("every model failed:\n%w", errors.Join(failures...))
+	for _, e := range all {
+		r.Models = append(r.Models, CompareModel{
+			Model: e.Model, Settings: e.Settings, Err: e.Err, LogMarginalLikelihood: e.Weights.LogMean, MCSE: e.Weights.LogMeanMCSE, Method: e.Method,
+			ParetoK: e.Weights.ParetoK, ESS: e.Weights.ESS, Reliable: e.Reliable, LogBayesFactor: all.LogBayesFactor(e), Probability: all.Probability(e),
+			Parameters: e.Maximum.Theta, LogLikelihood: e.Maximum.LogLikelihood, Converged: e.Maximum.Converged,
+			K: e.K(), AIC: e.AIC(), BIC: e.BIC(), Residuals: e.Residuals, Warnings: e.Warnings,
+		})
 	}
-	r.Observed, r.Verdict, r.Reliable = comparison.Observed(tasks[0].Problem.Data), r.ranking.Verdict(), r.ranking.Sound()
-	r.Elapsed = time.Since(start)
 	r.Dir, err = o.Output.deliver(ctx, r.Write)
 	return r, err
+}
+
+// String returns the tables and the verdict that svfit compare prints, without the
+// warnings. It is for people: the layout may change.
+func (r *CompareResult) String() string { return r.comparison.String() }
+
+// MarshalJSON returns what svfit compare --json prints, and its folder's summary.json, in
+// which what is undefined is null. Later releases may add members, but change or drop none.
+func (r *CompareResult) MarshalJSON() ([]byte, error) { return r.comparison.MarshalJSON() }
+
+// Write saves summary.json, models.csv and report.html as a folder, whole or not at all, and
+// returns its name.
+func (r *CompareResult) Write(ctx context.Context, o WriteOptions) (string, error) {
+	return r.comparison.Write(ctx, o.Dir, o.Force)
 }

@@ -2,17 +2,13 @@ package svfit
 
 import (
 	"context"
-	"fmt"
-	"math"
-	"slices"
+	"io"
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/guard"
-	"github.com/svfit/svfit/internal/infer/filtering"
-	"github.com/svfit/svfit/internal/infer/predictive"
-	"github.com/svfit/svfit/internal/text/align"
+	"github.com/svfit/svfit/internal/app/filter"
+	"github.com/svfit/svfit/internal/app/saved"
 )
 
 // FilterOptions adjusts Filter. The zero value is ready.
@@ -59,12 +55,7 @@ type FilterResult struct {
 	// Warnings starts with the doubts about the data.
 	Warnings []Warning
 
-	// from is nil without a fit.
-	from      *SavedFit
-	upperTail bool
-	seed      uint64
-	// source and start are sentences on the parameters and on the first date.
-	source, start string
+	filter *filter.Filter
 }
 
 // A FilterSeries sets one series, taken alone, against its one-step forecasts.
@@ -81,121 +72,41 @@ type FilterSeries struct {
 
 // Filter reads the data and filters it, with no fit. Each parameter needs a value, from
 // model.fixed or o.From. The config's file may also hold what only a fit uses.
-func Filter(ctx context.Context, c *Config, o FilterOptions) (*FilterResult, error) {
-	own := *c
-	c = &own
-	levels, err := riskLevels(o.Levels)
-	if err != nil {
-		return nil, err
-	}
-	if err := c.settings.RefuseFlags("filter", "model.priors", "sampler", "estimator", "output"); err != nil {
-		return nil, badInput(err)
-	}
-	f := &FilterResult{upperTail: o.UpperTail, seed: c.settings.Seed}
+func Filter(ctx context.Context, c *Config, o FilterOptions) (_ *FilterResult, err error) {
+	var from *saved.Fit
 	if o.From != nil {
-		if f.from, err = o.From.saved(); err != nil {
+		if from, err = startFrom(o.From); err != nil {
 			return nil, err
 		}
 	}
-	data, err := f.prepare(ctx, c, o)
+	f, err := filter.Plan(ctx, &c.settings, library(o.Registry, o.Plugins), from, o.Levels, o.UpperTail)
 	if err != nil {
 		return nil, err
 	}
-	if o.Started != nil {
-		o.Started(f.Data)
-	}
-	pass, err := filtering.Run(ctx, f.Model, f.Parameters, data, filtering.Options{
-		Method: f.Method, Particles: c.settings.Filter.Particles, Seed: f.seed, Summaries: true, Next: true, MonteCarloError: true,
-	})
-	if err != nil {
-		return nil, namePlugins(err, o.Plugins.record(o.Plugins.OfModel(f.Model.Name)))
-	}
-	f.take(pass, levels)
-	f.describeStart(f.from)
-	if err := f.doubt(c, o, pass, levels); err != nil {
+	data := announce(f.Data, o.Started)
+	if err := f.Run(ctx); err != nil {
 		return nil, err
 	}
-	return f, nil
+	r := &FilterResult{
+		Model: f.Model, Parameters: f.Parameters, Method: f.Method, Particles: f.Particles, Data: data, FittedRows: f.FittedRows,
+		LogLikelihood: f.LogLikelihood, LogLikelihoodMCSE: f.MonteCarloError, Increments: f.Increments,
+		States: f.States, Outputs: f.Outputs, Warnings: f.Warnings, filter: f,
+	}
+	for j, next := range f.Outlooks {
+		r.Series = append(r.Series, FilterSeries{f.Uniform[j], f.Normal[j], f.Checks[j], next})
+	}
+	return r, nil
 }
 
-func (f *FilterResult) take(p *filtering.Pass, levels []float64) {
-	f.Particles, f.States, f.Outputs = p.Particles, p.States, p.Outputs
-	f.LogLikelihood, f.LogLikelihoodMCSE, f.Increments = p.LogLikelihood, p.MonteCarloError, p.Increments
-	tail := predictive.Lower
-	if f.upperTail {
-		tail = predictive.Upper
-	}
-	figure := func(x float64) forecast.Figure {
-		if p.Particles > 0 {
-			return forecast.Figure{Value: x, MCSE: math.NaN()}
-		}
-		return forecast.Figure{Value: x}
-	}
-	for j, law := range p.Next {
-		removed := f.Data.source(j).Mean
-		next := forecast.Outlook{Mean: figure(law.Mean() + removed), Variance: figure(law.Variance())}
-		for _, level := range levels {
-			valueAtRisk, shortfall := law.Risk(level, tail, removed)
-			next.Risks = append(next.Risks, forecast.Risk{Level: level, VaR: figure(valueAtRisk), ES: figure(shortfall)})
-		}
-		f.Series = append(f.Series, FilterSeries{p.Uniform[j], p.Normal[j], diagnostics.CheckResiduals(p.Normal[j]), next})
-	}
-	// A short series is no harder to filter.
-	f.Warnings = slices.DeleteFunc(f.Data.Warnings(), func(w Warning) bool { return w.Code == "short_series" })
-}
+// String returns the tables that svfit filter prints, without the warnings. It is for
+// people: the layout may change.
+func (f *FilterResult) String() string { return f.filter.String() }
 
-// doubt adds the warnings about the parameters, the settings and the filter.
-func (f *FilterResult) doubt(c *Config, o FilterOptions, p *filtering.Pass, levels []float64) (err error) {
-	defer guard.Recover(&err, "the review of model "+f.Model.Name)
-	warn := func(code, format string, args ...any) {
-		f.Warnings = append(f.Warnings, warningf(code, format, args...))
-	}
-	if f.from != nil {
-		f.Warnings = append(f.Warnings, f.from.doubts(o.Plugins)...)
-	}
-	others := p.Warnings
-	if f.Model.Review != nil {
-		others = append(others, f.Model.Review(f.Parameters)...)
-	}
-	f.Warnings = append(f.Warnings, others...)
-	if c.settings.Filter.Particles > 0 && f.Particles == 0 {
-		warn("unused_setting", "filter.particles has no effect, since the %s filter is exact: remove it, or name a particle filter in filter.name", f.Method)
-	}
-	if held := supplied(f.Model); held != "" {
-		warn("covariates_held", "the next date's figures hold %s at the last row's values, since the data have no later ones", held)
-	}
-	f.Warnings = append(f.Warnings, lowLevel(levels)...)
-	return nil
-}
+// MarshalJSON returns what svfit filter --json prints, in which what is undefined is
+// null. Later releases may add members, but change or drop none.
+func (f *FilterResult) MarshalJSON() ([]byte, error) { return f.filter.MarshalJSON() }
 
-// describeStart says how the filter began, and with a saved result, whether that is as
-// the fit did.
-func (f *FilterResult) describeStart(from *SavedFit) {
-	origin := "the model's own law of the first state"
-	if f.Model.Recursion != nil {
-		origin = "the model's presample values"
-		if from != nil {
-			origin = "the fit's presample values"
-		}
-	}
-	f.start = "The filter started from " + origin + "."
-	if from == nil {
-		return
-	}
-	n, fitted, noun := f.Data.Len(), from.stored.N, f.Data.set.Noun()
-	switch shared := from.sharedRows(f.Data); {
-	case shared == min(n, fitted):
-		f.FittedRows = shared
-		f.start = fmt.Sprintf("The data start as the fit's did: %s of its %d, and %d new.", align.Count(shared, noun), fitted, n-shared)
-	case shared > 0:
-		f.FittedRows = shared
-		f.start += fmt.Sprintf(" The data agree with the fit's for %s only.", align.Count(shared, noun))
-		f.Warnings = append(f.Warnings, warningf("data_revised",
-			"the data start as the fit's did, but differ at %s %d of its %d: if they were revised, consider fitting again", noun, shared+1, fitted))
-	default:
-		f.start = "The data do not start with the fitted rows, so the filter started afresh, from " + origin + "."
-		f.Warnings = append(f.Warnings, Warning{Code: "fresh_start", Message: "the data do not start with the fitted rows, so the filter started afresh, from " + origin +
-			", and its first dates owe nothing to the " + noun + "s before them: to carry on from the fit, give its rows too"})
-	}
-	f.Warnings = append(f.Warnings, from.mismatches(f.Data)...)
-}
+// WriteCSV writes a row for each date: the series with their means added back, the states
+// and outputs as in a result's states.csv, the date's log likelihood, and each series'
+// residuals, as pit (Uniform) and residual.
+func (f *FilterResult) WriteCSV(w io.Writer) error { return f.filter.WriteCSV(w) }

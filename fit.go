@@ -2,14 +2,14 @@ package svfit
 
 import (
 	"context"
-	"slices"
+	"math"
 	"time"
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/guard"
-	"github.com/svfit/svfit/internal/io/config"
+	"github.com/svfit/svfit/internal/app/fit"
 	"github.com/svfit/svfit/internal/io/result"
+	"github.com/svfit/svfit/internal/text/ordered"
 )
 
 // FitOptions adjusts Fit. The zero value is ready.
@@ -67,89 +67,103 @@ type FitResult struct {
 	// Dir is the folder that the options' Output asked for, or is empty without one.
 	Dir string
 
-	job
-	// record is the text of the folder's config.
-	record []byte
-	// normal holds the residuals that were checked, which the report draws.
-	normal [][]float64
-	// plugins are those that gave the model and the method.
-	plugins []config.Plugin
+	fit *fit.Fit
+}
+
+// An Estimate describes a parameter, or a state on the last date. A figure that
+// is undefined is NaN, as the diagnostics of a fixed parameter are. After an
+// estimator, a parameter's Mean and Q50 are the estimate, SD is its standard error,
+// and Q05 and Q95 are those of framework.Estimates.Quantile.
+type Estimate struct {
+	Name string
+	// Fixed marks a parameter that was held at Mean.
+	Fixed bool
+	diagnostics.Summary
+}
+
+// An Interval gives the posterior median and 90% interval of a function of the
+// parameters or of the state. These may have no mean: a half-life has none.
+// After an estimator, a function of the parameters has its value at the estimate in
+// Q50, and SD in place of an interval. A figure that is undefined is NaN.
+type Interval struct {
+	Name          string
+	Q05, Q50, Q95 float64
+	// SD is a standard error by the delta method.
+	SD float64
+	// Undefined is the share of the posterior at which the function has no value.
+	// The quantiles are those of the rest.
+	Undefined float64
+	// Volatility marks a standard deviation for one period, in the units of the
+	// returns, which FitResult.Annualised can convert.
+	Volatility bool
 }
 
 // Fit reads the data, runs the sampler or estimator and summarises what it found.
 // A run that does not converge is a FitResult and not an error.
 func Fit(ctx context.Context, c *Config, o FitOptions) (*FitResult, error) {
-	return fitData(ctx, c, o, readData)
-}
-
-// fitData is Fit with another source of the data.
-func fitData(ctx context.Context, c *Config, o FitOptions, read func(context.Context, *Config, framework.Model) (*Data, error)) (*FitResult, error) {
 	if err := c.checkOutput(result.Fit, o.Output); err != nil {
 		return nil, err
 	}
-	start := time.Now()
-	registry, err := c.registry(o.Registry, o.Plugins)
+	f, err := fit.Plan(ctx, &c.settings, library(o.Registry, o.Plugins), nil)
 	if err != nil {
 		return nil, err
 	}
-	j, err := newJob(c, registry)
-	if err != nil {
-		return nil, err
-	}
-	r := &FitResult{Method: j.method().name, job: j}
-	r.plugins = o.Plugins.record(o.Plugins.OfModel(j.problem.Model.Name), o.Plugins.giving(j.method()))
-	if r.Data, err = read(ctx, c, j.problem.Model); err != nil {
-		return nil, err
-	}
-	if err := r.take(r.Data); err != nil {
-		return nil, err
-	}
-	r.Model, r.Warnings = r.problem.Model, r.Data.Warnings()
-	if r.record, err = r.recordConfig(); err != nil {
-		return nil, badInput(err)
-	}
-
-	if o.Started != nil {
-		o.Started(r.Data)
-	}
+	data := announce(f.Data, o.Started)
 	if o.Progress != nil {
-		r.options.Progress = func(p framework.Progress) { o.Progress(Progress{Done: p.Done, Total: p.Total, Warmup: p.Warmup}) }
+		f.Options.Progress = func(p framework.Progress) { o.Progress(Progress{Done: p.Done, Total: p.Total, Warmup: p.Warmup}) }
 	}
-	run := r.sample
-	if r.estimator != nil {
-		run = r.estimate
+	if err := f.Run(ctx); err != nil {
+		return nil, err
 	}
-	for _, step := range []func(context.Context) error{run, r.review, r.describeStates, r.checkResiduals} {
-		if err := step(ctx); err != nil {
-			return nil, err
-		}
-	}
-	r.Elapsed = time.Since(start)
+	r := newFitResult(f, data)
 	r.Dir, err = o.Output.deliver(ctx, r.Write)
 	return r, err
 }
 
-// review adds what the model has to say about the centre.
-func (r *FitResult) review(context.Context) (err error) {
-	defer guard.Recover(&err, "the review of model "+r.Model.Name)
-	var warnings []Warning
-	if theta, outside := r.centre(); outside == nil && r.Model.Review != nil {
-		warnings = r.Model.Review(theta)
+func newFitResult(f *fit.Fit, data *Data) *FitResult {
+	r := &FitResult{
+		Model: f.Problem.Model, Method: f.Method().Name, Data: data, States: f.States, Outputs: f.Outputs, Residuals: f.Residuals,
+		Converged: f.Converged, Warnings: f.Warnings, Posterior: f.Posterior, Estimates: f.Estimates, Elapsed: f.Elapsed, fit: f,
 	}
-	for _, w := range warnings {
-		if r.Posterior != nil {
-			w.Message = "at the posterior medians, " + w.Message
-		}
-		r.warn(w)
+	form, _ := r.Model.StateSpace()
+	for i, s := range f.Settings {
+		r.Parameters = append(r.Parameters, Estimate{s.Parameter.Name, s.Fixed, f.Parameters[i]})
 	}
-	return nil
+	for j, s := range f.LastStates {
+		r.LastStates = append(r.LastStates, Estimate{form.States[j], false, s})
+	}
+	for i, x := range f.Derived {
+		r.Derived = append(r.Derived, Interval{r.Model.Derived[i].Name, x.Q05, x.Q50, x.Q95, x.SD, x.Undefined, r.Model.Derived[i].Volatility})
+	}
+	for j, x := range f.LastOutputs {
+		r.LastOutputs = append(r.LastOutputs, Interval{form.Outputs[j].Name, x.Q05, x.Q50, x.Q95, x.SD, x.Undefined, form.Outputs[j].Volatility})
+	}
+	return r
 }
 
-// warn adds those warnings that the result does not have yet.
-func (r *FitResult) warn(warnings ...Warning) {
-	for _, w := range warnings {
-		if !slices.Contains(r.Warnings, w) {
-			r.Warnings = append(r.Warnings, w)
-		}
+// Annualised returns a volatility over a year, by multiplying it by the square
+// root of data.periods_per_year. Any other interval is returned as it is.
+func (r *FitResult) Annualised(i Interval) Interval {
+	if !i.Volatility {
+		return i
 	}
+	scale := math.Sqrt(r.Data.read.PeriodsPerYear)
+	return Interval{Name: i.Name, Q05: scale * i.Q05, Q50: scale * i.Q50, Q95: scale * i.Q95, SD: scale * i.SD, Undefined: i.Undefined}
+}
+
+// String returns the tables and the verdict that svfit fit prints, without the
+// warnings. It is for people: the layout may change.
+func (r *FitResult) String() string { return r.fit.String() }
+
+// MarshalJSON returns the content of a result's summary.json, in which what is
+// undefined is null. Later releases may add members, but change or drop none.
+// The file docs/summary.schema.json describes each.
+func (r *FitResult) MarshalJSON() ([]byte, error) { return ordered.Indented(r.fit.Summary()) }
+
+// Write saves the result as a folder, and returns the folder's name. The folder
+// appears whole or not at all, and depends on no file outside it but the plugins
+// that the fit used. Those must still be open, or the report leaves out the
+// sections that need a plugin's model.
+func (r *FitResult) Write(ctx context.Context, o WriteOptions) (string, error) {
+	return r.fit.Write(ctx, o.Dir, o.Force)
 }

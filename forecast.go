@@ -3,12 +3,10 @@ package svfit
 import (
 	"context"
 	"io"
-	"slices"
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/app/present"
-	"github.com/svfit/svfit/internal/io/series"
+	"github.com/svfit/svfit/internal/app/outlook"
 )
 
 // ForecastOptions adjusts Forecast. Only From is required.
@@ -45,37 +43,24 @@ type ForecastResult struct {
 	Converged bool
 	Warnings  []Warning
 
-	view present.Forecast
+	view *outlook.Forecast
 }
 
 // Forecast gives the volatility, VaR and ES of each step after a fit's last date, and of
 // their sum. Of the config it uses the seed, data.periods_per_year and the plugins.
 func Forecast(ctx context.Context, c *Config, o ForecastOptions) (*ForecastResult, error) {
-	levels, err := riskLevels(o.Levels)
+	from, err := startFrom(o.From)
 	if err != nil {
 		return nil, err
 	}
-	from, err := c.depart("forecast", o.From, o.Registry, o.Plugins)
+	f, err := outlook.Run(ctx, &c.settings, library(o.Registry, o.Plugins), from,
+		forecast.Options{Horizon: o.Horizon, Levels: o.Levels, UpperTail: o.UpperTail, Weights: o.Weights, Paths: o.Paths})
 	if err != nil {
 		return nil, err
 	}
-	origin := from.origin
-	options := forecast.Options{Horizon: o.Horizon, Levels: levels, UpperTail: o.UpperTail, Weights: slices.Clone(o.Weights), Paths: o.Paths, Seed: c.settings.Seed}
-	if err := options.Check(origin.Model); err != nil {
-		return nil, badInput(err)
-	}
-	ahead, err := forecast.Run(ctx, origin, options)
-	if err != nil {
-		return nil, from.failure(err)
-	}
-	v := present.Forecast{Options: options, Steps: ahead.Steps, Total: ahead.Total, Paths: ahead.Paths, Draws: ahead.Draws}
-	if v.Source, err = from.reviewed(c, append(ahead.Warnings, lowLevel(levels)...)); err != nil {
-		return nil, err
-	}
-	v.Dates, v.Calendar = series.Following(v.Stored.Dates, len(v.Steps))
 	return &ForecastResult{
-		Model: v.Model, Origin: v.LastDate(), Dates: v.Dates, Steps: v.Steps, Total: v.Total, Paths: v.Paths, Draws: v.Draws,
-		PeriodsPerYear: v.Periods.PeriodsPerYear, Converged: v.Stored.Converged, Warnings: v.Warnings, view: v,
+		Model: f.From.Origin.Model, Origin: f.From.LastDate(), Dates: f.Dates, Steps: f.Steps, Total: f.Total, Paths: f.Paths, Draws: f.Draws,
+		PeriodsPerYear: f.From.Periods.PeriodsPerYear, Converged: from.Converged, Warnings: f.From.Warnings, view: f,
 	}, nil
 }
 

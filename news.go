@@ -5,7 +5,7 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/app/present"
+	"github.com/svfit/svfit/internal/app/news"
 )
 
 // NewsOptions adjusts News. Only From is required.
@@ -24,27 +24,21 @@ type NewsResult struct {
 	Curves   *forecast.News
 	Warnings []Warning
 
-	view present.News
+	view *news.News
 }
 
 // News gives a fit's news impact curve, as forecast.NewsImpact does. Of the config it uses
 // the plugins. A model that it cannot serve is an ErrInput.
 func News(ctx context.Context, c *Config, o NewsOptions) (*NewsResult, error) {
-	from, err := c.depart("news", o.From, o.Registry, o.Plugins)
+	from, err := startFrom(o.From)
 	if err != nil {
 		return nil, err
 	}
-	origin := from.origin
-	options := forecast.NewsOptions{Returns: o.Returns}
-	if err := options.Check(origin); err != nil {
-		return nil, badInput(err)
-	}
-	curves, err := forecast.NewsImpact(ctx, origin, options)
+	n, err := news.Run(ctx, &c.settings, library(o.Registry, o.Plugins), from, forecast.NewsOptions{Returns: o.Returns})
 	if err != nil {
-		return nil, from.failure(err)
+		return nil, err
 	}
-	v := present.News{Source: from.source(c), Curves: curves}
-	return &NewsResult{Curves: curves, Warnings: v.Warnings, view: v}, nil
+	return &NewsResult{Curves: n.Curves, Warnings: n.From.Warnings, view: n}, nil
 }
 
 // MarshalJSON returns what svfit news --json prints. Later releases may add members, but

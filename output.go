@@ -1,13 +1,11 @@
 package svfit
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"path/filepath"
-	"slices"
-	"strings"
 
+	"github.com/svfit/svfit/internal/app/units"
+	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/internal/io/result"
 )
 
@@ -27,21 +25,19 @@ type WriteOptions struct {
 	Force bool
 }
 
-var errStandardOutput = errors.New("the output is a folder and cannot go to standard output: give --out a name, and add --json to print the summary")
-
 // checkOutput finds why the folder could not be written. With nil there is none.
 func (c *Config) checkOutput(kind result.Kind, o *WriteOptions) error {
 	switch {
 	case o == nil:
 		return nil
 	case o.Dir == "-":
-		return badInput(errStandardOutput)
+		return config.BadInput(result.ErrStandardOutput)
 	}
-	err := c.folder(kind, *o).Check()
+	err := result.Place(&c.settings, kind, o.Dir, o.Force).Check()
 	if err != nil && o.Dir == "" && c.settings.Output.Dir != "" {
-		return c.errorf("output.dir", "%w", err)
+		return c.settings.Errorf("output.dir", "%w", err)
 	}
-	return badInput(err)
+	return config.BadInput(err)
 }
 
 // deliver writes to a place that was in order before the run, unless o is nil. If another run
@@ -57,16 +53,36 @@ func (o *WriteOptions) deliver(ctx context.Context, write func(context.Context, 
 	return dir, err
 }
 
-// folder applies the defaults of WriteOptions.Dir.
-func (c *Config) folder(kind result.Kind, o WriteOptions) result.Folder {
-	words, dir := result.Words(c.settings.Data.File), c.settings.Output.Dir
-	if c.settings.Data.File == standardInput {
-		words = []string{"stdin"}
-	}
-	if kind == result.Fit {
-		words = append(words, strings.ToLower(c.settings.Model.Name))
-	} else if words = slices.Insert(words, 0, string(kind)); dir != "" {
-		dir = filepath.Clean(dir) + "-" + string(kind)
-	}
-	return result.Folder{Dir: cmp.Or(o.Dir, dir), Stem: strings.Join(slices.Insert(words, 0, "svfit"), "-"), Force: o.Force, Kind: kind}
+// RunOptions says how the many independent fits of a study or a batch, its units, are run.
+// Each finished unit is kept in the folder, so a call that is repeated after any interruption
+// goes on where it stopped. None of these options changes a number. The zero value does all
+// of the units, on all cores.
+type RunOptions struct {
+	// Dir is the folder. The default is in the working directory, is named after the
+	// command and its input, and is the same every time.
+	Dir string
+	// Force clears a folder of the same command that was begun with another config, data,
+	// plugin or build, which is otherwise an ErrInput. If none has changed, the run resumes.
+	Force bool
+	// Shard, from 1 to Shards, is the share of the units to do. Nothing is joined.
+	Shard, Shards int
+	// Merge joins the finished units and does none. It is an error if any is missing.
+	Merge bool
+	// PlanOnly checks the input and prepares the folder for shards, but does no unit.
+	PlanOnly bool
+	// Workers is the most units in hand at once, to which memory is proportional. It
+	// defaults to runtime.GOMAXPROCS.
+	Workers int
+	// Progress, if set, counts the units, which are those of the shard if there is one. It is
+	// called once the folder is ready and after each unit.
+	Progress func(Progress)
+}
+
+func (o RunOptions) request() units.Request {
+	return units.Request{Dir: o.Dir, Force: o.Force, Merge: o.Merge, PlanOnly: o.PlanOnly, Options: units.Options{
+		Shard: units.Shard{Index: o.Shard, Count: o.Shards}, Workers: o.Workers,
+		Progress: func(p units.Progress) {
+			Progress{Done: p.Done, Total: p.Total, Dir: p.Dir, Kept: p.Kept, Left: p.Left}.tell(o.Progress)
+		},
+	}}
 }

@@ -1,15 +1,11 @@
 package svfit
 
 import (
-	"cmp"
 	"context"
-	"fmt"
 	"time"
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/app/study"
-	"github.com/svfit/svfit/internal/app/units"
-	"github.com/svfit/svfit/internal/io/result"
 )
 
 // StudyOptions adjusts Study. The zero value is ready.
@@ -31,8 +27,7 @@ type StudyResult struct {
 	Calibration *StudyCalibration
 	Warnings    []Warning
 
-	plan    *studyPlan
-	summary *study.Summary
+	study *study.Study
 }
 
 // A StudyMethod describes one method's fits. MarshalJSON of the StudyResult has more.
@@ -60,10 +55,15 @@ type StudyQuantity struct {
 	Coverage float64
 }
 
-const (
-	studySummaryFile = "summary.csv"
-	estimatesFile    = "estimates.csv"
-)
+// A StudyCalibration is the verdict of simulation-based calibration on all of a study's samplers.
+// MarshalJSON of the StudyResult has each histogram and test.
+type StudyCalibration struct {
+	// Passed is set if the ranks of the truth look uniform, by a rule that fails correct
+	// samplers in at most 1% of studies, and if at most 1% of each sampler's fits failed.
+	Passed bool
+	// Faults otherwise has a sentence for each reason.
+	Faults []string
+}
 
 // Study simulates series from c's model, fits each by every method of study.methods,
 // and writes the statistics into the folder, which also keeps each finished fit. All but the
@@ -71,65 +71,15 @@ const (
 //
 // After a shard, or with PlanOnly, there is no result, and Study returns nil and no error.
 func Study(ctx context.Context, c *Config, o StudyOptions) (*StudyResult, error) {
-	registry, err := c.registry(o.Registry, o.Plugins)
-	if err != nil {
+	s, err := study.Run(ctx, &c.settings, library(o.Registry, o.Plugins), o.request())
+	if s == nil {
 		return nil, err
 	}
-	p, err := newStudyPlan(c, registry, o.Plugins)
-	if err != nil {
-		return nil, err
+	r := &StudyResult{Dir: s.Dir, Warnings: s.Warnings, study: s}
+	if v := s.Calibration; v != nil {
+		r.Calibration = &StudyCalibration{Passed: v.Passed, Faults: v.Faults()}
 	}
-	warnings, err := p.planCalibration(ctx, registry)
-	if err != nil {
-		return nil, err
-	}
-	record, err := p.recordConfig()
-	if err != nil {
-		return nil, badInput(err)
-	}
-	parts, err := settingParts(record, "plugin", "plugin_timeout", "output")
-	if err != nil {
-		return nil, err
-	}
-	plan := units.Plan{
-		Kind: string(result.Study), Units: p.design.Units(), Parts: append(parts, pluginParts(p.plugins)...),
-		Outputs: []string{result.ConfigFile, result.SummaryFile, result.ReportFile, studySummaryFile, estimatesFile},
-	}
-	o.Dir = cmp.Or(o.Dir, c.settings.Output.Dir)
-	folder, err := runUnits(ctx, o.RunOptions, c.settings.File(), c.settings.Output.Report, plan, units.Work[study.Record]{Do: p.do})
-	if err != nil || !o.joins() {
-		return nil, err
-	}
-	r := &StudyResult{Dir: folder.Dir, Warnings: warnings, plan: p, summary: study.NewSummary(p.design)}
-	if err := r.join(ctx, folder); err != nil {
-		return nil, err
-	}
-	if err := r.publish(ctx, folder, record); err != nil {
-		return nil, fmt.Errorf("cannot write the study: %w", err)
-	}
-	return r, nil
-}
-
-// recordConfig returns a config that repeats the study.
-func (p *studyPlan) recordConfig() ([]byte, error) {
-	s := p.config.settings
-	s.Plugins = p.plugins
-	text, err := s.EncodeStudy(".")
-	return append([]byte("# `svfit study` on this file gives the same numbers.\n"), text...), err
-}
-
-// join computes the statistics of the folder's records.
-func (r *StudyResult) join(ctx context.Context, folder *units.Folder) error {
-	err := units.Each(ctx, folder, func(_ int, record study.Record) error {
-		r.summary.Add(record)
-		return nil
-	})
-	if err != nil {
-		return err
-	}
-	r.summary.Finish()
-	r.takeCalibration()
-	for _, m := range r.summary.Methods {
+	for _, m := range s.Methods {
 		one := StudyMethod{
 			Label: m.Label, Replications: m.Replications, Failed: m.Failed, NotConverged: m.NotConverged,
 			Elapsed: time.Duration(m.Seconds * float64(time.Second)),
@@ -138,19 +88,14 @@ func (r *StudyResult) join(ctx context.Context, folder *units.Folder) error {
 			one.Quantities = append(one.Quantities, StudyQuantity{q.Name, q.Truth, q.Mean.Value, q.SD.Value, q.Bias.Value, q.RMSE.Value, q.Coverage.Value})
 		}
 		r.Methods = append(r.Methods, one)
-		if m.Failed > 0 {
-			r.Warnings = append(r.Warnings, warningf("failed_fits", "%s gave no estimate on %d of %d series, which its statistics leave out: %s has each reason",
-				m.Label, m.Failed, m.Replications, estimatesFile))
-		}
-		// Ranks need fewer effective draws than a fit does, and have a warning of their own.
-		if m.NotConverged > 0 && m.Ranked == nil {
-			cure := "the warnings in " + estimatesFile + " say why"
-			if m.Sampler {
-				cure = "more draws would lessen their noise"
-			}
-			r.Warnings = append(r.Warnings, warningf("not_converged", "%s did not converge on %d of %d series, which its statistics include: %s",
-				m.Label, m.NotConverged, m.Replications, cure))
-		}
 	}
-	return nil
+	return r, nil
 }
+
+// String returns the tables that svfit study prints, without the warnings. It is for
+// people: the layout may change.
+func (r *StudyResult) String() string { return r.study.String() }
+
+// MarshalJSON returns what svfit study --json prints, and its folder's summary.json, in
+// which what is undefined is null. Later releases may add members, but change or drop none.
+func (r *StudyResult) MarshalJSON() ([]byte, error) { return r.study.MarshalJSON() }

@@ -40,17 +40,54 @@
 // from those.
 package svfit
 
-import "runtime/debug"
+import (
+	"time"
+
+	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/io/config"
+	"github.com/svfit/svfit/internal/io/result"
+)
 
 // Version returns the version of this module in the running program, or
 // "(devel)" if the build recorded none.
-func Version() string {
-	if info, ok := debug.ReadBuildInfo(); ok {
-		for _, module := range append(info.Deps, &info.Main) {
-			if module.Path == "github.com/svfit/svfit" && module.Version != "" {
-				return module.Version
-			}
-		}
+func Version() string { return result.Version() }
+
+// ErrInput marks, for errors.Is, every fault in a config, in the data or in where
+// the output is to go. Such an error comes before any method runs, and says what to
+// change. Any other error is a failure while running, or the context's.
+var ErrInput = config.ErrInput
+
+// A Warning is a doubt about the data or a result that does not stop the work. Its Code, such
+// as "low_ess", will not change. The wording of its Message may.
+type Warning = framework.Warning
+
+// Progress says how far a run is. The Progress function in a set of options is called with
+// it from time to time, perhaps on another goroutine. Calls never overlap, and the work
+// waits for them.
+type Progress struct {
+	// Done of the Total are finished. The options say what they count.
+	Done, Total int
+	// Warmup is set while a sampler of Fit is warming up.
+	Warmup bool
+	// Model is the one that Compare has just finished, or that Backtest has in hand.
+	Model string
+
+	// Dir is the folder of a Study or a Batch, and Kept counts those of Done that it held
+	// before this run.
+	Dir  string
+	Kept int
+	// Left is their time to go at this run's pace, or 0 while that is unknown.
+	Left time.Duration
+}
+
+// tell passes progress on to a function that may be nil.
+func (p Progress) tell(to func(Progress)) {
+	if to != nil {
+		to(p)
 	}
-	return "(devel)"
+}
+
+// byModel is the progress of a command that takes several models.
+func byModel(to func(Progress)) func(done, total int, model string) {
+	return func(done, total int, model string) { Progress{Done: done, Total: total, Model: model}.tell(to) }
 }

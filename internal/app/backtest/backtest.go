@@ -1,5 +1,6 @@
-// Package backtest forecasts each of a series' last days from the days before it alone.
-// It refits a model on a schedule, and filters between the refits.
+// Package backtest is svfit backtest. Run forecasts each of a series' last days from the days
+// before it alone: it refits a model on a schedule, and filters between the refits. A Card, from
+// Plan, does so for each model, and then judges and presents the forecasts.
 package backtest
 
 import (
@@ -8,6 +9,7 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/infer/verdict"
 	"github.com/svfit/svfit/internal/io/series"
 	"github.com/svfit/svfit/internal/num/numeric"
 )
@@ -104,7 +106,7 @@ type Refit struct {
 	Parameters []string
 	Estimates  []float64
 	// Warnings are an estimator's.
-	Warnings []framework.Warning
+	Warnings verdict.Warnings
 	// Failure is empty, or says why the fit could not be used, on all of its days or some.
 	// StandIn is the index of the first refit to serve one of those, or −1 if none did.
 	Failure string

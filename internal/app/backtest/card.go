@@ -1,19 +1,20 @@
-// Package scorecard judges the forecasts of a backtest, and presents them: as text, JSON,
-// tables and a page.
-package scorecard
+package backtest
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/svfit/svfit/diagnostics"
-	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/app/backtest"
+	"github.com/svfit/svfit/internal/app/job"
 	"github.com/svfit/svfit/internal/infer/predictive"
+	"github.com/svfit/svfit/internal/infer/verdict"
+	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/internal/text/align"
 )
 
@@ -22,26 +23,46 @@ var percent = predictive.Percent
 // A Card is a backtest of one or more models on the same days.
 type Card struct {
 	// Options has what the models share: the data, the days, the levels and the position.
-	Options backtest.Options
+	Options Options
+	Data    *job.Data
 	Models  []Model
 	// Warnings starts with those of the data.
-	Warnings []framework.Warning
-	// Config is the text of the config that repeats it.
-	Config  []byte
-	Version string
-	Seconds float64
+	Warnings verdict.Warnings
+	Elapsed  time.Duration
+
+	config config.Config
+	// record is the text of the config that repeats it.
+	record  []byte
+	started time.Time
 }
 
-// A Model is one model's forecasts. Judge fills in Checks, which follows the levels.
+// A Model is one model's forecasts, and their Checks at each level.
 type Model struct {
 	Name, Method string
-	*backtest.Result
+	*Result
 	Checks []diagnostics.RiskCheck
+
+	options Options
+	plugins job.Used
 }
 
-// Judge keeps the days that every model has forecast, tests the forecasts, and adds the
+// Run makes each model's forecasts, and judges them. It counts the days of all models to progress.
+func (c *Card) Run(ctx context.Context, progress func(done, total int, model string)) (err error) {
+	for i := range c.Models {
+		m := &c.Models[i]
+		m.options.Progress = func(done, total int) { progress(i*total+done, len(c.Models)*total, m.Name) }
+		if m.Result, err = Run(ctx, m.options); err != nil {
+			return m.plugins.Blame(err)
+		}
+	}
+	err = c.judge()
+	c.Elapsed = time.Since(c.started)
+	return err
+}
+
+// judge keeps the days that every model has forecast, tests the forecasts, and adds the
 // warnings. It fails if no such day has a return.
-func (c *Card) Judge() error {
+func (c *Card) judge() error {
 	forecasts := map[int]int{}
 	for _, m := range c.Models {
 		for _, d := range m.Days {
@@ -60,12 +81,12 @@ func (c *Card) Judge() error {
 		return errors.New("no day has a forecast from every model, as too many refits failed: backtest each model alone to see why")
 	}
 	if lost != nil {
-		c.warn("days_left_out", "the tests leave out %s from %s to %s, for which no refit so far had a usable forecast, and so may flatter the model: "+
+		c.Warnings.Add("days_left_out", "the tests leave out %s from %s to %s, for which no refit so far had a usable forecast, and so may flatter the model: "+
 			"see refits.csv, and try a longer window, a smaller --last or another model", align.Count(len(lost), "day"), c.date(lost[0]), c.date(lost[len(lost)-1]))
 	}
 	for i := range c.Models {
 		m := &c.Models[i]
-		m.Days = slices.DeleteFunc(m.Days, func(d backtest.Day) bool { return unshared(d.Row) })
+		m.Days = slices.DeleteFunc(m.Days, func(d Day) bool { return unshared(d.Row) })
 		for t := range m.Days {
 			if d := &m.Days[t]; c.missing(d.Row) {
 				d.Return, d.PIT, d.LogDensity, d.Skipped = math.NaN(), math.NaN(), math.NaN(), false
@@ -84,7 +105,7 @@ func (c *Card) Judge() error {
 		return fmt.Errorf("none of the last %s has a return to test against: raise --last, or check data.zeros", align.Count(shared, "day"))
 	}
 	if level := c.Options.Levels[len(c.Options.Levels)-1]; float64(c.observed())*(1-level) < 1 {
-		c.warn("few_days", "less than one hit is expected at %s%% in %s, so the tests can tell little: raise --last, or lower --level", percent(level), align.Count(c.observed(), "day"))
+		c.Warnings.Add("few_days", "less than one hit is expected at %s%% in %s, so the tests can tell little: raise --last, or lower --level", percent(level), align.Count(c.observed(), "day"))
 	}
 	return nil
 }
@@ -103,18 +124,14 @@ func (c *Card) missing(row int) bool {
 func (c *Card) doubt(m Model) {
 	failed, unconverged := m.Troubles()
 	if failed > 0 {
-		c.warn("failed_refits", "%d of the %s of %s failed on some or all of their days, and the last good one, if any, stood in: refits.csv has the reasons", failed, align.Count(len(m.Refits), "refit"), m.Name)
+		c.Warnings.Add("failed_refits", "%d of the %s of %s failed on some or all of their days, and the last good one, if any, stood in: refits.csv has the reasons", failed, align.Count(len(m.Refits), "refit"), m.Name)
 	}
 	if unconverged > 0 {
-		c.warn("not_converged_refits", "%d of the %s of %s did not converge, and were used as they were: see refits.csv, and try more draws, a longer window or another method", unconverged, align.Count(len(m.Refits), "refit"), m.Name)
+		c.Warnings.Add("not_converged_refits", "%d of the %s of %s did not converge, and were used as they were: see refits.csv, and try more draws, a longer window or another method", unconverged, align.Count(len(m.Refits), "refit"), m.Name)
 	}
-	if t := slices.IndexFunc(m.Days, func(d backtest.Day) bool { return d.Skipped }); t >= 0 {
-		c.warn("impossible_return", "model %s gave no density to the return of %s, so it has no log score: check that return, or try heavier tails", m.Name, c.date(m.Days[t].Row))
+	if t := slices.IndexFunc(m.Days, func(d Day) bool { return d.Skipped }); t >= 0 {
+		c.Warnings.Add("impossible_return", "model %s gave no density to the return of %s, so it has no log score: check that return, or try heavier tails", m.Name, c.date(m.Days[t].Row))
 	}
-}
-
-func (c *Card) warn(code, format string, args ...any) {
-	c.Warnings = append(c.Warnings, framework.Warning{Code: code, Message: fmt.Sprintf(format, args...)})
 }
 
 // Troubles counts the refits that failed, and those that were used without having converged.
@@ -130,7 +147,7 @@ func (m Model) Troubles() (failed, unconverged int) {
 }
 
 // riskDay turns a return into the position's loss, at the l-th level.
-func (c *Card) riskDay(d backtest.Day, l int) diagnostics.RiskDay {
+func (c *Card) riskDay(d Day, l int) diagnostics.RiskDay {
 	if c.Options.UpperTail {
 		return diagnostics.RiskDay{Loss: d.Return, VaR: d.VaR[l], Tail: 1 - d.PIT, LogDensity: d.LogDensity}
 	}

@@ -1,4 +1,4 @@
-package scorecard
+package backtest
 
 import (
 	"fmt"
@@ -8,13 +8,13 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/svfit/svfit/internal/app/backtest"
 	"github.com/svfit/svfit/internal/io/page"
+	"github.com/svfit/svfit/internal/io/result"
 )
 
 // Page returns the report.
 func (c *Card) Page() page.Page {
-	headline, findings, failing := c.verdict()
+	headline, findings, failing := c.findings()
 	verdict := page.Verdict{Status: page.Good, Title: headline, Items: findings, Text: "A pass is no proof: with few hits, the tests miss moderate faults."}
 	if failing > 0 {
 		verdict.Status, verdict.Text = page.Caution, "A right model fails each test about one time in twenty. For a VaR or ES that is too low, try heavier tails or leverage; for hits in runs, refit more often."
@@ -58,15 +58,11 @@ func (c *Card) Page() page.Page {
 	record.Add(page.Paragraph("The data: "+c.Options.Data.Describe()+"."),
 		page.Note("That describes the whole series. Each refit takes its mean, and its treatment of zeros, from its own window."))
 	if len(c.Warnings) > 0 {
-		var warnings page.List
-		for _, w := range c.Warnings {
-			warnings = append(warnings, w.Message)
-		}
-		record.Add(page.Heading("Warnings"), warnings)
+		record.Add(page.Heading("Warnings"), page.List(c.Warnings.Messages()))
 	}
-	record.Add(page.Note("This is the backtest's `config.toml`. Paths are shown without their folders."), page.Config(string(c.Config)))
+	record.Add(page.Note("This is the backtest's `config.toml`. Paths are shown without their folders."), page.Config(string(c.record)))
 	return page.Page{
-		Title: c.subject(), Subtitle: c.design(), Verdict: verdict, Footer: "Written by svfit " + c.Version + ".",
+		Title: c.subject(), Subtitle: c.design(), Verdict: verdict, Footer: result.Footer(),
 		Sections: []page.Section{judged, returns, hits, {Title: "Calibration", Blocks: []page.Block{pits}}, refits, record},
 	}
 }
@@ -97,7 +93,7 @@ func (c *Card) timeAxis() (axis page.Axis, place func(row int) float64) {
 // dayAxis returns the axis of time, and the places of the days on it.
 func (c *Card) dayAxis() (page.Axis, []float64) {
 	axis, place := c.timeAxis()
-	return axis, each(c.Models[0].Days, func(d backtest.Day) float64 { return place(d.Row) })
+	return axis, each(c.Models[0].Days, func(d Day) float64 { return place(d.Row) })
 }
 
 func (c *Card) returnsChart(m Model) page.Chart {
@@ -106,7 +102,7 @@ func (c *Card) returnsChart(m Model) page.Chart {
 	if c.Options.UpperTail {
 		sign = 1
 	}
-	layers := []page.Layer{page.Bars{Label: "Return", X: x, Y: each(m.Days, func(d backtest.Day) float64 { return d.Return }), Color: page.Grey, Stems: true}}
+	layers := []page.Layer{page.Bars{Label: "Return", X: x, Y: each(m.Days, func(d Day) float64 { return d.Return }), Color: page.Grey, Stems: true}}
 	for l, level := range slices.Backward(levels) {
 		// The highest level takes the first warm colour, and each hit is marked at the highest that it passed.
 		style := len(levels) - 1 - l
@@ -117,7 +113,7 @@ func (c *Card) returnsChart(m Model) page.Chart {
 				marks.X, marks.Y = append(marks.X, x[t]), append(marks.Y, d.Return)
 			}
 		}
-		limit := each(m.Days, func(d backtest.Day) float64 { return sign * d.VaR[l] })
+		limit := each(m.Days, func(d Day) float64 { return sign * d.VaR[l] })
 		layers = append(layers, page.Line{Label: "VaR " + percent(level) + "%", X: x, Y: limit, Color: color, Dash: page.Dashes(style)})
 		if marks.X != nil {
 			layers = append(layers, marks)
@@ -143,7 +139,7 @@ func (c *Card) hitsChart(l int) page.Chart {
 	layers := []page.Layer{band, mean}
 	for i, m := range c.ranked() {
 		total := 0.0
-		running := each(m.Days, func(d backtest.Day) float64 { total += indicator(c.riskDay(d, l).Hit()); return total })
+		running := each(m.Days, func(d Day) float64 { total += indicator(c.riskDay(d, l).Hit()); return total })
 		layers = append(layers, page.Line{Label: m.Name, X: x, Y: running, Color: page.Palette(i), Dash: page.Dashes(i)})
 	}
 	return page.Chart{Title: "Hits so far at " + percent(level) + "%", X: axis, Y: page.Axis{Label: "Hits", Zero: true, Integer: true}, Layers: layers, Short: true,
@@ -179,10 +175,10 @@ func (c *Card) pitChart(m Model) page.Chart {
 
 func (c *Card) parameterGrid(m Model) page.Grid {
 	axis, place := c.timeAxis()
-	x := each(m.Refits, func(r backtest.Refit) float64 { return place(r.To) })
+	x := each(m.Refits, func(r Refit) float64 { return place(r.To) })
 	grid := page.Grid{Title: fmt.Sprintf("Parameters of %s over the refits", m.Name), Caption: "The estimate or posterior mean. A failed refit leaves a gap."}
 	for _, name := range parameters(m) {
-		y := each(m.Refits, func(r backtest.Refit) float64 {
+		y := each(m.Refits, func(r Refit) float64 {
 			if r.Failure != "" {
 				return math.NaN()
 			}

@@ -1,4 +1,4 @@
-package scorecard
+package backtest
 
 import (
 	"bufio"
@@ -8,13 +8,12 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/svfit/svfit/internal/app/backtest"
 	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/io/result"
 )
 
-// A row is an item of one model's.
-type row[T any] struct {
+// A line is an item of one model's.
+type line[T any] struct {
 	model Model
 	// number counts the model's items from 1.
 	number int
@@ -22,11 +21,11 @@ type row[T any] struct {
 }
 
 // newSheet gives each model a run of rows.
-func newSheet[T any](models []Model, items func(Model) []T) *result.Sheet[row[T]] {
-	s := &result.Sheet[row[T]]{}
+func newSheet[T any](models []Model, items func(Model) []T) *result.Sheet[line[T]] {
+	s := &result.Sheet[line[T]]{}
 	for _, m := range models {
 		for i, item := range items(m) {
-			s.Items = append(s.Items, row[T]{m, i + 1, item})
+			s.Items = append(s.Items, line[T]{m, i + 1, item})
 		}
 	}
 	return s
@@ -36,8 +35,8 @@ func (c *Card) indexName() string { return result.Index(c.Options.Data.Dates).Na
 
 // WriteDaily writes a row for each day of each model.
 func (c *Card) WriteDaily(w *bufio.Writer) error {
-	type day = row[backtest.Day]
-	s := newSheet(c.Models, func(m Model) []backtest.Day { return m.Days })
+	type day = line[Day]
+	s := newSheet(c.Models, func(m Model) []Day { return m.Days })
 	s.Text(c.indexName(), func(d day) string { return c.date(d.item.Row) })
 	if len(c.Models) > 1 {
 		s.Text("model", func(d day) string { return d.model.Name })
@@ -64,8 +63,8 @@ func (c *Card) WriteDaily(w *bufio.Writer) error {
 
 // WriteRefits writes a row for each refit of each model.
 func (c *Card) WriteRefits(w *bufio.Writer) error {
-	type refit = row[backtest.Refit]
-	s := newSheet(c.Models, func(m Model) []backtest.Refit { return m.Refits })
+	type refit = line[Refit]
+	s := newSheet(c.Models, func(m Model) []Refit { return m.Refits })
 	s.Text(c.indexName(), func(r refit) string { return c.date(r.item.To) })
 	if len(c.Models) > 1 {
 		s.Text("model", func(r refit) string { return r.model.Name })
@@ -97,11 +96,8 @@ func (c *Card) WriteRefits(w *bufio.Writer) error {
 }
 
 // doubts gives an estimator's warnings, or else how far a sampler got.
-func doubts(r backtest.Refit) string {
-	var messages []string
-	for _, w := range r.Warnings {
-		messages = append(messages, w.Message)
-	}
+func doubts(r Refit) string {
+	messages := r.Warnings.Messages()
 	if r.Draws > 0 {
 		messages = append(messages, fmt.Sprintf("ESS %.0f from %d draws", math.Floor(r.ESS), r.Draws))
 	}
@@ -123,7 +119,7 @@ func parameters(models ...Model) (names []string) {
 }
 
 // estimate is NaN if the refit has none of that name.
-func estimate(r backtest.Refit, name string) float64 {
+func estimate(r Refit, name string) float64 {
 	if i := slices.Index(r.Parameters, name); i >= 0 {
 		return r.Estimates[i]
 	}

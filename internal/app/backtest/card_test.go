@@ -1,27 +1,26 @@
-package scorecard
+package backtest
 
 import (
 	"strings"
 	"testing"
 
-	"github.com/svfit/svfit/internal/app/backtest"
 	"github.com/svfit/svfit/internal/io/series"
 )
 
 // forecasting returns a model that has a forecast, and a hit, on each of the rows.
 func forecasting(rows ...int) Model {
-	m := Model{Result: &backtest.Result{}}
+	m := Model{Result: &Result{}}
 	for _, row := range rows {
-		m.Days = append(m.Days, backtest.Day{Row: row, Return: -2, VaR: []float64{1}, PIT: 0.1})
+		m.Days = append(m.Days, Day{Row: row, Return: -2, VaR: []float64{1}, PIT: 0.1})
 	}
 	return m
 }
 
 func TestModelsAreJudgedOnTheDaysThatAllForecast(t *testing.T) {
 	data := &series.Set{Columns: []series.Column{{Values: make([]float64, 10)}}}
-	o := backtest.Options{Data: data, Last: 5, Levels: []float64{0.5}}
+	o := Options{Data: data, Last: 5, Levels: []float64{0.5}}
 	c := Card{Options: o, Models: []Model{forecasting(6, 7, 8, 9), forecasting(5, 6, 7, 9)}}
-	if err := c.Judge(); err != nil {
+	if err := c.judge(); err != nil {
 		t.Fatal(err)
 	}
 	for _, m := range c.Models {
@@ -34,7 +33,7 @@ func TestModelsAreJudgedOnTheDaysThatAllForecast(t *testing.T) {
 	}
 
 	c = Card{Options: o, Models: []Model{forecasting(5), forecasting(9)}}
-	if err := c.Judge(); err == nil {
+	if err := c.judge(); err == nil {
 		t.Error("models with no day in common were judged")
 	}
 }

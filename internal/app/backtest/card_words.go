@@ -1,4 +1,4 @@
-package scorecard
+package backtest
 
 import (
 	"fmt"
@@ -97,8 +97,8 @@ func finding(c diagnostics.RiskCheck) (sentence string, rejected bool) {
 	return fmt.Sprintf("At %s%%, %s against %.1f expected (%s zone): %s.", percent(c.Level), align.Count(c.Hits, "hit"), expected(c), c.Zone, outcome), len(faults) > 0
 }
 
-// verdict returns a headline, the findings behind it, and how many of the models fail a test.
-func (c *Card) verdict() (headline string, findings []string, failing int) {
+// findings returns a headline, the findings behind it, and how many of the models fail a test.
+func (c *Card) findings() (headline string, findings []string, failing int) {
 	for _, m := range c.ranked() {
 		fails := false
 		for _, check := range m.Checks {
@@ -202,12 +202,12 @@ func (c *Card) String() string {
 		meanings = append(meanings, []string{"", t.heading, t.meaning})
 	}
 	sections := []string{
-		fmt.Sprintf("%s, %.2f s\n%s\n", c.subject(), c.Seconds, c.design()),
+		fmt.Sprintf("%s, %.2f s\n%s\n", c.subject(), c.Elapsed.Seconds(), c.design()),
 		numbers(c.testRows()), numbers(c.scoreRows()), legend + align.Table("lll", meanings) + scoreMeaning + "\n",
 	}
 	if rows, more := c.troubleRows(10); rows != nil {
 		sections = append(sections, strings.TrimSuffix(align.Table("llll", rows)+more, "\n")+"\n")
 	}
-	headline, findings, _ := c.verdict()
+	headline, findings, _ := c.findings()
 	return strings.Join(append(sections, headline+"\n  "+strings.Join(findings, "\n  ")+"\n"), "\n")
 }

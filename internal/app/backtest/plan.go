@@ -1,4 +1,4 @@
-package svfit
+package backtest
 
 import (
 	"cmp"
@@ -7,31 +7,89 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/app/backtest"
-	"github.com/svfit/svfit/internal/app/scorecard"
+	"github.com/svfit/svfit/internal/app/job"
 	"github.com/svfit/svfit/internal/io/config"
+	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/io/series"
 )
 
-// backtestOptions describes the job to the engine. Its model options are those of before it
-// saw the data, since any taken from the whole series would show each window the future.
-func (j job) backtestOptions(data *Data, plan config.Backtest) (backtest.Options, error) {
-	c, s := j.config, j.config.settings
-	family, err := c.family(j.registry)
+// A backtest by default covers a year of trading days, with a refit about once a month.
+const defaultLast, defaultRefit = 250, 20
+
+// Plan finds every fault of the input, for all the models before any is run.
+func Plan(ctx context.Context, settings *config.Config, l job.Library) (_ *Card, err error) {
+	card := &Card{config: *settings, started: time.Now()}
+	c := &card.config
+	if err := c.RefuseFlags("backtest", "filter", "output.state_draws"); err != nil {
+		return nil, err
+	}
+	c.Unset("output.state_draws")
+	if l, err = l.For(c); err != nil {
+		return nil, err
+	}
+	jobs, err := jobsOf(c, l)
 	if err != nil {
-		return backtest.Options{}, err
+		return nil, err
 	}
-	if err := j.take(data); err != nil {
-		return backtest.Options{}, err
+	data, err := job.ReadForAll(ctx, c, each(jobs, func(j job.Job) framework.Model { return j.Problem.Model }))
+	if err != nil {
+		return nil, err
 	}
-	o := backtest.Options{
-		Data: data.set, Family: family, ModelOptions: s.Model.Options, Priors: s.Model.Priors, Fixed: s.Model.Fixed,
-		Estimator: j.estimator, Sampler: j.sampler, MethodOptions: s.Estimator.Options, Seed: s.Seed,
+	card.Data = data[0]
+	plan := &c.Backtest
+	if n := card.Data.Len(); plan.Last == 0 && n < 2*defaultLast && n > series.FewestToFit {
+		return nil, c.Errorf("backtest.last", "the series has %d %ss, too few for the default of %d forecasts after as many to fit: choose how many to forecast, as in --last %d",
+			n, card.Data.Noun(), defaultLast, min(n/3, n-series.FewestToFit))
+	}
+	plan.Last, plan.Refit, plan.Tail = cmp.Or(plan.Last, defaultLast), cmp.Or(plan.Refit, defaultRefit), cmp.Or(plan.Tail, "lower")
+	if plan.Levels, err = job.RiskLevels(plan.Levels); err != nil {
+		return nil, err
+	}
+	for i, j := range jobs {
+		o, err := optionsOf(j, data[i], *plan)
+		if err != nil {
+			return nil, err
+		}
+		card.Models = append(card.Models, Model{Name: o.Family.Name, Method: j.Method().Name, options: o, plugins: j.Plugins})
+	}
+	card.Options, card.Warnings = card.Models[0].options, card.Data.Doubts()
+	if o := card.Data.Original; o.Kinds != nil || o.Means != nil {
+		card.Warnings.Add("prepared_data", "an earlier fit prepared these returns, and took their mean, their policy for zeros and any presample "+
+			"from the whole series, so each forecast has seen a little of the future: backtest the original file")
+	}
+	card.Warnings = append(card.Warnings, job.LowLevel(plan.Levels)...)
+	card.record, err = recordOf(*c)
+	return card, err
+}
+
+// recordOf returns the config that repeats the backtest from the same data file.
+func recordOf(c config.Config) ([]byte, error) {
+	c.Unset("output.dir")
+	// No input lies in a folder that is yet to be made, so every path is written in full.
+	text, err := c.EncodeBacktest(result.Place(&c, result.Backtest, "", false).Stem)
+	return append([]byte("# svfit backtest on this file gives the same forecasts, while the data file is the same.\n"), text...), config.BadInput(err)
+}
+
+// optionsOf describes the job to the engine. Its model options are those of before it
+// saw the data, since any taken from the whole series would show each window the future.
+func optionsOf(j job.Job, data *job.Data, plan config.Backtest) (Options, error) {
+	s := j.Config
+	family, err := s.Family(j.Library.Registry)
+	if err != nil {
+		return Options{}, err
+	}
+	if err := j.Take(data); err != nil {
+		return Options{}, err
+	}
+	o := Options{
+		Data: data.Set, Family: family, ModelOptions: s.Model.Options, Priors: s.Model.Priors, Fixed: s.Model.Fixed,
+		Estimator: j.Estimator, Sampler: j.Sampler, MethodOptions: s.Estimator.Options, Seed: s.Seed,
 		Last: plan.Last, Refit: plan.Refit, Window: plan.Window, Levels: plan.Levels, UpperTail: plan.Tail == "upper", Weights: plan.Weights,
 	}
-	if j.estimator == nil {
+	if j.Estimator == nil {
 		given := func(key string, value int) int {
 			if s.Given("sampler." + key) {
 				return value
@@ -39,7 +97,7 @@ func (j job) backtestOptions(data *Data, plan config.Backtest) (backtest.Options
 			return 0
 		}
 		o.MethodOptions = s.Sampler.Options
-		o.Schedule = backtest.Schedule{Chains: given("chains", s.Sampler.Chains), Draws: given("draws", s.Sampler.Draws), Thin: given("thin", s.Sampler.Thin)}
+		o.Schedule = Schedule{Chains: given("chains", s.Sampler.Chains), Draws: given("draws", s.Sampler.Draws), Thin: given("thin", s.Sampler.Thin)}
 		if s.Given("sampler.warmup") {
 			o.Schedule.Warmup = &s.Sampler.Warmup
 		}
@@ -51,51 +109,50 @@ func (j job) backtestOptions(data *Data, plan config.Backtest) (backtest.Options
 		if fault.Name == "weights" && plan.Weights == nil {
 			hint = ", as in --weights 0.5,0.5"
 		}
-		return o, c.errorf(cmp.Or(keys[fault.Name], "backtest."+fault.Name), "%w%s", fault.Err, hint)
+		return o, s.Errorf(cmp.Or(keys[fault.Name], "backtest."+fault.Name), "%w%s", fault.Err, hint)
 	}
-	return o, c.blame(err)
+	return o, s.Blame(err)
 }
 
-// backtestJobs returns a job for each of backtest.models, or else for the one model.
-func (c *Config) backtestJobs(registry *framework.Registry) ([]job, error) {
-	s := &c.settings
-	if err := s.ChooseModels(); err != nil {
-		return nil, badInput(err)
+// jobsOf returns a job for each of backtest.models, or else for the one model.
+func jobsOf(c *config.Config, l job.Library) ([]job.Job, error) {
+	if err := c.ChooseModels(); err != nil {
+		return nil, err
 	}
-	for _, entry := range slices.Sorted(maps.Keys(s.Backtest.Priors)) {
+	for _, entry := range slices.Sorted(maps.Keys(c.Backtest.Priors)) {
 		model, _, found := strings.Cut(entry, ":")
-		if _, err := registry.Model(model); !found || err != nil {
-			return nil, c.errorf(config.BacktestPriorKey(entry), `must name a model and one of its parameters, as "sv-t:nu" does`)
+		if _, err := l.Registry.Model(model); !found || err != nil {
+			return nil, c.Errorf(config.BacktestPriorKey(entry), `must name a model and one of its parameters, as "sv-t:nu" does`)
 		}
 	}
-	shares, err := c.backtestShares(registry)
+	shares, err := sharesOf(c, l)
 	if err != nil {
 		return nil, err
 	}
-	var jobs []job
+	var jobs []job.Job
 	for _, share := range shares {
 		share.Config.TakeOwnPriors()
-		j, err := newJob(&Config{share.Config}, registry)
+		j, err := job.New(&share.Config, l)
 		if err != nil {
 			return nil, err
 		}
 		jobs = append(jobs, j)
 	}
-	return jobs, badInput(s.RefuseUnshared(shares))
+	return jobs, c.RefuseUnshared(shares)
 }
 
-// backtestShares deals [model] out to backtest.models. Without that list the one model has it all.
-func (c *Config) backtestShares(registry *framework.Registry) (shares []config.Share, err error) {
-	if c.settings.Backtest.Models == nil {
-		return []config.Share{{Config: c.settings}}, nil
+// sharesOf deals [model] out to backtest.models. Without that list the one model has it all.
+func sharesOf(c *config.Config, l job.Library) (shares []config.Share, err error) {
+	if c.Backtest.Models == nil {
+		return []config.Share{{Config: *c}}, nil
 	}
-	families, err := lookUpModels(registry, c.settings.Backtest.Models)
+	families, err := l.Families(c.Backtest.Models)
 	if err != nil {
-		return nil, c.errorf("backtest.models", "%w", err)
+		return nil, c.Errorf("backtest.models", "%w", err)
 	}
 	for _, family := range families {
-		share := c.settings.Share(family, framework.Data{})
-		if bare, ok := estimatedWithoutPriors(share.Config, registry); ok {
+		share := c.Share(family, framework.Data{})
+		if bare, ok := estimatedWithoutPriors(share.Config, l); ok {
 			share.Config = bare
 		}
 		shares = append(shares, share)
@@ -105,65 +162,8 @@ func (c *Config) backtestShares(registry *framework.Registry) (shares []config.S
 
 // estimatedWithoutPriors takes the priors out, and reports whether an estimator then runs. It
 // has no use for priors that are there for other models or methods.
-func estimatedWithoutPriors(s config.Config, registry *framework.Registry) (config.Config, bool) {
+func estimatedWithoutPriors(s config.Config, l job.Library) (config.Config, bool) {
 	s.Unset("model.priors")
-	j, err := newJob(&Config{s}, registry)
-	return s, err == nil && j.estimator != nil
-}
-
-// A backtest by default covers a year of trading days, with a refit about once a month.
-const defaultLast, defaultRefit = 250, 20
-
-// prepare finds every fault of the input, for all the models before any is run.
-func (b *BacktestResult) prepare(ctx context.Context, o BacktestOptions) (jobs []job, runs []backtest.Options, err error) {
-	c, s := &b.config, &b.config.settings
-	if err := s.RefuseFlags("backtest", "filter", "output.state_draws"); err != nil {
-		return nil, nil, badInput(err)
-	}
-	s.Unset("output.state_draws")
-	registry, err := c.registry(o.Registry, o.Plugins)
-	if err != nil {
-		return nil, nil, err
-	}
-	if jobs, err = c.backtestJobs(registry); err != nil {
-		return nil, nil, err
-	}
-	var models []framework.Model
-	for _, j := range jobs {
-		models = append(models, j.problem.Model)
-	}
-	each, err := c.readForAll(ctx, models)
-	if err != nil {
-		return nil, nil, err
-	}
-	b.Data = each[0]
-	plan := &s.Backtest
-	if n := b.Data.Len(); plan.Last == 0 && n < 2*defaultLast && n > series.FewestToFit {
-		return nil, nil, c.errorf("backtest.last", "the series has %d %ss, too few for the default of %d forecasts after as many to fit: choose how many to forecast, as in --last %d",
-			n, b.Data.set.Noun(), defaultLast, min(n/3, n-series.FewestToFit))
-	}
-	plan.Last, plan.Refit, plan.Tail = cmp.Or(plan.Last, defaultLast), cmp.Or(plan.Refit, defaultRefit), cmp.Or(plan.Tail, "lower")
-	if plan.Levels, err = riskLevels(plan.Levels); err != nil {
-		return nil, nil, err
-	}
-	for i, j := range jobs {
-		run, err := j.backtestOptions(each[i], *plan)
-		if err != nil {
-			return nil, nil, err
-		}
-		runs = append(runs, run)
-	}
-	b.card = scorecard.Card{Options: runs[0], Version: Version()}
-	b.card.Warnings = b.doubts()
-	return jobs, runs, b.recordConfig()
-}
-
-// doubts returns those about the data and the design.
-func (b *BacktestResult) doubts() []Warning {
-	warnings := b.Data.Warnings()
-	if b.Data.original.Kinds != nil || b.Data.original.Means != nil {
-		warnings = append(warnings, warningf("prepared_data", "an earlier fit prepared these returns, and took their mean, their policy for zeros and any presample "+
-			"from the whole series, so each forecast has seen a little of the future: backtest the original file"))
-	}
-	return append(warnings, lowLevel(b.card.Options.Levels)...)
+	j, err := job.New(&s, l)
+	return s, err == nil && j.Estimator != nil
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/guard"
@@ -83,7 +82,7 @@ func (e *engine) estimate(ctx context.Context, p framework.Problem, seeds *frame
 	}
 	f := fit{members: []filtering.Member{{Theta: found.Theta}}}
 	// The criterion is flat at a bound, so a search from there would never leave.
-	if found.Converged && !slices.ContainsFunc(found.Warnings, func(w framework.Warning) bool { return w.Code == "at_bound" || w.Code == "near_bound" }) {
+	if found.Converged && !record.Warnings.Has("at_bound") && !record.Warnings.Has("near_bound") {
 		f.start = [][]float64{found.Theta}
 	}
 	return f, err

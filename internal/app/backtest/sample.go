@@ -11,6 +11,7 @@ import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/filtering"
+	"github.com/svfit/svfit/internal/infer/verdict"
 )
 
 const (
@@ -49,7 +50,7 @@ func (e *engine) sample(ctx context.Context, p framework.Problem, draws int, see
 			return fit{}, err
 		}
 		record.Draws, record.Runs = s.Chains*s.Draws, run
-		record.ESS, record.Converged = judge(posterior)
+		record.ESS, record.Converged = judge(posterior, p.Model)
 		all := drawsOf(posterior)
 		var f fit
 		for _, draw := range spaced(all, mostStart) {
@@ -87,27 +88,16 @@ func (e *engine) sample(ctx context.Context, p framework.Problem, draws int, see
 }
 
 // judge returns the least ESS and the verdict, over the free parameters or else the last state.
-func judge(p *framework.Posterior) (ess float64, converged bool) {
-	var summaries []diagnostics.Summary
-	watch := func(of func(parameters, lastState [][]float64) []float64) {
-		if w := p.Weighted; w != nil {
-			summaries = append(summaries, w.Weights.Summarise(of(w.Parameters, w.LastState)))
-			return
-		}
-		var chains [][]float64
-		for _, c := range p.Chains {
-			chains = append(chains, of(c.Parameters, c.LastState))
-		}
-		summaries = append(summaries, diagnostics.Summarise(chains))
-	}
+func judge(p *framework.Posterior, m framework.Model) (ess float64, converged bool) {
+	var summaries []verdict.Monitor
 	for i, s := range p.Settings {
 		if !s.Fixed {
-			watch(func(parameters, _ [][]float64) []float64 { return parameters[i] })
+			summaries = append(summaries, verdict.Parameter(p, i))
 		}
 	}
 	if summaries == nil {
-		for j := range p.Chains[0].LastState {
-			watch(func(_, lastState [][]float64) []float64 { return lastState[j] })
+		for j := range m.States {
+			summaries = append(summaries, verdict.LastState(p, m, j))
 		}
 	}
 	if summaries == nil {

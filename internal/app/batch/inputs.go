@@ -1,5 +1,3 @@
-// Package batch has the parts of svfit batch that fit nothing: which files and columns are
-// its series, what their folders are called, and its summary in each form.
 package batch
 
 import (

@@ -38,7 +38,7 @@ func (s Summary) Page() page.Page {
 	}
 	data := page.Section{Title: "Data", Blocks: []page.Block{sources}}
 	return page.Page{
-		Title: "Batch of fits", Subtitle: s.title(), Verdict: s.box(), Footer: "Written by svfit " + s.Manifest.Version + ".",
+		Title: "Batch of fits", Subtitle: s.title(), Verdict: s.box(), Footer: result.Footer(),
 		Sections: []page.Section{{Title: "Summary", Blocks: append(s.chart(), s.table())}, failures, warnings, data},
 	}
 }

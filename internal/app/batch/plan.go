@@ -1,4 +1,4 @@
-package svfit
+package batch
 
 import (
 	"cmp"
@@ -13,21 +13,21 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/app/batch"
+	"github.com/svfit/svfit/internal/app/job"
 	"github.com/svfit/svfit/internal/app/units"
 	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/internal/io/series"
 )
 
-// A batchInput is a data file with the settings for its series.
-type batchInput struct {
+// An input is a data file with the settings for its series.
+type input struct {
 	// path is that of the data file, or of the config that names it.
 	path string
 	// own is nil for a data file, which has the batch's settings.
-	own *Config
+	own *config.Config
 	// settings is the fingerprint of own and its plugins, or of what is wrong with them. It is
 	// no part of the plan, so that a config may come, go and change as a data file may.
-	settings batch.Digest
+	settings Digest
 	// model says which columns to read.
 	model framework.Model
 	// fault, unless nil, is why nothing can be read.
@@ -35,32 +35,32 @@ type batchInput struct {
 	wide  bool
 }
 
-// A batchUnit is one series. It holds no data, as there may be very many.
-type batchUnit struct {
-	batch.Series
+// A unit is one series. It holds no data, as there may be very many.
+type unit struct {
+	Series
 	name, file string
 	input      int
 	// data is the fingerprint of the series, or else of fault, which is why it cannot be read.
-	data  batch.Digest
+	data  Digest
 	fault error
 	// changed is "settings" or "data" if the folder has a record of others.
 	changed string
 }
 
 // listInputs finds every fault that is the whole batch's, and not one series'.
-func (b *batchRun) listInputs() error {
-	c, names := b.config, b.options.Inputs
-	if err := c.settings.RefuseFlags("batch", "filter", "backtest", "study"); err != nil {
-		return badInput(err)
+func (b *run) listInputs() error {
+	c, names := b.config, b.Inputs
+	if err := c.RefuseFlags("batch", "filter", "backtest", "study"); err != nil {
+		return err
 	}
-	if file := c.settings.Data.File; file != "" {
+	if file := c.Data.File; file != "" {
 		names = append(slices.Clip(names), file)
 	}
 	switch {
 	case len(names) == 0:
-		return badInput(errors.New("a batch needs data: name some files, a folder or a pattern, or set data.file"))
-	case slices.Contains(names, standardInput):
-		return badInput(errors.New("a batch reads its files again, so it cannot take standard input: save the data in a file, and name that"))
+		return config.BadInput(errors.New("a batch needs data: name some files, a folder or a pattern, or set data.file"))
+	case slices.Contains(names, config.StandardInput):
+		return config.BadInput(errors.New("a batch reads its files again, so it cannot take standard input: save the data in a file, and name that"))
 	}
 	parts, model, err := b.admit(c)
 	if err != nil {
@@ -68,14 +68,14 @@ func (b *batchRun) listInputs() error {
 	}
 	b.parts = parts
 	var files []string
-	if files, b.notes = batch.Expand(names, b.dir); len(files) == 0 {
-		return badInput(fmt.Errorf("there is no input but %s, which is where the batch goes: choose another folder with --out", b.dir))
+	if files, b.notes = Expand(names, b.Dir); len(files) == 0 {
+		return config.BadInput(fmt.Errorf("there is no input but %s, which is where the batch goes: choose another folder with --out", b.Dir))
 	}
 	for _, file := range files {
-		in := batchInput{path: file, model: model}
-		if batch.IsConfig(file) {
+		in := input{path: file, model: model}
+		if IsConfig(file) {
 			var own []units.Part
-			if in.own, err = b.options.Load(file); err == nil {
+			if in.own, err = b.Load(file); err == nil {
 				own, in.model, err = b.admit(in.own)
 			}
 			in.settings = sha256.Sum256(fmt.Appendf(nil, "%q %v", own, err))
@@ -89,75 +89,71 @@ func (b *batchRun) listInputs() error {
 }
 
 // admit checks some settings. It returns, sorted, all of them that a fit depends on, and their model.
-func (b *batchRun) admit(c *Config) (parts []units.Part, m framework.Model, err error) {
-	registry, err := c.registry(b.options.Registry, b.options.Plugins)
+func (b *run) admit(c *config.Config) (parts []units.Part, m framework.Model, err error) {
+	j, err := job.New(c, b.library)
 	if err != nil {
 		return nil, m, err
 	}
-	j, err := newJob(c, registry)
-	if err != nil {
-		return nil, m, err
-	}
-	m, plugins, settings := j.problem.Model, b.options.Plugins, j.config.settings
+	m, settings := j.Problem.Model, j.Config
 	// Which series there are may change from run to run.
 	settings.Data.File, settings.Data.Columns, settings.Output.Dir, settings.Plugins = "", nil, "", nil
 	text, err := settings.Encode(".")
 	if err != nil {
-		return nil, m, badInput(err)
+		return nil, m, config.BadInput(err)
 	}
-	if parts, err = settingParts(text, "plugin_timeout", "filter", "backtest", "study"); err != nil {
+	if parts, err = units.PartsOfTOML(text, "plugin_timeout", "filter", "backtest", "study"); err != nil {
 		return nil, m, err
 	}
-	parts = append(parts, pluginParts(plugins.record(plugins.OfModel(m.Name), plugins.giving(j.method())))...)
+	parts = append(parts, units.PartsOfPlugins(j.Plugins)...)
 	slices.SortFunc(parts, func(p, q units.Part) int { return cmp.Or(cmp.Compare(p.Name, q.Name), cmp.Compare(p.Value, q.Value)) })
 	switch width := len(m.Columns()); {
-	case !b.options.AllColumns:
+	case !b.AllColumns:
 		return parts, m, nil
 	case width > 1:
-		return nil, m, badInput(fmt.Errorf("model %s takes %d columns together, so each file is one series: leave out --all-columns, and choose them with --column", m.Name, width))
+		return nil, m, config.BadInput(fmt.Errorf("model %s takes %d columns together, so each file is one series: leave out --all-columns, and choose them with --column", m.Name, width))
 	}
-	return parts, m, badInput(c.settings.RefuseFlags("batch with --all-columns", "data.columns"))
+	return parts, m, c.RefuseFlags("batch with --all-columns", "data.columns")
 }
 
 // configOf returns a copy of an input's settings.
-func (b *batchRun) configOf(in *batchInput) *Config {
+func (b *run) configOf(in *input) *config.Config {
 	if in.own != nil {
 		return new(*in.own)
 	}
 	c := *b.config
-	if c.settings.Data.File != in.path {
-		c.settings.Unset("data.file")
-		c.settings.Data.File = in.path
+	if c.Data.File != in.path {
+		c.Unset("data.file")
+		c.Data.File = in.path
 	}
 	return &c
 }
 
-func (b *batchRun) open(ctx context.Context, in *batchInput) (*series.File, error) {
+func (b *run) open(ctx context.Context, in *input) (*series.File, error) {
 	if in.fault != nil {
 		return nil, in.fault
 	}
 	c := b.configOf(in)
-	file := c.settings.Data.File
+	file := c.Data.File
 	switch info, err := os.Stat(file); {
 	case err == nil && info.IsDir():
 		return nil, fmt.Errorf("the folder %s has no data file: name its files one by one if their names do not end in .csv or the like", file)
-	case err == nil && !info.Mode().IsRegular(), file == standardInput:
+	case err == nil && !info.Mode().IsRegular(), file == config.StandardInput:
 		return nil, fmt.Errorf("%s is not a plain file, and a batch reads its files again: save the data in one", file)
 	}
-	name, content, err := c.content(ctx)
-	if fault, ok := errors.AsType[*config.Error](err); ok && in.own == nil && !c.settings.Given("data.file") {
+	name, content, err := job.Content(ctx, c)
+	if fault, ok := errors.AsType[*config.Error](err); ok && in.own == nil && !c.Given("data.file") {
 		return nil, fault.Err
 	} else if err != nil {
 		return nil, err
 	}
-	c.settings.Data.Declared = in.model.Columns()
-	f, err := series.Open(name, content, c.settings.Data)
-	return f, c.blame(err)
+	c.Data.Declared = in.model.Columns()
+	f, err := series.Open(name, content, c.Data)
+	return f, c.Blame(err)
 }
 
 // plan reads every input, on all cores, to list its series and take their fingerprints.
-func (b *batchRun) plan(ctx context.Context) error {
-	found, choices := make([][]batchUnit, len(b.inputs)), make([]string, len(b.inputs))
+func (b *run) plan(ctx context.Context) error {
+	found, choices := make([][]unit, len(b.inputs)), make([]string, len(b.inputs))
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for i := range b.inputs {
@@ -172,11 +168,11 @@ func (b *batchRun) plan(ctx context.Context) error {
 		return err
 	}
 	b.units = slices.Concat(found...)
-	sources := make([]batch.Source, len(b.units))
+	sources := make([]Source, len(b.units))
 	for i, u := range b.units {
 		sources[i] = u.Source
 	}
-	for i, name := range batch.Names(sources) {
+	for i, name := range Names(sources) {
 		b.units[i].name = name
 	}
 	// Many files of one layout share a note.
@@ -189,24 +185,24 @@ func (b *batchRun) plan(ctx context.Context) error {
 		files[choice] = append(files[choice], b.inputs[i].path)
 	}
 	for _, choice := range distinct {
-		b.notes = append(b.notes, batch.Some(files[choice])+": "+choice)
+		b.notes = append(b.notes, Some(files[choice])+": "+choice)
 	}
 	for i, note := range b.notes {
-		b.notes[i] = batch.Printable(note)
+		b.notes[i] = Printable(note)
 	}
 	return nil
 }
 
-func (b *batchRun) planInput(ctx context.Context, i int) (listed []batchUnit, choice string) {
+func (b *run) planInput(ctx context.Context, i int) (listed []unit, choice string) {
 	in := &b.inputs[i]
 	c := b.configOf(in)
 	file, err := b.open(ctx, in)
-	found := []batch.Series{{Columns: c.settings.Data.Columns, Kinds: c.settings.Data.Kinds}}
+	found := []Series{{Columns: c.Data.Columns, Kinds: c.Data.Kinds}}
 	if err == nil && len(in.model.Columns()) == 1 {
-		found, choice = batch.Separate(file, c.settings.Data, b.options.AllColumns)
+		found, choice = Separate(file, c.Data, b.AllColumns)
 	}
 	for _, s := range found {
-		listed = append(listed, batchUnit{Series: s})
+		listed = append(listed, unit{Series: s})
 	}
 	if in.wide = len(listed) > 1; in.wide {
 		_, _ = b.shelf.Get(i, func() (*series.File, error) { return file, nil })
@@ -216,13 +212,13 @@ func (b *batchRun) planInput(ctx context.Context, i int) (listed []batchUnit, ch
 	for k := range listed {
 		group.Go(func() error {
 			u := &listed[k]
-			u.input, u.Source.File, u.file, u.fault = i, in.path, cmp.Or(c.settings.Data.File, in.path), err
-			var data *Data
+			u.input, u.Source.File, u.file, u.fault = i, in.path, cmp.Or(c.Data.File, in.path), err
+			var data *job.Data
 			if u.fault == nil && ctx.Err() == nil {
 				data, u.fault = u.read(file, c, in.model)
 			}
 			if data != nil {
-				u.data = batch.Fingerprint(data.set)
+				u.data = Fingerprint(data.Set)
 			} else {
 				u.data = sha256.Sum256(fmt.Append(nil, u.fault))
 			}
@@ -234,19 +230,19 @@ func (b *batchRun) planInput(ctx context.Context, i int) (listed []batchUnit, ch
 }
 
 // unreadable has a line for each series that cannot be read, with its reason.
-func (b *batchRun) unreadable() (lines []string) {
+func (b *run) unreadable() (lines []string) {
 	for _, u := range b.units {
 		if u.fault != nil {
-			lines = append(lines, u.name+": "+batch.Printable(u.fault.Error()))
+			lines = append(lines, u.name+": "+Printable(u.fault.Error()))
 		}
 	}
 	return lines
 }
 
-func (u *batchUnit) read(file *series.File, c *Config, m framework.Model) (*Data, error) {
+func (u *unit) read(file *series.File, c *config.Config, m framework.Model) (*job.Data, error) {
 	set, err := file.Read(u.Columns, u.Kinds)
 	if err != nil {
-		return nil, c.blame(err)
+		return nil, c.Blame(err)
 	}
-	return c.data(set, m)
+	return job.NewData(c, set, m)
 }

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/svfit/svfit/forecast"
-	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/infer/verdict"
 	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/io/summary"
 )
@@ -32,7 +32,7 @@ type Entry struct {
 	HasReport         bool
 	Parameters        []Parameter
 	Outlooks          []Outlook
-	Warnings          []framework.Warning
+	Warnings          verdict.Warnings
 }
 
 // A Parameter is an estimate with its posterior sd or standard error.
@@ -82,13 +82,14 @@ func (e *Entry) Describe(f *summary.Fit, next []forecast.Outlook, levels []float
 
 // A Summary is a finished batch.
 type Summary struct {
+	Dir       string
 	Entries   []Entry
 	Levels    []float64
 	UpperTail bool
 	// Notes say how the series were chosen.
 	Notes []string
 	// Warnings are those of no one series.
-	Warnings []framework.Warning
+	Warnings verdict.Warnings
 	Manifest result.Manifest
 }
 
@@ -117,15 +118,6 @@ func (e Entry) folder() string {
 	return SeriesDir + "/" + e.Name
 }
 
-func (e Entry) codes() (codes []string) {
-	for _, w := range e.Warnings {
-		if !slices.Contains(codes, w.Code) {
-			codes = append(codes, w.Code)
-		}
-	}
-	return codes
-}
-
 func (e Entry) parameter(name string) Parameter {
 	if i := slices.IndexFunc(e.Parameters, func(p Parameter) bool { return p.Name == name }); i >= 0 {
 		return e.Parameters[i]
@@ -144,7 +136,7 @@ func (s Summary) named(verdict string) (names []string) {
 
 // Lagging warns of the series that end on an earlier day than the latest, as one does whose
 // file was not brought up to date.
-func (s Summary) Lagging() []framework.Warning {
+func (s Summary) Lagging() (warnings verdict.Warnings) {
 	day := func(e Entry) string { return e.LastDate[:min(len(e.LastDate), len(time.DateOnly))] }
 	latest := ""
 	for _, e := range s.Entries {
@@ -157,9 +149,8 @@ func (s Summary) Lagging() []framework.Warning {
 			names = append(names, fmt.Sprintf("%s (%s)", e.Name, day(e)))
 		}
 	}
-	if names == nil {
-		return nil
+	if names != nil {
+		warnings.Add("ends_early", "the latest series ends on %s, but not %s: each forecast is for the period after its own last date, so check that the data are up to date", latest, Some(names))
 	}
-	return []framework.Warning{{Code: "ends_early", Message: fmt.Sprintf(
-		"the latest series ends on %s, but not %s: each forecast is for the period after its own last date, so check that the data are up to date", latest, Some(names))}}
+	return warnings
 }

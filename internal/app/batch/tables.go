@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/forecast"
-	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/app/present"
 	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/text/ordered"
@@ -88,16 +88,13 @@ func (s Summary) MarshalJSON() ([]byte, error) {
 		for _, x := range s.flatFigures(e, width) {
 			object = object.With(x.key, x.value)
 		}
-		all = append(all, object.With("reading", ordered.OrNull(e.Reading)).With("warnings", append([]framework.Warning{}, e.Warnings...)))
+		all = append(all, object.With("reading", ordered.OrNull(e.Reading)).With("warnings", e.Warnings.JSON()))
 	}
-	tail := "lower"
-	if s.UpperTail {
-		tail = "upper"
-	}
+	tail, _ := present.Side(s.UpperTail)
 	return s.Manifest.Head().
 		With("n_series", len(s.Entries)).With("failed", len(s.named(failed))).With("not_converged", len(s.named(notConverged))).
 		With("levels", s.Levels).With("tail", tail).With("series", all).With("notes", append([]string{}, s.Notes...)).
-		With("warnings", append([]framework.Warning{}, s.Warnings...)).With("files", s.Manifest.Files).MarshalJSON()
+		With("warnings", s.Warnings.JSON()).With("files", s.Manifest.Files).MarshalJSON()
 }
 
 // n is NaN for a series that could not be read.
@@ -135,7 +132,7 @@ func (s Summary) WriteCSV(w *bufio.Writer) error {
 		sheet.Number(name+"_sd", func(e Entry) float64 { return e.parameter(name).SD })
 	}
 	words("folder", Entry.folder)
-	words("warnings", func(e Entry) string { return strings.Join(e.codes(), " ") })
+	words("warnings", func(e Entry) string { return strings.Join(e.Warnings.Codes(), " ") })
 	words("error", func(e Entry) string { return e.Failure })
 	return sheet.Write(w)
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/svfit/svfit/internal/app/present"
 	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/text/align"
 )
@@ -46,10 +47,7 @@ func (s Summary) title() string {
 }
 
 func (s Summary) legend() string {
-	position := "long"
-	if s.UpperTail {
-		position = "short"
-	}
+	_, position := present.Side(s.UpperTail)
 	return "Volatility is that of the last date, annualised. Variance, VaR and ES are for the next period and a " + position + " position.\n" +
 		"Prices give figures in percent, and returns in their own units. Exact zeros are kept, or treated as missing."
 }

@@ -1,4 +1,4 @@
-package svfit
+package batch
 
 import (
 	"context"
@@ -7,51 +7,54 @@ import (
 	"path/filepath"
 
 	"github.com/svfit/svfit/forecast"
-	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/app/batch"
+	"github.com/svfit/svfit/internal/app/fit"
+	"github.com/svfit/svfit/internal/app/job"
+	"github.com/svfit/svfit/internal/app/outlook"
+	"github.com/svfit/svfit/internal/app/saved"
 	"github.com/svfit/svfit/internal/app/units"
 	"github.com/svfit/svfit/internal/guard"
+	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/io/series"
 )
 
-// A batchRecord is what is kept of a finished series.
-type batchRecord struct {
-	Entry batch.Entry
+// A record is what is kept of a finished series.
+type record struct {
+	Entry Entry
 	// Data is the fingerprint of the series, Settings that of its own config if it has one, and
 	// Seal that of the folder made from them.
-	Data, Settings, Seal batch.Digest
+	Data, Settings, Seal Digest
 	// Blocked marks a failure to use the folder, which is no fault of the series.
 	Blocked bool
 }
 
-func (b *batchRun) folder(u *batchUnit) result.Folder {
-	return result.Folder{Dir: filepath.Join(b.dir, batch.SeriesDir, u.name), Force: true}
+func (b *run) folder(u *unit) result.Folder {
+	return result.Folder{Dir: filepath.Join(b.Dir, SeriesDir, u.name), Force: true}
 }
 
 // intact reports whether a record still describes the series and its folder.
-func (b *batchRun) intact(unit int, record batchRecord) bool {
-	u := &b.units[unit]
+func (b *run) intact(i int, r record) bool {
+	u := &b.units[i]
 	switch {
-	case record.Settings != b.inputs[u.input].settings:
+	case r.Settings != b.inputs[u.input].settings:
 		u.changed = "settings"
-	case record.Data != u.data:
+	case r.Data != u.data:
 		u.changed = "data"
-	case record.Blocked:
+	case r.Blocked:
 		// A merge cannot try again, so it reports what the shard found.
-		return b.options.Merge || b.folder(u).Check() != nil
+		return b.Merge || b.folder(u).Check() != nil
 	default:
-		return batch.Seal(b.folder(u).Dir) == record.Seal
+		return Seal(b.folder(u).Dir) == r.Seal
 	}
 	return false
 }
 
-func (b *batchRun) removeSummary() error {
-	for _, name := range batchSummaries {
-		if name == result.ReportFile && result.HasForeignReport(b.dir) {
+func (b *run) removeSummary() error {
+	for _, name := range summaries {
+		if name == result.ReportFile && result.HasForeignReport(b.Dir) {
 			continue
 		}
-		if err := os.Remove(filepath.Join(b.dir, name)); err != nil && !errors.Is(err, os.ErrNotExist) {
+		if err := os.Remove(filepath.Join(b.Dir, name)); err != nil && !errors.Is(err, os.ErrNotExist) {
 			return err
 		}
 	}
@@ -59,37 +62,37 @@ func (b *batchRun) removeSummary() error {
 }
 
 // do makes a series' folder. If it fails there is none, not even that of earlier data.
-func (b *batchRun) do(ctx context.Context, unit int) (record batchRecord, err error) {
-	u := &b.units[unit]
+func (b *run) do(ctx context.Context, i int) (r record, err error) {
+	u := &b.units[i]
 	folder := b.folder(u)
 	if err := b.withdraw(); err != nil {
-		return record, err
+		return r, err
 	}
-	record.Data, record.Settings = u.data, b.inputs[u.input].settings
+	r.Data, r.Settings = u.data, b.inputs[u.input].settings
 	failure := folder.Check()
-	if record.Blocked = failure != nil; !record.Blocked {
-		failure = b.fit(ctx, u, &record)
+	if r.Blocked = failure != nil; !r.Blocked {
+		failure = b.solve(ctx, u, &r)
 	}
 	if failure == nil {
-		record.Seal = batch.Seal(folder.Dir)
-		return record, nil
+		r.Seal = Seal(folder.Dir)
+		return r, nil
 	}
 	if u.fault == nil && units.Fatal(ctx, failure) {
-		return record, failure
+		return r, failure
 	}
 	if errors.Is(failure, errDataMoved) {
 		// The data may change back, and this failure is not theirs.
-		record.Data = batch.Digest{}
+		r.Data = Digest{}
 	}
 	stuck := folder.Remove() != nil
-	record.Entry.Failure, record.Blocked = failure.Error(), record.Blocked || stuck
-	return record, nil
+	r.Entry.Failure, r.Blocked = failure.Error(), r.Blocked || stuck
+	return r, nil
 }
 
 var errDataMoved = errors.New("the file changed during the run: run the batch again")
 
 // reread returns the series that was planned.
-func (b *batchRun) reread(ctx context.Context, u *batchUnit, c *Config) (data *Data, err error) {
+func (b *run) reread(ctx context.Context, u *unit, c *config.Config) (data *job.Data, err error) {
 	in := &b.inputs[u.input]
 	var file *series.File
 	if in.wide {
@@ -100,14 +103,14 @@ func (b *batchRun) reread(ctx context.Context, u *batchUnit, c *Config) (data *D
 	if err == nil {
 		data, err = u.read(file, c, in.model)
 	}
-	if err != nil || batch.Fingerprint(data.set) != u.data {
+	if err != nil || Fingerprint(data.Set) != u.data {
 		return nil, errors.Join(errDataMoved, err)
 	}
 	return data, nil
 }
 
-// fit fills in the record's entry as far as it gets.
-func (b *batchRun) fit(ctx context.Context, u *batchUnit, record *batchRecord) (err error) {
+// solve fills in the record's entry as far as it gets.
+func (b *run) solve(ctx context.Context, u *unit, r *record) (err error) {
 	defer guard.Recover(&err, "the fit")
 	if u.fault != nil {
 		return u.fault
@@ -117,53 +120,51 @@ func (b *batchRun) fit(ctx context.Context, u *batchUnit, record *batchRecord) (
 	if err != nil {
 		return err
 	}
-	e := &record.Entry
-	e.N, e.Reading = data.Len(), data.Reading()
-	if dates := data.set.Dates; dates != nil {
+	e := &r.Entry
+	e.N, e.Reading = data.Len(), data.Describe()
+	if dates := data.Dates; dates != nil {
 		e.LastDate = dates[len(dates)-1]
 	}
-	for j := range data.set.Columns {
-		e.Columns = append(e.Columns, data.source(j).Name)
+	for j := range data.Columns {
+		e.Columns = append(e.Columns, data.Source(j).Name)
 	}
-	r, err := fitData(ctx, c, FitOptions{Registry: b.options.Registry, Plugins: b.options.Plugins},
-		func(context.Context, *Config, framework.Model) (*Data, error) { return data, nil })
+	f, err := fit.Plan(ctx, c, b.library, data)
+	if err == nil {
+		err = f.Run(ctx)
+	}
 	if err != nil {
 		return err
 	}
-	dir, err := r.Write(ctx, WriteOptions{Dir: b.folder(u).Dir, Force: true})
+	dir, err := f.Write(ctx, b.folder(u).Dir, true)
 	if err != nil {
-		record.Blocked = true
+		r.Blocked = true
 		return err
 	}
-	next, err := b.forecast(ctx, r, dir)
+	next, err := b.forecast(ctx, f, dir)
 	if units.Fatal(ctx, err) {
 		return err
 	}
 	if err != nil {
-		r.warn(Warning{Code: "no_forecast", Message: "there is no variance, VaR or ES for the next period: " + err.Error()})
+		f.Warnings.Add("no_forecast", "there is no variance, VaR or ES for the next period: %v", err)
 	}
-	e.Describe(r.summary(), next, b.options.Levels)
+	e.Describe(f.Summary(), next, b.Levels)
 	return nil
 }
 
 // forecast starts from the folder, whose draws are rounded, so as to agree with svfit forecast
-// to the last digit. It adds to r's warnings those of a new kind.
-func (b *batchRun) forecast(ctx context.Context, r *FitResult, dir string) ([]forecast.Outlook, error) {
-	saved, err := OpenFit(dir)
+// to the last digit. It adds to the fit's warnings those of a new kind.
+func (b *run) forecast(ctx context.Context, f *fit.Fit, dir string) ([]forecast.Outlook, error) {
+	from, err := saved.Open(dir)
 	if err != nil {
 		return nil, err
 	}
-	c := NewConfig()
-	c.settings.Seed = r.options.Seed
-	f, err := Forecast(ctx, c, ForecastOptions{From: saved, Levels: b.options.Levels, UpperTail: b.options.UpperTail, Registry: b.options.Registry, Plugins: b.options.Plugins})
+	c := config.Default()
+	c.Seed = f.Options.Seed
+	ahead, err := outlook.Run(ctx, c, f.Library, from, forecast.Options{Levels: b.Levels, UpperTail: b.UpperTail})
 	if err != nil {
 		return nil, err
 	}
-	for _, w := range f.Warnings {
-		// The verdict tells of convergence, and the batch as a whole of its levels.
-		if w.Code != "not_converged" && w.Code != "low_level" {
-			r.warn(w)
-		}
-	}
-	return f.Steps[0].Series, nil
+	// The verdict tells of convergence, and the batch as a whole of its levels.
+	f.Warnings.Merge(ahead.From.Warnings.Without("not_converged", "low_level")...)
+	return ahead.Steps[0].Series, nil
 }

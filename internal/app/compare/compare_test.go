@@ -1,4 +1,4 @@
-package comparison
+package compare
 
 import (
 	"errors"
@@ -48,26 +48,26 @@ func TestPoorWeightsGiveWayToTheGrid(t *testing.T) {
 	m := sv.Models()[0]
 	s, err := framework.Simulate(m, []float64{0, 0.3, 2}, 1500, nil, framework.NewRand(1, 0, "data"))
 	check(t, err)
-	task := Task{
+	e := Entry{
 		Problem:  framework.Problem{Model: m, Data: s.Data, Fixed: map[string]float64{"mu": 0, "phi": 0.3, "sigma": 2}},
-		Sampling: framework.SampleOptions{Schedule: framework.Schedule{Chains: 1, Draws: 200, Thin: 1}},
+		sampling: framework.SampleOptions{Schedule: framework.Schedule{Chains: 1, Draws: 200, Thin: 1}},
 	}
-	r, err := Run(t.Context(), []Task{task}, nil)
-	check(t, err)
-	if e := r[0]; e.Method != onGrid || !e.Reliable || !(math.Abs(e.LogMarginalLikelihood-e.LogLikelihood) < 1e-6) {
-		t.Errorf("%s gives %v (reliable: %v), want %v", e.Method, e.LogMarginalLikelihood, e.Reliable, e.LogLikelihood)
+	if e.assess(t.Context()); e.Method != onGrid || !e.Reliable || !(math.Abs(e.Weights.LogMean-e.Maximum.LogLikelihood) < 1e-6) {
+		t.Errorf("%s gives %v (reliable: %v), want %v", e.Method, e.Weights.LogMean, e.Reliable, e.Maximum.LogLikelihood)
 	}
 }
 
-func entry(t *testing.T, name string, logMarginal, aic, bic float64) Entry {
+// entry is a model of 100 returns, with k parameters.
+func entry(t *testing.T, name string, logMarginal, logLikelihood float64, k int) Entry {
 	t.Helper()
 	e := Entry{
-		Model: sv.Models()[0], LogMarginalLikelihood: logMarginal, MCSE: 0.02, Method: direct, Reliable: true, Converged: true, AIC: aic, BIC: bic,
-		Parameters: []float64{0, 0.9, 0.3},
-		Residuals:  []diagnostics.Residuals{{Levels: diagnostics.Portmanteau{P: 0.5}, Squares: diagnostics.Portmanteau{P: 0.001}, Kurtosis: 3}},
+		Problem: framework.Problem{Model: sv.Models()[k-3], Data: framework.Data{Series: [][]float64{make([]float64, 100)}}},
+		Weights: diagnostics.Weights{LogMean: logMarginal, LogMeanMCSE: 0.02}, Method: direct, Reliable: true,
+		Maximum:   framework.Estimates{Theta: []float64{0, 0.9, 0.3, 8}[:k], LogLikelihood: logLikelihood, Converged: true},
+		Residuals: []diagnostics.Residuals{{Levels: diagnostics.Portmanteau{P: 0.5}, Squares: diagnostics.Portmanteau{P: 0.001}, Kurtosis: 3}},
 	}
 	var err error
-	e.Settings, err = framework.Problem{Model: e.Model}.Settings()
+	e.Settings, err = e.Problem.Settings()
 	check(t, err)
 	e.Model.Name = name
 	return e
@@ -78,38 +78,37 @@ func TestAParameterAtItsBoundIsShownThere(t *testing.T) {
 	check(t, err)
 	// Large and small returns take turns, so the best alpha is 0.
 	y := slices.Repeat([]float64{2, -0.1, -2, 0.1}, 25)
-	task := Task{Problem: framework.Problem{Model: m, Data: framework.Data{Series: [][]float64{y}}}}
-	task.Settings, err = task.Problem.Settings()
+	e := Entry{Problem: framework.Problem{Model: m, Data: framework.Data{Series: [][]float64{y}}}}
+	e.Settings, err = e.Problem.Settings()
 	check(t, err)
-	e := Entry{Model: m, Settings: task.Settings}
-	check(t, e.maximise(t.Context(), task))
+	check(t, e.maximise(t.Context()))
 	if row := (Ranking{e}).parameterTable().Rows[1]; row[1].Text != "alpha" || row[2].Text != "0 (bound)" {
 		t.Errorf("got %+v, with the warnings %v", row, e.Warnings)
 	}
 }
 
 func TestVerdictsAndTheirPages(t *testing.T) {
-	shaky, failed := entry(t, "shaky", -120, 240, 250), entry(t, "failed", math.NaN(), math.NaN(), math.NaN())
+	shaky, failed := entry(t, "shaky", -120, -117, 3), entry(t, "failed", math.NaN(), math.NaN(), 3)
 	shaky.Reliable, failed.Reliable, failed.Err = false, false, errors.New("no luck")
 	var pages []string
 	for name, c := range map[string]struct {
 		rivals Ranking
 		want   []string
 	}{
-		"clear":    {Ranking{entry(t, "b", -104, 210, 220)}, []string{"over b is strong: a log Bayes factor of 4.00", "also choose a", "autocorrelated in size", "normal prior of mu costs a about 4.6"}},
-		"tied":     {Ranking{entry(t, "b", -100.03, 190, 220)}, []string{"a and b cannot be told apart", "chooses a, AIC b and BIC a"}},
+		"clear":    {Ranking{entry(t, "b", -104, -102, 3)}, []string{"over b is strong: a log Bayes factor of 4.00", "also choose a", "autocorrelated in size", "normal prior of mu costs a about 4.6"}},
+		"tied":     {Ranking{entry(t, "b", -100.03, -95.5, 4)}, []string{"a and b cannot be told apart", "chooses a, AIC b and BIC a"}},
 		"doubtful": {Ranking{failed, shaky}, []string{"not ranked: failed.", "not reliable for shaky,"}},
 		"alone":    {Ranking{failed}, []string{"Only a has"}},
 	} {
-		r := slices.Concat(c.rivals, Ranking{entry(t, "a", -100, 200, 210)})
-		r.rank()
+		r := slices.Concat(c.rivals, Ranking{entry(t, "a", -100, -97, 3)})
+		r.sort()
 		for _, want := range c.want {
 			if verdict := strings.Join(r.Verdict(), "\n"); !strings.Contains(verdict, want) {
 				t.Errorf("%s: the verdict lacks %q:\n%s", name, want, verdict)
 			}
 		}
 		if name == "doubtful" {
-			html, err := r.Page(About{Reading: `<img src="x.png">`, Warnings: []string{"failed: <script>throw 1</script>"}}).HTML()
+			html, err := r.page("", `<img src="x.png">`, []string{"failed: <script>throw 1</script>"}).HTML()
 			pages = append(pages, filepath.Join(t.TempDir(), "comparison.html"))
 			check(t, errors.Join(err, os.WriteFile(pages[0], html, 0o666)))
 		}

@@ -1,4 +1,4 @@
-package comparison
+package compare
 
 import (
 	"cmp"
@@ -28,8 +28,8 @@ const leastESS = 100
 
 // weigh finds the log marginal likelihood. If the weights are poor it tries again: on the
 // grid where there is one, since the noise of the paths is then gone, or else for longer.
-func (e *Entry) weigh(ctx context.Context, task Task) error {
-	p, o := task.Problem, task.Sampling
+func (e *Entry) weigh(ctx context.Context) error {
+	p, o := e.Problem, e.sampling
 	longer := o
 	longer.Schedule.Warmup, longer.Schedule.Thin = 4*o.Schedule.Warmup, 4*o.Schedule.Thin
 	type attempt struct {
@@ -39,14 +39,14 @@ func (e *Entry) weigh(ctx context.Context, task Task) error {
 	}
 	attempts, scalar := []attempt{{direct, p, o}}, len(p.Model.States) == 1
 	// The grid calls a model once a date, which is slow across processes.
-	if !scalar || task.Remote {
+	if !scalar || p.Model.Remote != nil {
 		attempts = append(attempts, attempt{direct, p, longer})
 	}
 	var passes tally
 	if scalar {
-		peak := e.Parameters
+		peak := e.Maximum.Theta
 		// The posterior has no mass at a bound, where the grid is also at its slowest.
-		if !e.Converged || e.warns("at_bound") {
+		if !e.Maximum.Converged || e.Warnings.Has("at_bound") {
 			peak = nil
 		}
 		p.Model = integrated(ctx, p.Model, peak, &passes)
@@ -72,14 +72,14 @@ func (e *Entry) weigh(ctx context.Context, task Task) error {
 	if e.Method == "" {
 		return failure
 	}
-	e.LogMarginalLikelihood, e.MCSE, e.ParetoK, e.ESS, e.Reliable = best.LogMean, best.LogMeanMCSE, best.ParetoK, best.ESS, sound(best)
+	e.Weights, e.Reliable = best, sound(best)
 	if !e.Reliable {
-		e.warn("unreliable_weights", "the log marginal likelihood and its error cannot be trusted, as the weights have a Pareto k of %.2f (at most %.2f is sound) "+
+		e.Warnings.Add("unreliable_weights", "the log marginal likelihood and its error cannot be trusted, as the weights have a Pareto k of %.2f (at most %.2f is sound) "+
 			"and an ESS of %.0f (at least %d): raise sampler.draws, or give tighter priors", best.ParetoK, best.MaxParetoK(), best.ESS, leastESS)
 	}
 	if stopped, all := passes.stopped.Load(), passes.all.Load(); e.Method == onGrid && stopped > all/100 {
 		e.Reliable = false
-		e.warn("filter_stopped", "the log marginal likelihood may be too low, as the grid filter stopped at %d of %d values of the parameters, "+
+		e.Warnings.Add("filter_stopped", "the log marginal likelihood may be too low, as the grid filter stopped at %d of %d values of the parameters, "+
 			"which got no weight: give tighter priors", stopped, all)
 	}
 	return nil

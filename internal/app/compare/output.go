@@ -1,11 +1,10 @@
-package svfit
+package compare
 
 import (
 	"context"
 	"fmt"
 	"path/filepath"
 
-	"github.com/svfit/svfit/internal/app/comparison"
 	"github.com/svfit/svfit/internal/io/page"
 	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/io/summary"
@@ -13,48 +12,46 @@ import (
 	"github.com/svfit/svfit/internal/text/ordered"
 )
 
-// String returns the tables and the verdict that svfit compare prints, without the
-// warnings. It is for people: the layout may change.
-func (r *CompareResult) String() string {
-	return r.title() + "\n\n" + r.ranking.Text()
+// String returns the tables and the verdict.
+func (c *Comparison) String() string {
+	return c.title() + "\n\n" + c.Ranking.Text()
 }
 
-func (r *CompareResult) title() string {
-	returns := align.Count(r.Data.Len(), "return")
-	if r.Observed < r.Data.Len() {
-		returns += fmt.Sprintf(", of which %d are observed", r.Observed)
+func (c *Comparison) title() string {
+	returns := align.Count(c.Data.Len(), "return")
+	if c.Ranking[0].Observed() < c.Data.Len() {
+		returns += fmt.Sprintf(", of which %d are observed", c.Ranking[0].Observed())
 	}
-	return fmt.Sprintf("%s on %s, best first; seed %d", align.Count(len(r.Models), "model"), returns, r.config.settings.Seed)
+	return fmt.Sprintf("%s on %s, best first; seed %d", align.Count(len(c.Ranking), "model"), returns, c.config.Seed)
 }
 
-// MarshalJSON returns what svfit compare --json prints, and its folder's summary.json, in
-// which what is undefined is null. Later releases may add members, but change or drop none.
-func (r *CompareResult) MarshalJSON() ([]byte, error) {
+// MarshalJSON returns the content of summary.json.
+func (c *Comparison) MarshalJSON() ([]byte, error) {
 	var models []ordered.Object
-	for _, m := range r.Models {
-		models = append(models, m.json())
+	for _, e := range c.Ranking {
+		models = append(models, c.Ranking.json(e))
 	}
-	manifest, data := result.NewManifest(result.Comparison, Version(), result.Names(r.files())...), r.Data.set.Summary()
+	manifest, data := result.NewManifest(result.Comparison, result.Names(c.files())...), c.Data.Summary()
 	return manifest.Head().
-		With("n", data.N).With("n_observed", r.Observed).With("first_date", data.FirstDate).With("last_date", data.LastDate).
-		With("seed", r.config.settings.Seed).With("reliable", r.Reliable).With("verdict", r.Verdict).With("models", models).
-		With("data", data).With("warnings", append([]Warning{}, r.Warnings...)).
-		With("seconds", r.Elapsed.Seconds()).With("files", manifest.Files).
+		With("n", data.N).With("n_observed", c.Ranking[0].Observed()).With("first_date", data.FirstDate).With("last_date", data.LastDate).
+		With("seed", c.config.Seed).With("reliable", c.Ranking.Sound()).With("verdict", c.Ranking.Verdict()).With("models", models).
+		With("data", data).With("warnings", c.Warnings.JSON()).
+		With("seconds", c.Elapsed.Seconds()).With("files", manifest.Files).
 		MarshalJSON()
 }
 
-func (m CompareModel) json() ordered.Object {
+func (r Ranking) json(e Entry) ordered.Object {
 	var failure, method any
-	if m.Err != nil {
-		failure = m.Err.Error()
+	if e.Err != nil {
+		failure = e.Err.Error()
 	} else {
-		method = m.Method
+		method = e.Method
 	}
 	var parameters ordered.Object
-	for i, s := range m.Settings {
+	for i, s := range e.Settings {
 		var estimate, prior any
-		if m.Parameters != nil {
-			estimate = m.Parameters[i]
+		if e.Maximum.Theta != nil {
+			estimate = e.Maximum.Theta[i]
 		}
 		if s.Fixed {
 			estimate = s.Value
@@ -63,29 +60,26 @@ func (m CompareModel) json() ordered.Object {
 		}
 		parameters = parameters.With(s.Parameter.Name, ordered.Object{}.With("estimate", estimate).With("fixed", s.Fixed).With("prior", prior))
 	}
-	return ordered.Object{}.With("model", m.Model.Name).With("error", failure).
-		With("log_marginal_likelihood", m.LogMarginalLikelihood).With("log_marginal_likelihood_mcse", m.MCSE).
-		With("method", method).With("pareto_k", m.ParetoK).With("ess", m.ESS).With("reliable", m.Reliable).
-		With("log_bayes_factor", m.LogBayesFactor).With("probability", m.Probability).
-		With("log_likelihood", m.LogLikelihood).With("converged", m.Converged).With("k", m.K).With("aic", m.AIC).With("bic", m.BIC).
-		With("parameters", parameters).With("residuals", summary.ChecksOf(result.DataNames(m.Model), m.Residuals)).
-		With("warnings", append([]Warning{}, m.Warnings...))
+	return ordered.Object{}.With("model", e.Model.Name).With("error", failure).
+		With("log_marginal_likelihood", e.Weights.LogMean).With("log_marginal_likelihood_mcse", e.Weights.LogMeanMCSE).
+		With("method", method).With("pareto_k", e.Weights.ParetoK).With("ess", e.Weights.ESS).With("reliable", e.Reliable).
+		With("log_bayes_factor", r.LogBayesFactor(e)).With("probability", r.Probability(e)).
+		With("log_likelihood", e.Maximum.LogLikelihood).With("converged", e.Maximum.Converged).With("k", e.K()).With("aic", e.AIC()).With("bic", e.BIC()).
+		With("parameters", parameters).With("residuals", summary.ChecksOf(result.DataNames(e.Model), e.Residuals)).
+		With("warnings", e.Warnings.JSON())
 }
 
-// Write saves summary.json, models.csv and report.html as a folder, whole or not at all, and
-// returns its name.
-func (r *CompareResult) Write(ctx context.Context, o WriteOptions) (string, error) {
-	return r.config.folder(result.Comparison, o).Save(ctx, "comparison", r, r.files())
+// Write saves the folder, and returns its name.
+func (c *Comparison) Write(ctx context.Context, dir string, force bool) (string, error) {
+	return result.Place(&c.config, result.Comparison, dir, force).Save(ctx, "comparison", c, c.files())
 }
 
-func (r *CompareResult) files() []result.File {
-	files := []result.File{{Name: "models.csv", Write: r.ranking.WriteCSV}}
-	if r.config.settings.Output.Report {
-		about := comparison.About{Subtitle: r.title(), Reading: filepath.Base(r.Data.set.Name) + ": " + r.Data.Reading(), Footer: "Written by svfit " + Version() + "."}
-		for _, w := range r.Warnings {
-			about.Warnings = append(about.Warnings, w.Message)
-		}
-		files = append(files, result.Page(func() page.Page { return r.ranking.Page(about) }))
+func (c *Comparison) files() []result.File {
+	files := []result.File{{Name: "models.csv", Write: c.Ranking.WriteCSV}}
+	if c.config.Output.Report {
+		files = append(files, result.Page(func() page.Page {
+			return c.Ranking.page(c.title(), filepath.Base(c.Data.Name)+": "+c.Data.Describe(), c.Warnings.Messages())
+		}))
 	}
 	return files
 }

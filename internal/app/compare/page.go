@@ -1,4 +1,4 @@
-package comparison
+package compare
 
 import (
 	"fmt"
@@ -7,17 +7,11 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/io/page"
+	"github.com/svfit/svfit/internal/io/result"
 )
 
-// About is what a page says of the run as a whole.
-type About struct {
-	Subtitle, Reading, Footer string
-	// Warnings has those of the data and of every model.
-	Warnings []string
-}
-
-// Page returns the report.
-func (r Ranking) Page(about About) page.Page {
+// page returns the report, with what is said of the run as a whole.
+func (r Ranking) page(subtitle, reading string, doubts []string) page.Page {
 	ranking := page.Section{Title: "Ranking", Blocks: []page.Block{r.rankTable()}}
 	if len(r) > 1 {
 		ranking.Add(r.chart())
@@ -26,15 +20,15 @@ func (r Ranking) Page(about About) page.Page {
 	if rows := r.residualRows(page.Fixed); len(rows) > 1 {
 		residuals.Add(table(rows, residualLegend+" A small p shows autocorrelation that the model has missed, in the returns or in their size. A normal law has skewness 0 and kurtosis 3."))
 	}
-	if len(about.Warnings) > 0 {
-		warnings.Add(page.List(about.Warnings))
+	if len(doubts) > 0 {
+		warnings.Add(page.List(doubts))
 	}
 	return page.Page{
-		Title: "Comparison of models", Subtitle: about.Subtitle, Verdict: r.box(), Footer: about.Footer,
+		Title: "Comparison of models", Subtitle: subtitle, Verdict: r.box(), Footer: result.Footer(),
 		Sections: []page.Section{
 			ranking, warnings, residuals,
 			{Title: "Models and priors", Blocks: []page.Block{r.parameterTable(), r.samplingTable()}},
-			{Title: "Data", Blocks: []page.Block{page.Facts{{Name: "How it was read", Value: about.Reading}}}},
+			{Title: "Data", Blocks: []page.Block{page.Facts{{Name: "How it was read", Value: reading}}}},
 		},
 	}
 }
@@ -47,9 +41,9 @@ func (r Ranking) box() page.Verdict {
 		box.Status, box.Title = page.Caution, box.Title+", but some figures are missing or in doubt"
 	case r.tied():
 		box.Status, box.Title = page.Caution, "The best two models are tied"
-	case r.best(aic) != r[0].Model.Name || r.best(bic) != r[0].Model.Name:
+	case r.best(Entry.AIC) != r[0].Model.Name || r.best(Entry.BIC) != r[0].Model.Name:
 		box.Status, box.Title = page.Caution, box.Title+", but the criteria disagree"
-	case len(r) > 1 && -r[1].LogBayesFactor < strongLead:
+	case len(r) > 1 && -r.LogBayesFactor(r[1]) < strongLead:
 		box.Status, box.Title = page.Neutral, box.Title+", by a small margin"
 	}
 	return box
@@ -70,7 +64,7 @@ func table(rows [][]string, caption string) page.Table {
 
 func (r Ranking) rankTable() page.Table {
 	t := table(r.rankRows(page.Fixed), strings.ReplaceAll(rankLegend, "\n", " ")+" The choice of each criterion is in bold.")
-	best := map[string]string{"log ML": r[0].Model.Name, "AIC": r.best(aic), "BIC": r.best(bic)}
+	best := map[string]string{"log ML": r[0].Model.Name, "AIC": r.best(Entry.AIC), "BIC": r.best(Entry.BIC)}
 	for i, e := range r {
 		for j, header := range t.Header {
 			if cell := &t.Rows[i][j]; header == "Note" && cell.Text != "" {
@@ -95,7 +89,7 @@ func (r Ranking) chart() page.Chart {
 	for k, criterion := range []struct {
 		label string
 		value func(Entry) float64
-	}{{"Marginal likelihood", func(e Entry) float64 { return -2 * e.LogMarginalLikelihood }}, {"AIC", aic}, {"BIC", bic}} {
+	}{{"Marginal likelihood", func(e Entry) float64 { return -2 * e.Weights.LogMean }}, {"AIC", Entry.AIC}, {"BIC", Entry.BIC}} {
 		layer, least := page.Intervals{Label: criterion.label, Color: page.Palette(k), Shape: page.Shapes(k)}, math.Inf(1)
 		for _, e := range r {
 			if value := criterion.value(e); value < least {
@@ -118,8 +112,8 @@ func (r Ranking) parameterTable() page.Table {
 			value, prior := math.NaN(), page.Prior(s.Prior.String())
 			if s.Fixed {
 				value, prior = s.Value, "fixed"
-			} else if e.Parameters != nil {
-				value = e.Parameters[i]
+			} else if e.Maximum.Theta != nil {
+				value = e.Maximum.Theta[i]
 			}
 			cell := page.Num(value)
 			if bound, ok := e.bound(s.Parameter); ok {
@@ -133,7 +127,7 @@ func (r Ranking) parameterTable() page.Table {
 
 // bound returns the end of its support at which the maximum has a parameter, if it does. A
 // search stops just short of that.
-func (e *Entry) bound(p framework.Parameter) (string, bool) {
+func (e Entry) bound(p framework.Parameter) (string, bool) {
 	for _, w := range e.Warnings {
 		where, _, _ := strings.Cut(w.Message, ",")
 		if where, ok := strings.CutPrefix(where, p.Name+" "); ok && w.Code == "at_bound" {
@@ -151,7 +145,7 @@ func (r Ranking) samplingTable() page.Table {
 	}
 	for _, e := range r {
 		t.Rows = append(t.Rows, []page.Cell{
-			page.Text(e.Model.Name), page.Text(e.Model.Summary), page.Text(e.Method), page.Numeric(page.Fixed(e.ParetoK, 2)), page.Numeric(page.Fixed(e.ESS, 0)),
+			page.Text(e.Model.Name), page.Text(e.Model.Summary), page.Text(e.Method), page.Numeric(page.Fixed(e.Weights.ParetoK, 2)), page.Numeric(page.Fixed(e.Weights.ESS, 0)),
 		})
 	}
 	return t

@@ -1,4 +1,4 @@
-package svfit
+package compare
 
 import (
 	"context"
@@ -6,57 +6,57 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/app/comparison"
+	"github.com/svfit/svfit/internal/app/job"
 	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/samplers/importance"
 )
 
-// prepare reads the data, and finds every fault of input.
-func (r *CompareResult) prepare(ctx context.Context, o CompareOptions) (tasks []comparison.Task, err error) {
+// Plan reads the data, and finds every fault of input. No names means the default models.
+func Plan(ctx context.Context, settings *config.Config, l job.Library, names []string) (_ *Comparison, err error) {
+	r := &Comparison{config: *settings, started: time.Now()}
 	c := &r.config
-	if err := c.chooseImportance(); err != nil {
-		return nil, badInput(err)
+	if err := chooseImportance(c); err != nil {
+		return nil, config.BadInput(err)
 	}
-	registry, err := c.registry(o.Registry, o.Plugins)
-	if err != nil {
+	if l, err = l.For(c); err != nil {
 		return nil, err
 	}
-	families, err := c.rivals(registry, o.Models)
+	families, err := rivals(c, l, names)
 	if err != nil {
 		return nil, err
 	}
 	var outlines []framework.Model
 	for _, family := range families {
-		outlines = append(outlines, c.settings.Share(family, framework.Data{}).Model)
+		outlines = append(outlines, c.Share(family, framework.Data{}).Model)
 	}
-	each, err := c.readForAll(ctx, outlines)
+	each, err := job.ReadForAll(ctx, c, outlines)
 	if err != nil {
 		return nil, err
 	}
-	r.Data = each[widest(outlines)]
-	if err := r.Data.checkToFit(c); err != nil {
+	r.Data = each[job.Widest(outlines)]
+	if err := r.Data.CheckToFit(c); err != nil {
 		return nil, err
 	}
 	var shares []config.Share
 	for i, family := range families {
-		columns := each[i].set.For(outlines[i])
-		share := c.settings.Share(family, columns)
-		task, err := (&Config{share.Config}).task(registry, columns)
+		columns := each[i].For(outlines[i])
+		share := c.Share(family, columns)
+		entry, err := newEntry(share.Config, l.Registry, columns)
 		if err != nil {
 			return nil, fmt.Errorf("for model %s: %w", family.Name, err)
 		}
-		task.Remote = o.Plugins.OfModel(family.Name) != nil
-		tasks, shares = append(tasks, task), append(shares, share)
+		r.Ranking, shares = append(r.Ranking, entry), append(shares, share)
 	}
-	return tasks, badInput(c.settings.RefuseUnshared(shares))
+	return r, c.RefuseUnshared(shares)
 }
 
-// chooseImportance leaves c with the settings of the sampler "is". A file may also serve a
+// chooseImportance leaves s with the settings of the sampler "is". A file may also serve a
 // fit by another method, whose settings are set aside.
-func (c *Config) chooseImportance() error {
-	s, sampler := &c.settings, importance.Sampler()
+func chooseImportance(s *config.Config) error {
+	sampler := importance.Sampler()
 	unused := []string{"estimator", "filter", "output.state_draws"}
 	other := s.Given("sampler.name") && s.Sampler.Name != sampler.Name
 	if other {
@@ -75,28 +75,28 @@ func (c *Config) chooseImportance() error {
 }
 
 // rivals looks the models up, and checks that they explain the same series.
-func (c *Config) rivals(registry *framework.Registry, names []string) (families []framework.Model, err error) {
+func rivals(c *config.Config, l job.Library, names []string) (families []framework.Model, err error) {
 	if len(names) > 0 {
-		if err := c.settings.RefuseFlags("compare with a list of models", "model.name"); err != nil {
-			return nil, badInput(err)
+		if err := c.RefuseFlags("compare with a list of models", "model.name"); err != nil {
+			return nil, err
 		}
 	} else {
 		names = []string{"sv", "sv-t", "sv-leverage", "sv-t-leverage", "garch", "garch-t", "gjr-t", "egarch-t"}
-		own, err := registry.Model(c.settings.Model.Name)
+		own, err := l.Registry.Model(c.Model.Name)
 		if err != nil {
-			return nil, c.errorf("model.name", "%w", err)
+			return nil, c.Errorf("model.name", "%w", err)
 		}
 		if !slices.Contains(names, own.Name) {
 			names = append(names, own.Name)
 		}
 	}
-	if families, err = lookUpModels(registry, names); err != nil {
-		return nil, badInput(err)
+	if families, err = l.Families(names); err != nil {
+		return nil, config.BadInput(err)
 	}
 	for _, m := range families {
 		// The first series is the returns, whatever a model calls it.
 		if first := families[0]; !slices.Equal(m.Series[1:], first.Series[1:]) {
-			return nil, badInput(fmt.Errorf("models %s and %s cannot be compared: one gives the density of (%s) and the other of (%s), "+
+			return nil, config.BadInput(fmt.Errorf("models %s and %s cannot be compared: one gives the density of (%s) and the other of (%s), "+
 				"and likelihoods of different data have no common scale: list only models of the same series",
 				first.Name, m.Name, strings.Join(first.Series, ", "), strings.Join(m.Series, ", ")))
 		}
@@ -104,22 +104,15 @@ func (c *Config) rivals(registry *framework.Registry, names []string) (families 
 	return families, nil
 }
 
-// task poses the problem of a model's own config.
-func (c *Config) task(registry *framework.Registry, data framework.Data) (task comparison.Task, err error) {
-	family, err := c.family(registry)
-	if err != nil {
-		return task, err
+// newEntry poses the problem of a model's own config.
+func newEntry(c config.Config, registry *framework.Registry, data framework.Data) (e Entry, err error) {
+	if e.Problem, e.Settings, err = c.Pose(registry, data); err != nil {
+		return e, err
 	}
-	if task.Problem, task.Settings, err = c.member(family, data); err != nil {
-		return task, err
-	}
-	s, sampler := c.settings.Sampler, importance.Sampler()
-	usable := slices.DeleteFunc(slices.Clone(sampler.Options), func(o framework.Option) bool { return len(task.Problem.Model.Lacks(o.Needs)) > 0 })
-	task.Sampling = framework.SampleOptions{
-		Seed: c.settings.Seed, Options: only(s.Options, usable),
-		Schedule: framework.Schedule{Chains: s.Chains, Warmup: s.Warmup, Draws: s.Draws, Thin: s.Thin},
-	}
-	return task, c.blame(task.Sampling.Check(task.Problem, sampler))
+	sampler := importance.Sampler()
+	usable := slices.DeleteFunc(slices.Clone(sampler.Options), func(o framework.Option) bool { return len(e.Model.Lacks(o.Needs)) > 0 })
+	e.sampling = framework.SampleOptions{Seed: c.Seed, Options: only(c.Sampler.Options, usable), Schedule: c.Sampler.Schedule}
+	return e, c.Blame(e.sampling.Check(e.Problem, sampler))
 }
 
 // only returns a copy of the values with just those that are declared.

@@ -1,4 +1,4 @@
-package comparison
+package compare
 
 import (
 	"bufio"
@@ -12,7 +12,7 @@ import (
 	"github.com/svfit/svfit/internal/text/align"
 )
 
-func (e *Entry) note() string {
+func (e Entry) note() string {
 	var notes []string
 	switch {
 	case e.Err != nil:
@@ -20,7 +20,7 @@ func (e *Entry) note() string {
 	case !e.Reliable:
 		notes = append(notes, "log ML not reliable")
 	}
-	if !e.Converged {
+	if !e.Maximum.Converged {
 		notes = append(notes, "maximum not verified")
 	}
 	return strings.Join(notes, ", ")
@@ -41,8 +41,8 @@ func (r Ranking) rankRows(fixed func(x float64, decimals int) string) [][]string
 	rows := [][]string{{"Model", "log ML", "MC error", "log BF", "Probability", "max log L", "k", "AIC", "BIC"}}
 	for _, e := range r {
 		rows = append(rows, []string{
-			e.Model.Name, fixed(e.LogMarginalLikelihood, 2), fixed(e.MCSE, 2), fixed(e.LogBayesFactor, 2), fixed(e.Probability, 3),
-			fixed(e.LogLikelihood, 2), strconv.Itoa(e.K), fixed(e.AIC, 1), fixed(e.BIC, 1),
+			e.Model.Name, fixed(e.Weights.LogMean, 2), fixed(e.Weights.LogMeanMCSE, 2), fixed(r.LogBayesFactor(e), 2), fixed(r.Probability(e), 3),
+			fixed(e.Maximum.LogLikelihood, 2), strconv.Itoa(e.K()), fixed(e.AIC(), 1), fixed(e.BIC(), 1),
 		})
 	}
 	return r.withNotes(rows)
@@ -85,17 +85,17 @@ func (r Ranking) WriteCSV(w *bufio.Writer) error {
 	s.Text("model", func(e Entry) string { return e.Model.Name })
 	s.Text("failed", func(e Entry) string { return strconv.FormatBool(e.Err != nil) })
 	s.Text("reliable", func(e Entry) string { return strconv.FormatBool(e.Reliable) })
-	s.Text("converged", func(e Entry) string { return strconv.FormatBool(e.Converged) })
-	s.Number("log_marginal_likelihood", func(e Entry) float64 { return e.LogMarginalLikelihood })
-	s.Number("log_marginal_likelihood_mcse", func(e Entry) float64 { return e.MCSE })
-	s.Number("pareto_k", func(e Entry) float64 { return e.ParetoK })
-	s.Number("ess", func(e Entry) float64 { return e.ESS })
-	s.Number("log_bayes_factor", func(e Entry) float64 { return e.LogBayesFactor })
-	s.Number("probability", func(e Entry) float64 { return e.Probability })
-	s.Number("log_likelihood", func(e Entry) float64 { return e.LogLikelihood })
-	s.Number("k", func(e Entry) float64 { return float64(e.K) })
-	s.Number("aic", aic)
-	s.Number("bic", bic)
+	s.Text("converged", func(e Entry) string { return strconv.FormatBool(e.Maximum.Converged) })
+	s.Number("log_marginal_likelihood", func(e Entry) float64 { return e.Weights.LogMean })
+	s.Number("log_marginal_likelihood_mcse", func(e Entry) float64 { return e.Weights.LogMeanMCSE })
+	s.Number("pareto_k", func(e Entry) float64 { return e.Weights.ParetoK })
+	s.Number("ess", func(e Entry) float64 { return e.Weights.ESS })
+	s.Number("log_bayes_factor", r.LogBayesFactor)
+	s.Number("probability", r.Probability)
+	s.Number("log_likelihood", func(e Entry) float64 { return e.Maximum.LogLikelihood })
+	s.Number("k", func(e Entry) float64 { return float64(e.K()) })
+	s.Number("aic", Entry.AIC)
+	s.Number("bic", Entry.BIC)
 	for i, name := range []string{"box_ljung_p", "box_ljung_squares_p", "skewness", "kurtosis"} {
 		s.Number(name, func(e Entry) float64 {
 			if len(e.Residuals) == 0 {

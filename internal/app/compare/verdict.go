@@ -1,4 +1,4 @@
-package comparison
+package compare
 
 import (
 	"fmt"
@@ -16,7 +16,7 @@ func (r Ranking) Verdict() []string {
 		r.lead(), r.criteria(), r.misfit(),
 		r.naming("Failed, and so not ranked: %s.", func(e Entry) bool { return e.Err != nil }),
 		r.naming("The marginal likelihood is not reliable for %s, so the order and the probabilities may be wrong.", func(e Entry) bool { return e.Err == nil && !e.Reliable }),
-		r.naming("No maximum was verified for %s, so AIC and BIC are missing or in doubt there.", func(e Entry) bool { return e.Err == nil && !e.Converged }),
+		r.naming("No maximum was verified for %s, so AIC and BIC are missing or in doubt there.", func(e Entry) bool { return e.Err == nil && !e.Maximum.Converged }),
 		r.priors(),
 	}
 	return slices.DeleteFunc(sentences, func(s string) bool { return s == "" })
@@ -24,7 +24,7 @@ func (r Ranking) Verdict() []string {
 
 // tied reports whether the best two are within twice the error of their difference.
 func (r Ranking) tied() bool {
-	return len(r) > 1 && -r[1].LogBayesFactor < 2*math.Hypot(r[0].MCSE, r[1].MCSE)
+	return len(r) > 1 && -r.LogBayesFactor(r[1]) < 2*math.Hypot(r[0].Weights.LogMeanMCSE, r[1].Weights.LogMeanMCSE)
 }
 
 // strongLead is a log Bayes factor for odds of 20 to 1.
@@ -35,7 +35,7 @@ func (r Ranking) lead() string {
 	if len(r) == 1 || r[1].Err != nil {
 		return fmt.Sprintf("Only %s has a marginal likelihood, so there is nothing to rank it against.", best)
 	}
-	gap, second, mcse := math.Abs(r[1].LogBayesFactor), r[1].Model.Name, math.Hypot(r[0].MCSE, r[1].MCSE)
+	gap, second, mcse := math.Abs(r.LogBayesFactor(r[1])), r[1].Model.Name, math.Hypot(r[0].Weights.LogMeanMCSE, r[1].Weights.LogMeanMCSE)
 	if r.tied() {
 		return fmt.Sprintf("%s and %s cannot be told apart: their log marginal likelihoods differ by %.3f, less than twice the Monte Carlo error of %.3f, so another seed may swap them.",
 			best, second, gap, mcse)
@@ -54,9 +54,6 @@ func (r Ranking) lead() string {
 		best, second, strength, gap, mcse)
 }
 
-func aic(e Entry) float64 { return e.AIC }
-func bic(e Entry) float64 { return e.BIC }
-
 // best names the model with the least value of a criterion, or is "" if none has one.
 func (r Ranking) best(criterion func(Entry) float64) (name string) {
 	least := math.Inf(1)
@@ -69,7 +66,7 @@ func (r Ranking) best(criterion func(Entry) float64) (name string) {
 }
 
 func (r Ranking) criteria() string {
-	byAIC, byBIC := r.best(aic), r.best(bic)
+	byAIC, byBIC := r.best(Entry.AIC), r.best(Entry.BIC)
 	switch best := r[0].Model.Name; {
 	case len(r) == 1 || byAIC == "":
 		return ""
@@ -132,15 +129,15 @@ func (r Ranking) priors() string {
 // priorCost returns how much higher log p(y) would be if parameter i's prior were of the
 // right size: an sd of 1 about the estimate for a normal, and the estimate as the scale of
 // a half-Cauchy. Under a far narrower likelihood, p(y) follows the density at the estimate.
-func (e *Entry) priorCost(i int) float64 {
+func (e Entry) priorCost(i int) float64 {
 	s := e.Settings[i]
-	if e.Err != nil || s.Fixed || e.Parameters == nil {
+	if e.Err != nil || s.Fixed || e.Maximum.Theta == nil {
 		return 0
 	}
-	switch x := e.Parameters[i]; {
+	switch x := e.Maximum.Theta[i]; {
 	case s.Prior.Family() == "normal" && s.Prior.Arguments()[1] > 1 && s.Prior.Support() == framework.Real():
 		return -math.Log(2*math.Pi)/2 - s.Prior.LogDensity(x)
-	case s.Prior.Family() == "half_cauchy" && !e.warns("at_bound"):
+	case s.Prior.Family() == "half_cauchy" && !e.Warnings.Has("at_bound"):
 		return -math.Log(math.Pi*x) - s.Prior.LogDensity(x)
 	}
 	return 0

@@ -1,4 +1,4 @@
-package present
+package filter
 
 import (
 	"fmt"
@@ -8,43 +8,15 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/app/present"
 	"github.com/svfit/svfit/internal/io/result"
-	"github.com/svfit/svfit/internal/io/series"
 	"github.com/svfit/svfit/internal/io/summary"
 	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/internal/text/align"
 	"github.com/svfit/svfit/internal/text/ordered"
 )
-
-// A Filter is what svfit filter prints. The fields that it shares with svfit.FilterResult
-// are described there.
-type Filter struct {
-	Model      framework.Model
-	Parameters []float64
-	Method     string
-	Particles  int
-	Seed       uint64
-	Data       *series.Set
-	// Columns are those of Data, with the name, kind and removed mean of their first source.
-	Columns    []series.Column
-	FittedRows int
-
-	LogLikelihood, LogLikelihoodMCSE float64
-	Increments                       []float64
-	States, Outputs                  []framework.PathSummary
-	// These four follow Model.Series.
-	Uniform, Residuals [][]float64
-	Checks             []diagnostics.Residuals
-	Next               []forecast.Outlook
-
-	UpperTail bool
-	// Source says where the parameters are from, and Start how the filter began.
-	Source, Start string
-	Warnings      []framework.Warning
-}
 
 // MarshalJSON returns what --json prints.
 func (f *Filter) MarshalJSON() ([]byte, error) {
@@ -62,33 +34,33 @@ func (f *Filter) MarshalJSON() ([]byte, error) {
 	}
 	var all []ordered.Object
 	names := result.DataNames(f.Model)
-	for j, next := range f.Next {
+	for j, next := range f.Outlooks {
 		all = append(all, ordered.Object{}.
-			With("name", names[j]).With("column", f.Columns[j].Name).With("removed_mean", f.Columns[j].Mean).
+			With("name", names[j]).With("column", f.Data.Source(j).Name).With("removed_mean", f.Data.Source(j).Mean).
 			With("next", outlookJSON(next)))
 	}
 	var particles, seed any
 	if f.Particles > 0 {
-		particles, seed = f.Particles, f.Seed
+		particles, seed = f.Particles, f.config.Seed
 	}
-	tail, _ := side(f.UpperTail)
+	tail, _ := present.Side(f.upperTail)
 	data := f.Data.Summary()
 	return ordered.Object{}.
 		With("model", f.Model.Name).With("parameters", parameters).
 		With("filter", f.Method).With("particles", particles).With("seed", seed).
 		With("n", data.N).With("first_date", data.FirstDate).With("last_date", data.LastDate).
-		With("fitted_rows", f.FittedRows).With("start", f.Start).
-		With("log_likelihood", f.LogLikelihood).With("log_likelihood_mcse", f.LogLikelihoodMCSE).
+		With("fitted_rows", f.FittedRows).With("start", f.start).
+		With("log_likelihood", f.LogLikelihood).With("log_likelihood_mcse", f.MonteCarloError).
 		With("last_state", state).With("last_outputs", outputs).
-		With("tail", tail).With("next", outlookJSON(f.Next[0])).With("series", all).
+		With("tail", tail).With("next", outlookJSON(f.Outlooks[0])).With("series", all).
 		With("residuals", summary.ChecksOf(names, f.Checks)).
-		With("warnings", append([]framework.Warning{}, f.Warnings...)).
+		With("warnings", f.Warnings.JSON()).
 		MarshalJSON()
 }
 
 func outlookJSON(o forecast.Outlook) (object ordered.Object) {
-	for _, x := range outlookFigures(o) {
-		object = object.With(x.key, x.Value)
+	for _, x := range present.Figures(o) {
+		object = object.With(x.Key, x.Value)
 	}
 	return object
 }
@@ -97,7 +69,8 @@ func outlookJSON(o forecast.Outlook) (object ordered.Object) {
 func (f *Filter) WriteCSV(w io.Writer) error {
 	form, _ := f.Model.StateSpace()
 	var values [][]float64
-	for _, c := range f.Columns {
+	for j := range f.Data.Columns {
+		c := f.Data.Source(j)
 		column := make([]float64, len(c.Values))
 		vec.Affine(column, 1, c.Values, c.Mean)
 		values = append(values, column)
@@ -107,12 +80,12 @@ func (f *Filter) WriteCSV(w io.Writer) error {
 		result.DataColumns(framework.Model{Series: form.Series}, framework.Data{Series: values}),
 		result.StateColumns(form, f.States, f.Outputs),
 		[]result.Column{result.Exact("log_likelihood", f.Increments)})
-	for j := range f.Next {
+	for j := range f.Outlooks {
 		suffix := ""
-		if len(f.Next) > 1 {
+		if len(f.Outlooks) > 1 {
 			suffix = "_" + strconv.Itoa(j+1)
 		}
-		columns = append(columns, result.Exact("pit"+suffix, f.Uniform[j]), result.Exact("residual"+suffix, f.Residuals[j]))
+		columns = append(columns, result.Exact("pit"+suffix, f.Uniform[j]), result.Exact("residual"+suffix, f.Normal[j]))
 	}
 	return result.WriteCSV(w, columns, f.Data.Len())
 }
@@ -121,16 +94,16 @@ func (f *Filter) WriteCSV(w io.Writer) error {
 func (f *Filter) String() string {
 	method, likelihood := f.Method+" filter", align.Decimal(f.LogLikelihood, 4)
 	if f.Particles > 0 {
-		method += fmt.Sprintf(" with %s, seed %d", align.Count(f.Particles, "particle"), f.Seed)
-		likelihood = align.Decimal(f.LogLikelihood, 2) + ", with a Monte Carlo error of about " + align.Significant(f.LogLikelihoodMCSE)
+		method += fmt.Sprintf(" with %s, seed %d", align.Count(f.Particles, "particle"), f.config.Seed)
+		likelihood = align.Decimal(f.LogLikelihood, 2) + ", with a Monte Carlo error of about " + align.Significant(f.MonteCarloError)
 	}
 	var parameters []string
 	for i, p := range f.Model.Parameters {
 		parameters = append(parameters, fmt.Sprintf("%s %.6g", p.Name, f.Parameters[i]))
 	}
 	title := fmt.Sprintf("Model %s, %s: %s\nParameters from %s: %s\n%s\nLog likelihood: %s\n",
-		f.Model.Name, method, align.Count(f.Data.Len(), "return"), f.Source, strings.Join(parameters, ", "), f.Start, likelihood)
-	return strings.Join([]string{title, f.lastText(), f.nextText(), ChecksText(result.DataNames(f.Model), f.Checks)}, "\n")
+		f.Model.Name, method, align.Count(f.Data.Len(), "return"), f.source, strings.Join(parameters, ", "), f.start, likelihood)
+	return strings.Join([]string{title, f.lastText(), f.nextText(), present.ChecksText(result.DataNames(f.Model), f.Checks)}, "\n")
 }
 
 func (f *Filter) lastText() string {
@@ -161,15 +134,15 @@ func (f *Filter) lastText() string {
 }
 
 func (f *Filter) nextText() string {
-	rows := [][]string{append([]string{"Next period", "variance", "sd"}, riskHeads(f.Next[0])...)}
-	for j, next := range f.Next {
+	rows := [][]string{append([]string{"Next period", "variance", "sd"}, present.RiskHeads(f.Outlooks[0])...)}
+	for j, next := range f.Outlooks {
 		row := []string{result.DataNames(f.Model)[j], align.Decimal(next.Variance.Value, 4), align.Decimal(math.Sqrt(next.Variance.Value), 4)}
 		for _, r := range next.Risks {
 			row = append(row, align.Decimal(r.VaR.Value, 4), align.Decimal(r.ES.Value, 4))
 		}
 		rows = append(rows, row)
 	}
-	_, position := side(f.UpperTail)
+	_, position := present.Side(f.upperTail)
 	return align.Table("l"+strings.Repeat("r", len(rows[0])-1), rows) +
-		fmt.Sprintf("VaR and ES are losses on a %s position, in %s, with any removed mean added back.\n", position, unitsOf(f.Columns[0].Kind))
+		fmt.Sprintf("VaR and ES are losses on a %s position, in %s, with any removed mean added back.\n", position, present.UnitsOf(f.Data.Source(0).Kind))
 }

@@ -1,48 +1,56 @@
-package svfit
+package fit
 
 import (
 	"context"
 
+	"github.com/svfit/svfit/forecast"
+	"github.com/svfit/svfit/internal/app/report"
+	"github.com/svfit/svfit/internal/app/saved"
+	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/internal/io/result"
-	"github.com/svfit/svfit/internal/io/summary"
 )
 
-// Write saves the result as a folder, and returns the folder's name. The folder
-// appears whole or not at all, and depends on no file outside it but the plugins
-// that the fit used. Those must still be open, or the report leaves out the
-// sections that need a plugin's model.
-func (r *FitResult) Write(ctx context.Context, o WriteOptions) (string, error) {
-	folder := r.config.folder(result.Fit, o)
-	if r.config.settings.Output.Report {
-		folder.Report = r.report
+// Write saves the fit as a folder, and returns the folder's name.
+func (f *Fit) Write(ctx context.Context, dir string, force bool) (string, error) {
+	folder := result.Place(&f.Config, result.Fit, dir, force)
+	if f.Config.Output.Report {
+		folder.Report = func(ctx context.Context, dir string) ([]byte, error) {
+			return report.First(ctx, dir, f.Library, f.normal)
+		}
 	}
-	return folder.Save(ctx, "result", r, r.files())
+	return folder.Save(ctx, "result", f.Summary(), f.files())
 }
 
 // files returns all of the folder but its summary, which lists them, and its report,
 // which is made from them.
-func (r *FitResult) files() []result.File {
-	dates := r.Data.set.Dates
-	files := []result.File{result.Bytes(result.ConfigFile, r.record), result.Data(r.Model, r.problem.Data, dates)}
-	if r.Posterior != nil {
-		files = append(files, result.Chains(r.Model, r.Posterior, r.options)...)
+func (f *Fit) files() []result.File {
+	m, dates := f.Problem.Model, f.Data.Dates
+	files := []result.File{result.Bytes(result.ConfigFile, f.record), result.Data(m, f.Problem.Data, dates)}
+	if f.Posterior != nil {
+		files = append(files, result.Chains(m, f.Posterior, f.Options)...)
 	}
-	if len(r.States) > 0 {
-		files = append(files, result.States(r.Model, r.States, r.Outputs, dates))
+	if len(f.States) > 0 {
+		files = append(files, result.States(m, f.States, f.Outputs, dates))
 	}
-	if r.Posterior != nil && len(r.Posterior.Paths) > 0 {
-		files = append(files, result.Paths(r.Model, r.Posterior.Paths, dates))
+	if f.Posterior != nil && len(f.Posterior.Paths) > 0 {
+		files = append(files, result.Paths(m, f.Posterior.Paths, dates))
 	}
 	return files
 }
 
-// recordConfig returns the text of the folder's config.
-func (r *FitResult) recordConfig() ([]byte, error) {
-	s := r.config.settings
-	s.Plugins = r.plugins
-	return result.Record(s, r.dataSummary(), r.settings, r.estimator == nil)
-}
-
-func (r *FitResult) dataSummary() summary.Data {
-	return summary.DataOf(r.Data.set, r.Data.sourceOptions(), result.DataNames(r.Model), r.Data.source)
+// Saved goes by way of the summary, so that the fit means the same as its folder would.
+func (f *Fit) Saved() *saved.Fit {
+	s := &result.Stored{Fit: *f.Summary(), Columns: f.Data.Values(), Dates: f.Data.Dates}
+	return saved.InMemory(s, func() (o forecast.Origin, err error) {
+		o = forecast.Origin{Model: f.Problem.Model, Data: f.Problem.Data}
+		for j := range o.Model.Series {
+			o.Means = append(o.Means, f.Data.Source(j).Mean)
+		}
+		if f.Posterior != nil && !s.AllFixed() {
+			o.Chains = f.Posterior.Chains
+		} else if o.Parameters, err = f.centre(); err != nil {
+			return o, config.BadInput(err)
+		}
+		return o, config.BadInput(o.Check())
+	})
 }

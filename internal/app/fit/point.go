@@ -1,44 +1,40 @@
-package svfit
+package fit
 
 import (
 	"context"
 	"errors"
 
-	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/derived"
 )
 
 // estimate runs the job's estimator, and fills in what follows from the estimate alone.
-func (r *FitResult) estimate(ctx context.Context) (err error) {
-	r.Estimates, err = framework.Estimate(ctx, r.problem, *r.estimator, r.estimateOptions())
+func (f *Fit) estimate(ctx context.Context) (err error) {
+	f.Estimates, err = framework.Estimate(ctx, f.Problem, *f.Estimator, f.EstimateOptions())
 	if _, ok := errors.AsType[*framework.SettingError](err); ok {
-		return r.config.blame(err)
+		return f.Config.Blame(err)
 	} else if err != nil {
-		return namePlugins(err, r.plugins)
+		return f.Plugins.Blame(err)
 	}
-	e := r.Estimates
-	for i, s := range r.settings {
-		p := s.Parameter
-		one := fixedEstimate(p.Name, s.Value)
-		if !s.Fixed {
-			one = Estimate{Name: p.Name, Summary: diagnostics.Summarise(nil)}
-			one.Mean, one.SD = e.Theta[i], e.StandardError(i)
-			one.Q05, one.Q50, one.Q95 = e.Quantile(i, p.Support, 0.05), e.Theta[i], e.Quantile(i, p.Support, 0.95)
+	e := f.Estimates
+	for i, s := range f.Settings {
+		one := fixedAt(s.Value)
+		if support := s.Parameter.Support; !s.Fixed {
+			one = summaryOf(e.Theta[i], e.StandardError(i), e.Quantile(i, support, 0.05), e.Theta[i], e.Quantile(i, support, 0.95))
 		}
-		r.Parameters = append(r.Parameters, one)
+		f.Parameters = append(f.Parameters, one)
 	}
-	_, outside := r.centre()
-	for _, d := range r.Model.Derived {
+	_, outside := f.centre()
+	for _, d := range f.Problem.Model.Derived {
 		figures := derived.None()
 		if outside == nil {
-			if figures, err = derived.AtEstimate(d, r.Model, e); err != nil {
+			if figures, err = derived.AtEstimate(d, f.Problem.Model, e); err != nil {
 				return err
 			}
 		}
-		r.Derived = append(r.Derived, intervalOf(d, figures))
+		f.Derived = append(f.Derived, figures)
 	}
-	r.Converged = e.Converged
-	r.warn(e.Warnings...)
+	f.Converged = e.Converged
+	f.Warnings.Merge(e.Warnings...)
 	return nil
 }

@@ -1,4 +1,4 @@
-package svfit
+package fit
 
 import (
 	"context"
@@ -6,40 +6,38 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/infer/derived"
 	"github.com/svfit/svfit/internal/infer/filtering"
 	"github.com/svfit/svfit/samplers/transport"
 )
 
 // describeStates fills in the states and outputs by date, and on the last date.
-func (r *FitResult) describeStates(ctx context.Context) (err error) {
-	form, ok := r.Model.StateSpace()
-	if !ok {
+func (f *Fit) describeStates(ctx context.Context) (err error) {
+	if _, ok := f.Problem.Model.StateSpace(); !ok {
 		return nil
 	}
-	if r.States, r.Outputs, err = r.paths(ctx); err != nil {
-		return r.goWithout(ctx, "no_states", "states.csv", err)
+	if f.States, f.Outputs, err = f.paths(ctx); err != nil {
+		return f.goWithout(ctx, "no_states", "states.csv", err)
 	}
-	last, nan := r.Data.Len()-1, math.NaN()
-	for _, s := range r.States[len(r.LastStates):] {
-		e := Estimate{Name: s.Name, Summary: diagnostics.Summarise(nil)}
-		e.Mean, e.SD = s.Mean[last], s.SD[last]
-		r.LastStates = append(r.LastStates, e)
+	last, nan := f.Data.Len()-1, math.NaN()
+	for _, s := range f.States[len(f.LastStates):] {
+		f.LastStates = append(f.LastStates, summaryOf(s.Mean[last], s.SD[last], nan, nan, nan))
 	}
-	for j, o := range r.Outputs {
-		r.LastOutputs = append(r.LastOutputs, Interval{o.Name, o.Q05[last], o.Q50[last], o.Q95[last], nan, 0, form.Outputs[j].Volatility})
+	for _, o := range f.Outputs {
+		f.LastOutputs = append(f.LastOutputs, derived.Figures{Q05: o.Q05[last], Q50: o.Q50[last], Q95: o.Q95[last], SD: nan})
 	}
 	return nil
 }
 
-func (r *FitResult) paths(ctx context.Context) (states, outputs []framework.PathSummary, err error) {
-	m, data := r.Model, r.problem.Data
+func (f *Fit) paths(ctx context.Context) (states, outputs []framework.PathSummary, err error) {
+	m, data := f.Problem.Model, f.Problem.Data
 	switch {
-	case r.Posterior != nil && m.Recursion != nil:
-		return filtering.Bands(ctx, m, r.Posterior.Chains, data)
-	case r.Posterior != nil:
-		return r.Posterior.States, r.Posterior.Outputs, nil
+	case f.Posterior != nil && m.Recursion != nil:
+		return filtering.Bands(ctx, m, f.Posterior.Chains, data)
+	case f.Posterior != nil:
+		return f.Posterior.States, f.Posterior.Outputs, nil
 	}
-	theta, err := r.centre()
+	theta, err := f.centre()
 	if err != nil {
 		return nil, nil, err
 	}
@@ -51,8 +49,8 @@ func (r *FitResult) paths(ctx context.Context) (states, outputs []framework.Path
 		fixed[p.Name] = theta[i]
 	}
 	// With no parameter to move, the draws of the path are nearly independent.
-	p, err := framework.Sample(ctx, framework.Problem{Model: m, Data: data, Fixed: fixed}, r.pathSampler(),
-		framework.SampleOptions{Seed: r.options.Seed, Schedule: framework.Schedule{Chains: 2, Warmup: 300, Draws: 1000, Thin: 1}})
+	p, err := framework.Sample(ctx, framework.Problem{Model: m, Data: data, Fixed: fixed}, f.pathSampler(),
+		framework.SampleOptions{Seed: f.Options.Seed, Schedule: framework.Schedule{Chains: 2, Warmup: 300, Draws: 1000, Thin: 1}})
 	if err != nil {
 		return nil, nil, err
 	}
@@ -60,9 +58,9 @@ func (r *FitResult) paths(ctx context.Context) (states, outputs []framework.Path
 }
 
 // pathSampler prefers the registry's transport, which a Go plugin knows for its own.
-func (r *FitResult) pathSampler() framework.Sampler {
+func (f *Fit) pathSampler() framework.Sampler {
 	standard := transport.Sampler()
-	if s, err := r.registry.Sampler(standard.Name); err == nil {
+	if s, err := f.Library.Registry.Sampler(standard.Name); err == nil {
 		return s
 	}
 	return standard
@@ -70,22 +68,22 @@ func (r *FitResult) pathSampler() framework.Sampler {
 
 // goWithout turns a failure to compute a part of the result into a warning, as the
 // estimates stand without it.
-func (r *FitResult) goWithout(ctx context.Context, code, part string, cause error) error {
-	r.warn(warningf(code, "the result has no %s: %v", part, cause))
+func (f *Fit) goWithout(ctx context.Context, code, part string, cause error) error {
+	f.Warnings.Add(code, "the result has no %s: %v", part, cause)
 	return ctx.Err()
 }
 
 // checkResiduals filters the data at the centre.
-func (r *FitResult) checkResiduals(ctx context.Context) error {
-	theta, err := r.centre()
+func (f *Fit) checkResiduals(ctx context.Context) error {
+	theta, err := f.centre()
 	if err == nil {
-		r.normal, err = filtering.Residuals(ctx, r.Model, theta, r.problem.Data, r.options.Seed, nil)
+		f.normal, err = filtering.Residuals(ctx, f.Problem.Model, theta, f.Problem.Data, f.Options.Seed, nil)
 	}
 	if err != nil {
-		return r.goWithout(ctx, "no_residuals", "residual checks", err)
+		return f.goWithout(ctx, "no_residuals", "residual checks", err)
 	}
-	for _, residuals := range r.normal {
-		r.Residuals = append(r.Residuals, diagnostics.CheckResiduals(residuals))
+	for _, residuals := range f.normal {
+		f.Residuals = append(f.Residuals, diagnostics.CheckResiduals(residuals))
 	}
 	return nil
 }

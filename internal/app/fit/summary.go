@@ -1,65 +1,62 @@
-package svfit
+package fit
 
 import (
-	"github.com/svfit/svfit/internal/app/present"
+	"math"
+
+	"github.com/svfit/svfit/internal/infer/derived"
 	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/io/summary"
-	"github.com/svfit/svfit/internal/text/ordered"
 )
 
-// MarshalJSON returns the content of a result's summary.json, in which what is
-// undefined is null. Later releases may add members, but change or drop none.
-// The file docs/summary.schema.json describes each.
-func (r *FitResult) MarshalJSON() ([]byte, error) { return ordered.Indented(r.summary()) }
-
-// String returns the tables and the verdict that svfit fit prints, without the
-// warnings. It is for people: the layout may change.
-func (r *FitResult) String() string {
-	return present.Fit{Fit: r.summary(), Model: r.Model, Posterior: r.Posterior, Estimates: r.Estimates, Checks: r.Residuals}.String()
-}
-
-func (r *FitResult) summary() *summary.Fit {
-	settings, columns := r.config.settings, result.DataNames(r.Model)
+// Summary returns the content of summary.json.
+func (f *Fit) Summary() *summary.Fit {
+	m, columns := f.Problem.Model, result.DataNames(f.Problem.Model)
 	s := &summary.Fit{
-		Format: result.Format, Version: Version(), Model: r.Model.Name, ModelOptions: summary.OptionsOf(r.Model.Options, settings.Model.Options),
-		Method: r.Method, N: r.Data.Len(), Seed: r.options.Seed, Converged: r.Converged, Residuals: summary.ChecksOf(columns, r.Residuals),
-		Data: r.dataSummary(), Plugins: []summary.Plugin{}, Files: append([]string{result.SummaryFile}, result.Names(r.files())...),
-		Warnings: append([]Warning{}, r.Warnings...), Seconds: r.Elapsed.Seconds(), Roles: summary.RolesOf(r.Model, columns),
+		Format: result.Format, Version: result.Version(), Model: m.Name, ModelOptions: summary.OptionsOf(m.Options, f.Config.Model.Options),
+		Method: f.Method().Name, N: f.Data.Len(), Seed: f.Options.Seed, Converged: f.Converged, Residuals: summary.ChecksOf(columns, f.Residuals),
+		Data: f.dataSummary(), Plugins: []summary.Plugin{}, Files: append([]string{result.SummaryFile}, result.Names(f.files())...),
+		Warnings: f.Warnings.JSON(), Seconds: f.Elapsed.Seconds(), Roles: summary.RolesOf(m, columns),
 	}
-	if settings.Output.Report {
+	if f.Config.Output.Report {
 		s.Files = append(s.Files, result.ReportFile)
 	}
-	for _, p := range r.plugins {
+	for _, p := range f.Plugins {
 		s.Plugins = append(s.Plugins, summary.Plugin{Path: p.Path, SHA256: p.SHA256})
 	}
-	for _, e := range r.Parameters {
-		s.Parameters = s.Parameters.With(e.Name, summary.Parameter{Figures: summary.FiguresOf(e.Summary), Fixed: e.Fixed})
+	for i, e := range f.Parameters {
+		s.Parameters = s.Parameters.With(m.Parameters[i].Name, summary.Parameter{Figures: summary.FiguresOf(e), Fixed: f.Settings[i].Fixed})
 	}
-	for _, e := range r.LastStates {
-		s.LastStates = s.LastStates.With(e.Name, summary.FiguresOf(e.Summary))
+	form, _ := m.StateSpace()
+	for j, e := range f.LastStates {
+		s.LastStates = s.LastStates.With(form.States[j], summary.FiguresOf(e))
 	}
-	for _, i := range r.Derived {
-		d := summary.Derived{Spread: i.spread(), Undefined: summary.Of(i.Undefined)}
-		if i.Volatility {
-			d.Annualised = new(r.Annualised(i).spread())
+	year := math.Sqrt(f.Data.PeriodsPerYear)
+	for i, x := range f.Derived {
+		d := summary.Derived{Spread: spread(x, 1), Undefined: summary.Of(x.Undefined)}
+		if m.Derived[i].Volatility {
+			d.Annualised = new(spread(x, year))
 		}
-		s.Derived = s.Derived.With(i.Name, d)
+		s.Derived = s.Derived.With(m.Derived[i].Name, d)
 	}
-	for _, i := range r.LastOutputs {
-		o := summary.Output{Quantiles: i.spread().Quantiles}
-		if i.Volatility {
-			o.Annualised = new(r.Annualised(i).spread().Quantiles)
+	for j, x := range f.LastOutputs {
+		o := summary.Output{Quantiles: spread(x, 1).Quantiles}
+		if form.Outputs[j].Volatility {
+			o.Annualised = new(spread(x, year).Quantiles)
 		}
-		s.LastOutputs = s.LastOutputs.With(i.Name, o)
+		s.LastOutputs = s.LastOutputs.With(form.Outputs[j].Name, o)
 	}
-	if r.Posterior != nil {
-		s.SetPosterior(r.Posterior, r.options.Schedule)
+	if f.Posterior != nil {
+		s.SetPosterior(f.Posterior, f.Options.Schedule)
 	} else {
-		s.SetEstimates(r.Estimates, summary.OptionsOf(r.estimator.Options, settings.Estimator.Options))
+		s.SetEstimates(f.Estimates, summary.OptionsOf(f.Estimator.Options, f.Config.Estimator.Options))
 	}
 	return s
 }
 
-func (i Interval) spread() summary.Spread {
-	return summary.Spread{Estimate: summary.Of(i.Q50), SD: summary.Of(i.SD), Quantiles: summary.QuantilesOf(i.Q05, i.Q50, i.Q95)}
+func spread(x derived.Figures, scale float64) summary.Spread {
+	return summary.Spread{Estimate: summary.Of(scale * x.Q50), SD: summary.Of(scale * x.SD), Quantiles: summary.QuantilesOf(scale*x.Q05, scale*x.Q50, scale*x.Q95)}
+}
+
+func (f *Fit) dataSummary() summary.Data {
+	return summary.DataOf(f.Data.Set, f.Data.SourceOptions(), result.DataNames(f.Problem.Model), f.Data.Source)
 }

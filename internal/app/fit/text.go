@@ -1,4 +1,4 @@
-package present
+package fit
 
 import (
 	"fmt"
@@ -9,14 +9,15 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/app/present"
 	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/io/series"
 	"github.com/svfit/svfit/internal/io/summary"
 	"github.com/svfit/svfit/internal/text/align"
 )
 
-// A Fit is a summary, with what it lacks for the text. Either Posterior or Estimates is nil.
-type Fit struct {
+// A view is a summary, with what it lacks for the text. Either Posterior or Estimates is nil.
+type view struct {
 	*summary.Fit
 	Model     framework.Model
 	Posterior *framework.Posterior
@@ -25,7 +26,11 @@ type Fit struct {
 }
 
 // String returns the tables and the verdict.
-func (f Fit) String() string {
+func (f *Fit) String() string {
+	return view{f.Summary(), f.Problem.Model, f.Posterior, f.Estimates, f.Residuals}.String()
+}
+
+func (f view) String() string {
 	var kind, length, parameters, figures string
 	if s := f.Sampler; s != nil {
 		kind, length, parameters, figures = "sampler", align.Count(s.Chains, "chain")+" of "+align.Count(s.Draws, "draw")+", ", f.estimatesText(), f.weightsText()
@@ -33,11 +38,11 @@ func (f Fit) String() string {
 		kind, parameters, figures = "estimator", f.pointTable(), f.statisticsText()
 	}
 	title := fmt.Sprintf("Model %s, %s %s: %d returns, %sseed %d, %.2f s\n", f.Model.Name, kind, f.Method, f.N, length, f.Seed, f.Seconds)
-	sections := []string{title + f.optionsText(), parameters, f.intervalsText(), figures, ChecksText(result.DataNames(f.Model), f.Checks), f.verdictText()}
+	sections := []string{title + f.optionsText(), parameters, f.intervalsText(), figures, present.ChecksText(result.DataNames(f.Model), f.Checks), f.verdictText()}
 	return strings.Join(slices.DeleteFunc(sections, func(s string) bool { return s == "" }), "\n")
 }
 
-func (f Fit) optionsText() string {
+func (f view) optionsText() string {
 	var options []string
 	for _, o := range f.ModelOptions {
 		value := o.Value
@@ -64,7 +69,7 @@ func figureRow(name string, fixed bool, figures ...summary.Number) []string {
 	return row
 }
 
-func (f Fit) estimatesText() string {
+func (f view) estimatesText() string {
 	rows := [][]string{{"parameter", "estimate", "sd", "5%", "50%", "95%", "bulk ESS", "tail ESS", "R-hat"}}
 	add := func(name string, e summary.Figures, fixed bool) {
 		row := figureRow(name, fixed, e.Estimate, e.SD, e.Q05, e.Q50, e.Q95)
@@ -84,7 +89,7 @@ func (f Fit) estimatesText() string {
 	return align.Table("lrrrrrrrr", rows)
 }
 
-func (f Fit) intervalsText() string {
+func (f view) intervalsText() string {
 	rows := [][]string{{"", "median", "90% interval"}}
 	if f.Estimates != nil {
 		rows[0] = []string{"", "estimate", ""}
@@ -141,7 +146,7 @@ func (f Fit) intervalsText() string {
 	return text
 }
 
-func (f Fit) verdictText() string {
+func (f view) verdictText() string {
 	if !f.Converged {
 		return "NOT CONVERGED: do not rely on these figures. The warnings say what to do.\n"
 	}
@@ -158,7 +163,7 @@ func (f Fit) verdictText() string {
 	return fmt.Sprintf("Converged: R-hat is below %g and ESS is at least %d for %s.\n", diagnostics.MaxRHat, diagnostics.MinESS, of)
 }
 
-func (f Fit) pointTable() string {
+func (f view) pointTable() string {
 	rows := [][]string{{"parameter", "estimate", "s.e.", "5%", "95%"}}
 	for _, p := range f.Parameters {
 		e := p.Value
@@ -171,7 +176,7 @@ func (f Fit) pointTable() string {
 	return text
 }
 
-func (f Fit) statisticsText() string {
+func (f view) statisticsText() string {
 	var rows [][]string
 	if value := f.Estimates.LogLikelihood; !math.IsNaN(value) {
 		rows = append(rows, []string{"log likelihood", align.Decimal(value, 3)})
@@ -187,7 +192,7 @@ func (f Fit) statisticsText() string {
 }
 
 // pointVerdict is for an estimator that converged.
-func (f Fit) pointVerdict() string {
+func (f view) pointVerdict() string {
 	if f.AllFixed() {
 		return "Every parameter is fixed, so nothing was estimated.\n"
 	}
@@ -206,7 +211,7 @@ func (f Fit) pointVerdict() string {
 	return "Converged.\n"
 }
 
-func (f Fit) weightsText() string {
+func (f view) weightsText() string {
 	if f.Posterior.Weighted == nil {
 		return ""
 	}

@@ -1,4 +1,4 @@
-package svfit
+package job
 
 import (
 	"cmp"
@@ -9,103 +9,105 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/builtin"
+	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/internal/text/suggest"
 	"github.com/svfit/svfit/plugins"
 )
 
-// NewRegistry returns a registry of the built-in models, samplers and estimators, to
-// which a program may add its own.
-func NewRegistry() (*framework.Registry, error) {
-	registry := &framework.Registry{}
-	for _, m := range builtin.Models() {
-		if err := registry.RegisterModel(m); err != nil {
-			return nil, err
-		}
-	}
-	for _, s := range builtin.Samplers() {
-		if err := registry.RegisterSampler(s); err != nil {
-			return nil, err
-		}
-	}
-	for _, e := range builtin.Estimators() {
-		if err := registry.RegisterEstimator(e); err != nil {
-			return nil, err
-		}
-	}
-	return registry, nil
+// A Library is where names are looked up: a registry, which is never changed, and the plugins
+// that add to it. The zero value has the built-ins.
+type Library struct {
+	Registry *framework.Registry
+	Plugins  Plugins
+	// joined is set once Registry has all that Plugins give.
+	joined bool
 }
 
-// registry returns where a command looks names up: the base, which defaults to
-// NewRegistry's and is left as it is, with what the plugins give.
-func (c *Config) registry(base *framework.Registry, p *Plugins) (*framework.Registry, error) {
-	for _, named := range c.settings.Plugins {
-		if err := p.satisfy(named); err != nil {
-			return nil, badInput(c.settings.PluginError(named, err))
-		}
-	}
-	if base == nil {
-		registry, err := NewRegistry()
-		if err != nil {
-			return nil, err
-		}
-		return registry, p.Register(registry)
-	}
+// Builtins returns a registry of the built-in models and methods.
+func Builtins() (*framework.Registry, error) {
+	return newRegistry(plugins.Offer{Models: builtin.Models(), Samplers: builtin.Samplers(), Estimators: builtin.Estimators()})
+}
+
+func newRegistry(o plugins.Offer) (_ *framework.Registry, err error) {
 	registry := &framework.Registry{}
-	var err error
-	for _, m := range base.Models() {
+	for _, m := range o.Models {
 		err = errors.Join(err, registry.RegisterModel(m))
 	}
-	for _, s := range base.Samplers() {
+	for _, s := range o.Samplers {
 		err = errors.Join(err, registry.RegisterSampler(s))
 	}
-	for _, e := range base.Estimators() {
+	for _, e := range o.Estimators {
 		err = errors.Join(err, registry.RegisterEstimator(e))
 	}
-	return registry, cmp.Or(err, p.Register(registry))
+	return registry, err
+}
+
+func offerOf(r *framework.Registry) plugins.Offer {
+	return plugins.Offer{Models: r.Models(), Samplers: r.Samplers(), Estimators: r.Estimators()}
+}
+
+// For checks that every plugin that c names is running, and returns the library with all of
+// its names in Registry.
+func (l Library) For(c *config.Config) (_ Library, err error) {
+	for _, named := range c.Plugins {
+		if err := l.Plugins.satisfy(named); err != nil {
+			return l, c.PluginError(named, err)
+		}
+	}
+	switch {
+	case l.joined:
+		return l, nil
+	case l.Registry == nil:
+		l.Registry, err = Builtins()
+	default:
+		l.Registry, err = newRegistry(offerOf(l.Registry))
+	}
+	l.joined = true
+	return l, cmp.Or(err, l.Plugins.Register(l.Registry))
 }
 
 // Register adds the plugins' models and methods to a registry. A name in use is
 // an ErrInput that names both of its sources.
-func (p *Plugins) Register(registry *framework.Registry) error {
-	sources := map[offered]string{}
-	for _, what := range namesIn(plugins.Offer{Models: registry.Models(), Samplers: registry.Samplers(), Estimators: registry.Estimators()}) {
+func (p Plugins) Register(registry *framework.Registry) error {
+	sources := map[Offered]string{}
+	for _, what := range namesIn(offerOf(registry)) {
 		sources[what] = "svfit itself"
 	}
-	for _, one := range p.all() {
+	for _, one := range p {
 		source := "plugin " + one.request.Path
 		for _, what := range namesIn(one.Offer()) {
 			if first, taken := sources[what]; taken {
-				return badInput(fmt.Errorf("both %s and %s give a %s named %q: rename it in a plugin, or leave that plugin out", first, source, what.kind, what.name))
+				return config.BadInput(fmt.Errorf("both %s and %s give a %s named %q: rename it in a plugin, or leave that plugin out", first, source, what.Kind, what.Name))
 			}
 			sources[what] = source
 		}
 		if err := one.Register(registry); err != nil {
-			return badInput(err)
+			return config.BadInput(err)
 		}
 	}
 	return nil
 }
 
-// offered names a model or a method.
-type offered struct{ kind, name string }
+// Offered names a "model", a "sampler" or an "estimator".
+type Offered struct{ Kind, Name string }
 
-func namesIn(o plugins.Offer) (names []offered) {
+func namesIn(o plugins.Offer) (names []Offered) {
 	for _, m := range o.Models {
-		names = append(names, offered{"model", m.Name})
+		names = append(names, Offered{"model", m.Name})
 	}
 	for _, s := range o.Samplers {
-		names = append(names, offered{"sampler", s.Name})
+		names = append(names, Offered{"sampler", s.Name})
 	}
 	for _, e := range o.Estimators {
-		names = append(names, offered{"estimator", e.Name})
+		names = append(names, Offered{"estimator", e.Name})
 	}
 	return names
 }
 
-// lookUpModels returns the families of a list, which may name each once.
-func lookUpModels(registry *framework.Registry, names []string) (families []framework.Model, err error) {
+// Families returns the families of a list, which may name each once.
+func (l Library) Families(names []string) (families []framework.Model, err error) {
 	for _, name := range names {
-		m, err := registry.Model(strings.TrimSpace(name))
+		m, err := l.Registry.Model(strings.TrimSpace(name))
 		if err != nil {
 			return nil, err
 		}
@@ -117,15 +119,15 @@ func lookUpModels(registry *framework.Registry, names []string) (families []fram
 	return families, nil
 }
 
-// findMethod says whether the name is that of a "sampler" or an "estimator", and gives its options.
-func findMethod(registry *framework.Registry, name string) (kind string, options []framework.Option, err error) {
+// FindMethod says whether the name is that of a "sampler" or an "estimator", and gives its options.
+func (l Library) FindMethod(name string) (kind string, options []framework.Option, err error) {
 	var names []string
-	for _, s := range registry.Samplers() {
+	for _, s := range l.Registry.Samplers() {
 		if names = append(names, s.Name); s.Name == name {
 			return "sampler", s.Options, nil
 		}
 	}
-	for _, e := range registry.Estimators() {
+	for _, e := range l.Registry.Estimators() {
 		if names = append(names, e.Name); e.Name == name {
 			return "estimator", e.Options, nil
 		}

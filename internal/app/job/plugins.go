@@ -1,4 +1,4 @@
-package svfit
+package job
 
 import (
 	"context"
@@ -12,49 +12,29 @@ import (
 	"github.com/svfit/svfit/plugins"
 )
 
-// Plugins is a set of running plugins, for the field of that name in FitOptions and
-// its like. Any number of goroutines and fits may share it. A nil set is empty.
-type Plugins struct {
-	open []openPlugin
-}
+// Plugins are those that are running.
+type Plugins []openPlugin
 
 type openPlugin struct {
 	*plugins.Plugin
 	request request
 }
 
-func (p *Plugins) all() []openPlugin {
-	if p == nil {
-		return nil
-	}
-	return p.open
-}
-
 // Close ends the plugins.
-func (p *Plugins) Close() error {
-	errs := make([]error, len(p.all()))
+func (p Plugins) Close() error {
+	errs := make([]error, len(p))
 	var closing sync.WaitGroup
-	for i, one := range p.all() {
+	for i, one := range p {
 		closing.Go(func() { errs[i] = one.Close() })
 	}
 	closing.Wait()
 	return errors.Join(errs...)
 }
 
-// OfModel returns the plugin that gives the model of that name, or nil.
-func (p *Plugins) OfModel(name string) *plugins.Plugin { return p.giving(offered{"model", name}) }
-
-// OfSampler returns the plugin that gives the sampler of that name, or nil.
-func (p *Plugins) OfSampler(name string) *plugins.Plugin { return p.giving(offered{"sampler", name}) }
-
-// OfEstimator returns the plugin that gives the estimator of that name, or nil.
-func (p *Plugins) OfEstimator(name string) *plugins.Plugin {
-	return p.giving(offered{"estimator", name})
-}
-
-func (p *Plugins) giving(what offered) *plugins.Plugin {
-	for _, one := range p.all() {
-		if slices.Contains(namesIn(one.Offer()), what) {
+// Giving returns the plugin that offers that, or nil.
+func (p Plugins) Giving(kind, name string) *plugins.Plugin {
+	for _, one := range p {
+		if slices.Contains(namesIn(one.Offer()), Offered{kind, name}) {
 			return one.Plugin
 		}
 	}
@@ -63,9 +43,9 @@ func (p *Plugins) giving(what offered) *plugins.Plugin {
 
 // satisfy returns nil if a plugin that a config names is among those open, which
 // may have been opened for another config.
-func (p *Plugins) satisfy(named config.Plugin) error {
+func (p Plugins) satisfy(named config.Plugin) error {
 	file, _ := os.Stat(named.Path)
-	for _, one := range p.all() {
+	for _, one := range p {
 		if one.request.Path != named.Path && !os.SameFile(one.request.file, file) {
 			continue
 		}
@@ -77,28 +57,32 @@ func (p *Plugins) satisfy(named config.Plugin) error {
 	return fmt.Errorf("plugin %s is not open: call OpenPlugins, and pass what it returns in the options", named.Path)
 }
 
-// record returns those of the plugins that are among used, pinned to their
-// checksums, as a result's config names them.
-func (p *Plugins) record(used ...*plugins.Plugin) (record []config.Plugin) {
-	for _, one := range p.all() {
-		if slices.Contains(used, one.Plugin) {
-			record = append(record, config.Plugin{Path: one.Path(), SHA256: one.SHA256(), Timeout: one.request.Timeout})
+// Used names the plugins on which a result rests, pinned to their checksums.
+type Used []config.Plugin
+
+// OfModel returns the plugin that gives the model, if one does.
+func (p Plugins) OfModel(name string) Used { return p.used(Offered{"model", name}) }
+
+func (p Plugins) used(names ...Offered) (used Used) {
+	for _, one := range p {
+		if slices.ContainsFunc(names, func(what Offered) bool { return p.Giving(what.Kind, what.Name) == one.Plugin }) {
+			used = append(used, config.Plugin{Path: one.Path(), SHA256: one.SHA256(), Timeout: one.request.Timeout})
 		}
 	}
-	return record
+	return used
 }
 
-// namePlugins adds the plugins that were in use to an error that does not come from
-// one of them, such as a model's giving NaN.
-func namePlugins(err error, used []config.Plugin) error {
+// Blame adds the plugins to an error that does not come from one of them, such as a model's
+// giving NaN.
+func (used Used) Blame(err error) error {
 	if len(used) == 0 || errors.Is(err, plugins.ErrFailed) || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
 		return err
 	}
-	return fmt.Errorf("%w%s", err, usingText(used))
+	return fmt.Errorf("%w%s", err, used)
 }
 
-// usingText is an ending for a message, or "" if no plugin was used.
-func usingText(used []config.Plugin) (text string) {
+// String is an ending for a message, or "" if no plugin was used.
+func (used Used) String() (text string) {
 	for _, p := range used {
 		text += fmt.Sprintf(" (using plugin %s)", p.Path)
 	}

@@ -1,4 +1,4 @@
-package svfit
+package job
 
 import (
 	"cmp"
@@ -18,21 +18,6 @@ import (
 	"github.com/svfit/svfit/plugins"
 )
 
-// AddPlugin names one more plugin, as --plugin does. The path is relative to the
-// working directory. Nothing is run until OpenPlugins.
-func (c *Config) AddPlugin(path string) error { return badInput(c.settings.AddPlugin(path)) }
-
-// PluginOptions adjusts OpenPlugins. The zero value is ready.
-type PluginOptions struct {
-	// Installed adds the plugins in the user's folder, as the command does. That is
-	// $SVFIT_PLUGIN_DIR, or else svfit/plugins under os.UserConfigDir. One of them
-	// that does not load is a warning in the log, and not an error.
-	Installed bool
-	// Log is told of each plugin before it is run, and of what it prints. It
-	// defaults to standard error. Writes never overlap, and end with Close.
-	Log io.Writer
-}
-
 // A request asks for one file to be run, however often it was named.
 type request struct {
 	config.Plugin
@@ -41,19 +26,17 @@ type request struct {
 	installed bool
 }
 
-// OpenPlugins runs the plugins that c names, each file once, until Close. They
-// have all of the user's rights, so open only those of a config that is trusted.
-// A plugin that does not load is an ErrInput.
-func OpenPlugins(ctx context.Context, c *Config, o PluginOptions) (*Plugins, error) {
-	log := &sharedLog{to: cmp.Or[io.Writer](o.Log, os.Stderr)}
+// OpenPlugins runs the plugins that c names and, if asked, those in the user's folder.
+func OpenPlugins(ctx context.Context, c *config.Config, withInstalled bool, to io.Writer) (Plugins, error) {
+	log := &sharedLog{to: to}
 	var installed []string
-	if o.Installed {
+	if withInstalled {
 		var err error
 		if installed, err = installedPlugins(); err != nil {
 			log.printf("warning: no plugin is loaded from your folder: %v\n", err)
 		}
 	}
-	requests, err := c.requests(installed)
+	requests, err := mergeRequests(c, installed)
 	if err != nil {
 		return nil, err
 	}
@@ -61,34 +44,34 @@ func OpenPlugins(ctx context.Context, c *Config, o PluginOptions) (*Plugins, err
 	var starting sync.WaitGroup
 	for i, r := range requests {
 		log.printf("Loading plugin %s\n", r.Path)
-		timeout := time.Duration(cmp.Or(r.Timeout, c.settings.PluginTimeout) * float64(time.Second))
+		timeout := time.Duration(cmp.Or(r.Timeout, c.PluginTimeout) * float64(time.Second))
 		starting.Go(func() {
 			opened[i], errs[i] = plugins.Open(ctx, r.Path, plugins.OpenOptions{SHA256: r.SHA256, Timeout: timeout, Log: log})
 		})
 	}
 	starting.Wait()
 
-	p := &Plugins{}
+	var p Plugins
 	for i, r := range requests {
 		switch {
 		case errs[i] == nil:
-			p.open = append(p.open, openPlugin{opened[i], r})
+			p = append(p, openPlugin{opened[i], r})
 		case !r.installed:
-			err = errors.Join(err, c.settings.PluginError(r.Plugin, errs[i]))
+			err = errors.Join(err, c.PluginError(r.Plugin, errs[i]))
 		case ctx.Err() == nil:
 			log.printf("warning: %v\n  It is left out. Mend it, or take it out of your plugin folder.\n", errs[i])
 		}
 	}
-	if err = cmp.Or(ctx.Err(), badInput(err)); err != nil {
+	if err = cmp.Or(ctx.Err(), config.BadInput(err)); err != nil {
 		return nil, errors.Join(err, p.Close())
 	}
 	return p, nil
 }
 
-// requests merges the config's plugins and the installed ones. A checksum holds
+// mergeRequests joins the config's plugins and the installed ones. A checksum holds
 // for a file under all of its names.
-func (c *Config) requests(installed []string) ([]request, error) {
-	named := slices.Clone(c.settings.Plugins)
+func mergeRequests(c *config.Config, installed []string) ([]request, error) {
+	named := slices.Clone(c.Plugins)
 	for _, path := range installed {
 		named = append(named, config.Plugin{Path: path})
 	}
@@ -97,12 +80,12 @@ func (c *Config) requests(installed []string) ([]request, error) {
 		file, _ := os.Stat(p.Path) // Open says what is wrong
 		same := slices.IndexFunc(requests, func(r request) bool { return r.Path == p.Path || os.SameFile(r.file, file) })
 		if same < 0 {
-			requests = append(requests, request{p, file, i >= len(c.settings.Plugins)})
+			requests = append(requests, request{p, file, i >= len(c.Plugins)})
 			continue
 		}
 		r := &requests[same]
 		if r.SHA256 = cmp.Or(r.SHA256, p.SHA256); p.SHA256 != "" && p.SHA256 != r.SHA256 {
-			return nil, badInput(c.settings.PluginError(p, fmt.Errorf("plugin %s is named twice, with different checksums: keep the right one", p.Path)))
+			return nil, config.BadInput(c.PluginError(p, fmt.Errorf("plugin %s is named twice, with different checksums: keep the right one", p.Path)))
 		}
 		r.Timeout = max(r.Timeout, p.Timeout)
 	}

@@ -1,4 +1,4 @@
-package present
+package outlook
 
 import (
 	"fmt"
@@ -8,43 +8,30 @@ import (
 	"strconv"
 
 	"github.com/svfit/svfit/forecast"
-	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/app/present"
 	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/text/ordered"
 )
 
-// A Forecast is what svfit forecast prints.
-type Forecast struct {
-	Source
-	Options forecast.Options
-	// Steps, Total, Paths and Draws are as in forecast.Forecast.
-	Steps        []forecast.Period
-	Total        forecast.Period
-	Paths, Draws int
-	// Dates has that of each step, or is nil, and Calendar is a sentence on them.
-	Dates    []string
-	Calendar string
-}
-
-func (f *Forecast) bandFigures(p forecast.Period) (figures []namedFigure) {
+func (f *Forecast) bandFigures(p forecast.Period) (figures []present.Figure) {
 	add := func(name string, b forecast.Band, scale float64) {
 		for i, q := range []forecast.Figure{b.Q05, b.Q50, b.Q95} {
-			figures = append(figures, namedFigure{name + [...]string{"_q05", "_q50", "_q95"}[i], forecast.Figure{Value: scale * q.Value, MCSE: scale * q.MCSE}})
+			figures = append(figures, present.Figure{Key: name + [...]string{"_q05", "_q50", "_q95"}[i], Figure: forecast.Figure{Value: scale * q.Value, MCSE: scale * q.MCSE}})
 		}
 	}
 	for _, b := range p.Outputs {
 		if add(b.Name, b, 1); b.Volatility {
-			add(b.Name+"_annualised", b, math.Sqrt(f.Periods.PeriodsPerYear))
+			add(b.Name+"_annualised", b, math.Sqrt(f.From.Periods.PeriodsPerYear))
 		}
 	}
 	return figures
 }
 
 // withFigures adds the figures to an object, and then their errors under "mcse".
-func withFigures(object ordered.Object, figures []namedFigure) ordered.Object {
+func withFigures(object ordered.Object, figures []present.Figure) ordered.Object {
 	var errors ordered.Object
 	for _, x := range figures {
-		object, errors = object.With(x.key, x.Value), errors.With(x.key, x.MCSE)
+		object, errors = object.With(x.Key, x.Value), errors.With(x.Key, x.MCSE)
 	}
 	return object.With("mcse", errors)
 }
@@ -56,7 +43,7 @@ func (f *Forecast) MarshalJSON() ([]byte, error) {
 		weights = f.Options.Weights
 	}
 	var columns, steps []ordered.Object
-	data := f.Stored.Data
+	data := f.From.Data
 	for j, name := range f.seriesNames() {
 		columns = append(columns, ordered.Object{}.With("name", name).With("column", data.Settings.Columns[j]).
 			With("units", f.units(j)).With("removed_mean", *data.Series[j].Mean))
@@ -65,16 +52,16 @@ func (f *Forecast) MarshalJSON() ([]byte, error) {
 		steps = append(steps, f.periodJSON(ordered.Object{}.With("step", t+1).With("date", f.date(t)), p))
 	}
 	horizon := len(f.Steps)
-	tail, _ := side(f.Options.UpperTail)
+	tail, _ := present.Side(f.Options.UpperTail)
 	return ordered.Object{}.
-		With("model", f.Model.Name).With("method", f.Stored.Method).With("converged", f.Stored.Converged).
-		With("origin", ordered.OrNull(f.LastDate())).With("horizon", horizon).With("calendar", f.Calendar).
-		With("periods_per_year", f.Periods.PeriodsPerYear).With("periods_per_year_source", f.Periods.PeriodsSource).
+		With("model", f.From.Origin.Model.Name).With("method", f.From.Method).With("converged", f.From.Converged).
+		With("origin", ordered.OrNull(f.From.LastDate())).With("horizon", horizon).With("calendar", f.Calendar).
+		With("periods_per_year", f.From.Periods.PeriodsPerYear).With("periods_per_year_source", f.From.Periods.PeriodsSource).
 		With("tail", tail).With("series", columns).With("weights", weights).
 		With("paths", f.Paths).With("draws", f.Draws).With("seed", f.Options.Seed).
 		With("steps", steps).
 		With("total", f.periodJSON(ordered.Object{}.With("steps", horizon).With("first_date", f.date(0)).With("last_date", f.date(horizon-1)), f.Total)).
-		With("warnings", append([]framework.Warning{}, f.Warnings...)).
+		With("warnings", f.From.Warnings.JSON()).
 		MarshalJSON()
 }
 
@@ -86,10 +73,10 @@ func (f *Forecast) date(t int) *string {
 }
 
 func (f *Forecast) seriesNames() []string {
-	return result.DataNames(f.Model)[:len(f.Model.Series)]
+	return result.DataNames(f.From.Origin.Model)[:len(f.From.Origin.Model.Series)]
 }
 
-func (f *Forecast) units(j int) string { return unitsOf(f.Stored.Data.Series[j].Kind) }
+func (f *Forecast) units(j int) string { return present.UnitsOf(f.From.Data.Series[j].Kind) }
 
 // periodJSON puts the portfolio's figures at the top if there is one, and else the first series'.
 func (f *Forecast) periodJSON(object ordered.Object, p forecast.Period) ordered.Object {
@@ -98,16 +85,16 @@ func (f *Forecast) periodJSON(object ordered.Object, p forecast.Period) ordered.
 	if p.Portfolio != nil {
 		subject, main = "portfolio", *p.Portfolio
 	}
-	object = withFigures(object.With("of", subject), append(outlookFigures(main), f.bandFigures(p)...))
+	object = withFigures(object.With("of", subject), append(present.Figures(main), f.bandFigures(p)...))
 	if p.Portfolio == nil && len(names) == 1 {
 		return object
 	}
 	var all []ordered.Object
 	for j, name := range names {
-		all = append(all, withFigures(ordered.Object{}.With("name", name), outlookFigures(p.Series[j])))
+		all = append(all, withFigures(ordered.Object{}.With("name", name), present.Figures(p.Series[j])))
 	}
 	if object = object.With("series", all); p.Portfolio != nil {
-		object = object.With("portfolio", withFigures(ordered.Object{}, outlookFigures(main)))
+		object = object.With("portfolio", withFigures(ordered.Object{}, present.Figures(main)))
 	}
 	if len(names) == 1 {
 		return object
@@ -132,10 +119,10 @@ func withMatrix(object ordered.Object, key string, matrix [][]forecast.Figure) o
 }
 
 // flatFigures returns a period's row of the CSV. The bands, which a total lacks, come last.
-func (f *Forecast) flatFigures(p forecast.Period) (figures []namedFigure) {
+func (f *Forecast) flatFigures(p forecast.Period) (figures []present.Figure) {
 	add := func(prefix string, o forecast.Outlook) {
-		for _, x := range outlookFigures(o) {
-			figures = append(figures, namedFigure{prefix + x.key, x.Figure})
+		for _, x := range present.Figures(o) {
+			figures = append(figures, present.Figure{Key: prefix + x.Key, Figure: x.Figure})
 		}
 	}
 	for j, name := range f.seriesNames() {
@@ -150,7 +137,7 @@ func (f *Forecast) flatFigures(p forecast.Period) (figures []namedFigure) {
 	for i := range p.Covariance {
 		for j := i + 1; j < len(p.Covariance); j++ {
 			pair := fmt.Sprintf("_%d_%d", i+1, j+1)
-			figures = append(figures, namedFigure{"covariance" + pair, p.Covariance[i][j]}, namedFigure{"correlation" + pair, p.Correlation[i][j]})
+			figures = append(figures, present.Figure{Key: "covariance" + pair, Figure: p.Covariance[i][j]}, present.Figure{Key: "correlation" + pair, Figure: p.Correlation[i][j]})
 		}
 	}
 	return append(figures, f.bandFigures(p)...)
@@ -170,7 +157,7 @@ func (f *Forecast) WriteCSV(w io.Writer) error {
 	var cells [][2][]float64
 	for _, x := range f.flatFigures(f.Steps[0]) {
 		value, mcse := slices.Repeat([]float64{math.NaN()}, rows), slices.Repeat([]float64{math.NaN()}, rows)
-		values, errors = append(values, result.Exact(x.key, value)), append(errors, result.Exact(x.key+"_mcse", mcse))
+		values, errors = append(values, result.Exact(x.Key, value)), append(errors, result.Exact(x.Key+"_mcse", mcse))
 		cells = append(cells, [2][]float64{value, mcse})
 	}
 	for t, p := range append(slices.Clip(f.Steps), f.Total) {

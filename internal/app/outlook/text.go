@@ -1,4 +1,4 @@
-package present
+package outlook
 
 import (
 	"fmt"
@@ -8,20 +8,21 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/forecast"
+	"github.com/svfit/svfit/internal/app/present"
 	"github.com/svfit/svfit/internal/text/align"
 )
 
 // String returns the tables, without the warnings.
 func (f *Forecast) String() string {
-	stored, origin, basis := f.Stored, f.LastDate(), "At one value of the parameters, whose own uncertainty is left out."
+	stored, origin, basis := f.From, f.From.LastDate(), "At one value of the parameters, whose own uncertainty is left out."
 	if origin == "" {
 		origin = "return " + strconv.Itoa(stored.N)
 	}
 	if f.Draws > 0 {
 		basis = fmt.Sprintf("Over %s of the posterior, so with the uncertainty of the parameters and of the last state.", align.Count(f.Draws, "draw"))
 	}
-	parts := []string{fmt.Sprintf("Model %s, fitted by %s: %s ahead of %s\n%s\n%s\n", f.Model.Name, stored.Method, align.Count(len(f.Steps), "step"), origin, basis, f.Calendar)}
-	for j := range f.Model.Series {
+	parts := []string{fmt.Sprintf("Model %s, fitted by %s: %s ahead of %s\n%s\n%s\n", f.From.Origin.Model.Name, stored.Method, align.Count(len(f.Steps), "step"), origin, basis, f.Calendar)}
+	for j := range f.From.Origin.Model.Series {
 		title := fmt.Sprintf("Returns of %q, in %s", stored.Data.Settings.Columns[j], f.units(j))
 		parts = append(parts, f.riskTable(title, func(p forecast.Period) forecast.Outlook { return p.Series[j] }))
 	}
@@ -39,10 +40,10 @@ func (f *Forecast) String() string {
 	for j := range f.Steps[0].Outputs {
 		parts = append(parts, f.bandTable(j))
 	}
-	_, position := side(f.Options.UpperTail)
+	_, position := present.Side(f.Options.UpperTail)
 	notes := fmt.Sprintf("A step's figures are for that period's return alone. VaR and ES are losses on a %s position, with any removed mean added back.\n", position)
 	if slices.ContainsFunc(f.Steps[0].Outputs, func(b forecast.Band) bool { return b.Volatility }) {
-		notes += "Annualised at " + f.Periods.DescribePeriods() + ".\n"
+		notes += "Annualised at " + f.From.Periods.DescribePeriods() + ".\n"
 	}
 	if f.Paths > 0 {
 		notes += fmt.Sprintf("Figures with a Monte Carlo (MC) error come from %s, with seed %d. Any others are exact.\n", align.Count(f.Paths, "path"), f.Options.Seed)
@@ -53,7 +54,7 @@ func (f *Forecast) String() string {
 }
 
 func (f *Forecast) riskTable(title string, of func(forecast.Period) forecast.Outlook) string {
-	heads := append([]string{"variance"}, riskHeads(of(f.Total))...)
+	heads := append([]string{"variance"}, present.RiskHeads(of(f.Total))...)
 	return f.stepTable(title, heads, true, func(p forecast.Period) []forecast.Figure {
 		figures := []forecast.Figure{of(p).Variance}
 		for _, r := range of(p).Risks {

@@ -1,4 +1,4 @@
-package present
+package price
 
 import (
 	"fmt"
@@ -7,25 +7,10 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/forecast"
-	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/io/series"
 	"github.com/svfit/svfit/internal/text/align"
 	"github.com/svfit/svfit/internal/text/ordered"
 )
-
-// Prices is what svfit price prints.
-type Prices struct {
-	Source
-	Options forecast.PriceOptions
-	// Method, Paths and Quotes are as in forecast.Prices.
-	Method forecast.Pricing
-	Paths  int
-	Quotes []forecast.Quote
-	// Units is "percent" or "decimal", and UnitsSource is "prices", "given" or "inferred".
-	Units, UnitsSource string
-	// Size is the annualised sd of the returns, in their own units.
-	Size float64
-}
 
 // Assumptions returns what the prices rest on, a sentence each.
 func (p *Prices) Assumptions() []string {
@@ -34,15 +19,15 @@ func (p *Prices) Assumptions() []string {
 		"prices": "as the fit made them from prices",
 		"given":  "as set",
 		"inferred": fmt.Sprintf("judging by their size, a volatility of %s%% a year (--units sets this)",
-			align.Significant(100*o.Unit*p.Size)),
-	}[p.UnitsSource]
+			align.Significant(100*o.Unit*p.size)),
+	}[p.unitsSource]
 	periods := map[series.PeriodsSource]string{
 		series.PeriodsGiven:    "as set",
 		series.PeriodsInferred: "from the dates (--periods-per-year sets this)",
 		series.PeriodsAssumed:  "assumed, with no dates to go by (--periods-per-year sets this)",
-	}[p.Periods.PeriodsSource]
+	}[p.From.Periods.PeriodsSource]
 	parameters := "The parameters are taken as known, and any last state has its filtered law."
-	if p.Sampled {
+	if p.From.Sampled() {
 		parameters = "Prices average over the posterior of the parameters and the last state."
 	}
 	return []string{
@@ -65,26 +50,26 @@ func (p *Prices) MarshalJSON() ([]byte, error) {
 	}
 	o := p.Options
 	return ordered.Object{}.
-		With("model", p.Model.Name).With("last_date", ordered.OrNull(p.LastDate())).With("method", p.Method).With("paths", p.Paths).With("seed", o.Seed).
+		With("model", p.From.Origin.Model.Name).With("last_date", ordered.OrNull(p.From.LastDate())).With("method", p.Method).With("paths", p.Paths).With("seed", o.Seed).
 		With("spot", o.Spot).With("rate", o.Rate).With("dividend", o.Dividend).
-		With("periods_per_year", o.PeriodsPerYear).With("periods_per_year_source", p.Periods.PeriodsSource).
-		With("units", p.Units).With("units_source", p.UnitsSource).
+		With("periods_per_year", o.PeriodsPerYear).With("periods_per_year_source", p.From.Periods.PeriodsSource).
+		With("units", p.Units).With("units_source", p.unitsSource).
 		With("options", options).With("assumptions", p.Assumptions()).
-		With("warnings", append([]framework.Warning{}, p.Warnings...)).
+		With("warnings", p.From.Warnings.JSON()).
 		MarshalJSON()
 }
 
 // String returns the tables, without the warnings.
 func (p *Prices) String() string {
 	o, when := p.Options, "at the last return"
-	if p.LastDate() != "" {
-		when = "on " + p.LastDate()
+	if p.From.LastDate() != "" {
+		when = "on " + p.From.LastDate()
 	}
 	method := "Black-Scholes averaged over the integrated variance, adjusted for any leverage (Hull and White)"
 	if p.Method == forecast.RiskNeutralSimulation {
 		method = "risk-neutral simulation, with the last period in closed form"
 	}
-	title := fmt.Sprintf("Model %s: options on a spot of %.10g %s, from %s, seed %d\nMethod: %s\n\n", p.Model.Name, o.Spot, when, align.Count(p.Paths, "path"), o.Seed, method)
+	title := fmt.Sprintf("Model %s: options on a spot of %.10g %s, from %s, seed %d\nMethod: %s\n\n", p.From.Origin.Model.Name, o.Spot, when, align.Count(p.Paths, "path"), o.Seed, method)
 	decimals := max(2, 6-int(math.Floor(math.Log10(o.Spot))))
 	rows := [][]string{{"days", "strike", "call", "put", "MC error", "implied volatility, %", "MC error"}}
 	for _, q := range p.Quotes {

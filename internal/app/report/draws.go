@@ -17,7 +17,7 @@ import (
 
 // takeDraws names a sampler's draws. Where the origin lacks them, as it does without the
 // model, the summary tells which columns there are.
-func (f *Fit) takeDraws() {
+func (f *fit) takeDraws() {
 	m, chains := f.Origin.Model, f.Origin.Chains
 	if chains == nil {
 		m = framework.Model{}
@@ -41,7 +41,7 @@ func (f *Fit) takeDraws() {
 }
 
 // priors needs the model, since a prior is normalised on its parameter's support.
-func (f *Fit) priors(context.Context) ([]page.Block, error) {
+func (f *fit) priors(context.Context) ([]page.Block, error) {
 	if f.Sampler == nil || f.AllFixed() {
 		return nil, nil
 	}
@@ -97,7 +97,7 @@ func priorAndPosterior(prior framework.Prior, draws []float64) []page.Layer {
 	return []page.Layer{posterior, line}
 }
 
-func (f *Fit) sampling(context.Context) ([]page.Block, error) {
+func (f *fit) sampling(context.Context) ([]page.Block, error) {
 	if f.Sampler == nil || len(f.Monitored()) == 0 {
 		return nil, nil
 	}
@@ -124,7 +124,7 @@ func (f *Fit) sampling(context.Context) ([]page.Block, error) {
 	}, nil
 }
 
-func (f *Fit) traces() page.Grid {
+func (f *fit) traces() page.Grid {
 	// More of either would hide one another.
 	const mostChains, mostDraws = 6, 200
 	s := f.Sampler
@@ -154,7 +154,7 @@ func (f *Fit) traces() page.Grid {
 	return grid
 }
 
-func (f *Fit) drawCorrelations() page.Grid {
+func (f *fit) drawCorrelations() page.Grid {
 	lags := min(40, f.Sampler.Draws/2)
 	grid := page.Grid{
 		Title:   "Autocorrelation of the draws",

@@ -12,7 +12,7 @@ import (
 	"github.com/svfit/svfit/internal/io/summary"
 )
 
-func (f *Fit) estimates(context.Context) ([]page.Block, error) {
+func (f *fit) estimates(context.Context) ([]page.Block, error) {
 	blocks := []page.Block{f.parametersTable()}
 	if t := f.derivedTable(); len(t.Rows) > 0 {
 		blocks = append(blocks, t)
@@ -38,7 +38,7 @@ func (f *Fit) estimates(context.Context) ([]page.Block, error) {
 }
 
 // meaning is the model's own line on a parameter or a function of them.
-func (f *Fit) meaning(name string) string {
+func (f *fit) meaning(name string) string {
 	for _, p := range f.Origin.Model.Parameters {
 		if p.Name == name {
 			return p.Summary
@@ -52,7 +52,7 @@ func (f *Fit) meaning(name string) string {
 	return ""
 }
 
-func (f *Fit) parametersTable() page.Table {
+func (f *fit) parametersTable() page.Table {
 	t := page.Table{
 		Title: "Parameters", Header: []string{"Parameter", "Estimate", "sd", "5%", "95%", "Meaning"},
 		Caption: "The estimate is the posterior mean. The true value lies between the 5% and 95% points with probability 90%.",
@@ -86,7 +86,7 @@ func (f *Fit) parametersTable() page.Table {
 	return t
 }
 
-func (f *Fit) derivedTable() page.Table {
+func (f *fit) derivedTable() page.Table {
 	t := page.Table{Title: "What follows from them", Header: []string{"Quantity", "Median", "5%", "95%", "Meaning"}}
 	if f.Sampler == nil {
 		t.Header = []string{"Quantity", "Estimate", "Std. error", "Meaning"}
@@ -117,7 +117,7 @@ func (f *Fit) derivedTable() page.Table {
 }
 
 // diagnosticsTable marks each figure that falls short of the verdict's thresholds.
-func (f *Fit) diagnosticsTable() page.Table {
+func (f *fit) diagnosticsTable() page.Table {
 	t := page.Table{
 		Header: []string{"Quantity", "Bulk ESS", "Tail ESS"},
 		Caption: fmt.Sprintf("The effective sample size (ESS) is the number of independent draws that these are worth, for the centre and for the tails: "+

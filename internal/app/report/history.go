@@ -26,7 +26,7 @@ type output struct {
 	low, mid, high []float64
 }
 
-func (f *Fit) outputs() (all []output) {
+func (f *fit) outputs() (all []output) {
 	taken := map[int]bool{-1: true}
 	for _, m := range f.LastOutputs {
 		r := f.Roles.Outputs.Get(m.Name)
@@ -40,7 +40,7 @@ func (f *Fit) outputs() (all []output) {
 }
 
 // volatilityOf returns an output with no values if series j has no volatility.
-func (f *Fit) volatilityOf(j int) output {
+func (f *fit) volatilityOf(j int) output {
 	all := f.outputs()
 	if i := slices.IndexFunc(all, func(o output) bool { return o.main && o.series == j }); i >= 0 {
 		return all[i]
@@ -49,7 +49,7 @@ func (f *Fit) volatilityOf(j int) output {
 }
 
 // nameOf labels an output by its role, and by its name only where that is not enough.
-func (f *Fit) nameOf(o output) string {
+func (f *fit) nameOf(o output) string {
 	switch {
 	case o.main:
 		return f.titled(o.series, "volatility")
@@ -63,11 +63,11 @@ func (f *Fit) nameOf(o output) string {
 	return "Correlation"
 }
 
-func (f *Fit) pairOf(o output) string {
+func (f *fit) pairOf(o output) string {
 	return "Correlation of " + f.column(o.series) + " and " + f.column(o.with)
 }
 
-func (f *Fit) timeAxis() page.Axis {
+func (f *fit) timeAxis() page.Axis {
 	if f.Dates == nil {
 		return page.Axis{Label: "Return number", Integer: true}
 	}
@@ -75,7 +75,7 @@ func (f *Fit) timeAxis() page.Axis {
 }
 
 // times places the rows on that axis. Undated ones count from 1, as in the tables.
-func (f *Fit) times() []float64 {
+func (f *fit) times() []float64 {
 	x := make([]float64, f.N)
 	for t := range x {
 		x[t] = float64(t)
@@ -86,7 +86,7 @@ func (f *Fit) times() []float64 {
 	return x
 }
 
-func (f *Fit) history(context.Context) (blocks []page.Block, err error) {
+func (f *fit) history(context.Context) (blocks []page.Block, err error) {
 	for j := range f.series() {
 		blocks = append(blocks, f.returnsChart(j))
 		if o := f.volatilityOf(j); o.mid != nil {
@@ -104,7 +104,7 @@ func (f *Fit) history(context.Context) (blocks []page.Block, err error) {
 	return blocks, err
 }
 
-func (f *Fit) volatilityChart(o output) page.Chart {
+func (f *fit) volatilityChart(o output) page.Chart {
 	u := f.unitOf(o.series)
 	return page.Chart{
 		Title: f.nameOf(o) + ", annualised", X: f.timeAxis(), Y: page.Axis{Label: "Annualised volatility", Suffix: string(u), Zero: true},
@@ -114,7 +114,7 @@ func (f *Fit) volatilityChart(o output) page.Chart {
 	}
 }
 
-func (f *Fit) returnsChart(j int) page.Chart {
+func (f *fit) returnsChart(j int) page.Chart {
 	x := f.times()
 	c := page.Chart{
 		Title: f.titled(j, "returns"), X: f.timeAxis(), Y: f.unitOf(j).axis("Return"),
@@ -161,7 +161,7 @@ func (o output) layers(label string, scale float64, x []float64) (layers []page.
 	return append(layers, page.Line{Label: label, X: x, Y: scaled(o.mid, scale), Thin: len(x) > crowded})
 }
 
-func (f *Fit) bandCaption(o output) string {
+func (f *fit) bandCaption(o output) string {
 	switch {
 	case !o.uncertain():
 		return "The line follows from the earlier returns and the parameters, whose own error is left out."
@@ -172,7 +172,7 @@ func (f *Fit) bandCaption(o output) string {
 }
 
 // otherOutputs draws those that are no volatility, such as a correlation.
-func (f *Fit) otherOutputs() (sections []page.Section) {
+func (f *fit) otherOutputs() (sections []page.Section) {
 	for _, o := range f.outputs() {
 		if o.role == framework.Volatility {
 			continue

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/svfit/svfit/forecast"
+	"github.com/svfit/svfit/internal/app/present"
 	"github.com/svfit/svfit/internal/io/page"
 )
 
@@ -24,7 +25,7 @@ const (
 // levels ends with the one of the key figures.
 var levels = []float64{0.95, 0.975, 0.99}
 
-func (f *Fit) outlook(ctx context.Context) (blocks []page.Block, err error) {
+func (f *fit) outlook(ctx context.Context) (blocks []page.Block, err error) {
 	if f.Absent != nil {
 		return nil, f.Absent
 	}
@@ -50,7 +51,7 @@ func (f *Fit) outlook(ctx context.Context) (blocks []page.Block, err error) {
 }
 
 // fan counts periods from the last row, since the calendar of those to come is unknown.
-func (f *Fit) fan(o output) page.Chart {
+func (f *fit) fan(o output) page.Chart {
 	scale, last := math.Sqrt(f.Data.PeriodsPerYear), len(o.mid)-1
 	first := max(last-recent, 0)
 	x := make([]float64, last-first+1+horizon)
@@ -84,14 +85,14 @@ func (f *Fit) fan(o output) page.Chart {
 	return c
 }
 
-func (f *Fit) uncertainty() string {
+func (f *fit) uncertainty() string {
 	if f.Origin.Chains != nil {
 		return "The forecast allows for the uncertainty of the parameters."
 	}
 	return "The forecast takes the parameters as known."
 }
 
-func (f *Fit) riskTable(j int) page.Table {
+func (f *fit) riskTable(j int) page.Table {
 	u, next, total := f.unitOf(j), f.ahead.Steps[0].Series[j], f.ahead.Total.Series[j]
 	t := page.Table{
 		Title:  f.titled(j, "losses on a long position"),
@@ -118,7 +119,7 @@ func (f *Fit) riskTable(j int) page.Table {
 }
 
 // nextRisk gives the key figures of series j.
-func (f *Fit) nextRisk(j int) page.Figures {
+func (f *fit) nextRisk(j int) page.Figures {
 	if f.ahead == nil {
 		return page.Figures{{Label: f.titled(j, "next period's VaR and ES"), Value: "None", Note: "the section “Forecast” says why"}}
 	}
@@ -135,7 +136,7 @@ func (f *Fit) nextRisk(j int) page.Figures {
 	}
 }
 
-func (f *Fit) news(ctx context.Context) ([]page.Block, error) {
+func (f *fit) news(ctx context.Context) ([]page.Block, error) {
 	if f.series() > 1 {
 		return []page.Block{page.Note("A news impact curve is for a model of one series. Fit each series alone to see its curve.")}, nil
 	}
@@ -151,21 +152,10 @@ func (f *Fit) news(ctx context.Context) ([]page.Block, error) {
 		X: u.axis("This period's return"), Y: page.Axis{Label: "Next period's volatility", Suffix: string(u), Zero: true},
 		Layers: []page.Layer{page.Line{Label: "Expected volatility", X: n.Returns, Y: curve.Q50}, page.VLine{}},
 		Caption: "The volatility to expect in the next period, not annualised, if only this period's return is known. " +
-			"A curve that is higher on the left means that falls raise volatility more than rises do, which only a model with leverage can show. " + Assumption(n.Baseline),
+			"A curve that is higher on the left means that falls raise volatility more than rises do, which only a model with leverage can show. " + present.Assumption(n.Baseline),
 	}
 	if n.Draws > 1 {
 		c.Layers = append(c.Layers, page.Band{Label: "90% interval, from the parameters", X: n.Returns, Low: curve.Q05, High: curve.Q95})
 	}
 	return []page.Block{c}, nil
-}
-
-// Assumption states what a news impact curve starts from, for people.
-func Assumption(b forecast.Baseline) string {
-	switch b {
-	case forecast.Stationary:
-		return "Before today's return, the state has its stationary law."
-	case forecast.LongRun:
-		return "Before today's return, the variance is at its long-run level."
-	}
-	return "Before today's return, the state is as on the first date (for GARCH, near the mean squared return), since the model settles at no long-run level, or too slowly."
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/svfit/svfit/internal/io/series"
 )
 
-func (f *Fit) title() string {
+func (f *fit) title() string {
 	var columns []string
 	for j := range f.series() {
 		columns = append(columns, f.column(j))
@@ -16,7 +16,7 @@ func (f *Fit) title() string {
 	return "Volatility of “" + strings.Join(columns, "” and “") + "” in " + page.FileName(f.Data.Source)
 }
 
-func (f *Fit) subtitle() string {
+func (f *fit) subtitle() string {
 	text := "Model " + f.Model
 	if summary := f.Origin.Model.Summary; summary != "" {
 		text += " (" + summary + ")"
@@ -28,7 +28,7 @@ func (f *Fit) subtitle() string {
 	return text
 }
 
-func (f *Fit) reading() page.Section {
+func (f *fit) reading() page.Section {
 	data := f.Data
 	facts := page.Facts{{Name: "Source", Value: page.FileName(data.Source)}, {Name: "Reading", Value: data.Reading}}
 	t := page.Table{
@@ -44,7 +44,7 @@ func (f *Fit) reading() page.Section {
 	return page.Section{Title: "How the data was read", Blocks: []page.Block{facts, t}}
 }
 
-func (f *Fit) config() page.Section {
+func (f *fit) config() page.Section {
 	method := "estimator " + f.Method
 	if s := f.Sampler; s != nil {
 		method = fmt.Sprintf("sampler %s, with %s of %s", f.Method, count(s.Chains, "chain"), count(s.Draws, "draw"))

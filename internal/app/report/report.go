@@ -14,8 +14,8 @@ import (
 	"github.com/svfit/svfit/internal/io/result"
 )
 
-// A Fit is a result folder, read back.
-type Fit struct {
+// A fit is a result folder, read back.
+type fit struct {
 	Dir string
 	*result.Stored
 	result.Annex
@@ -42,9 +42,9 @@ type part struct {
 	make  func(context.Context) ([]page.Block, error)
 }
 
-// HTML returns the page, and a line on each section that could not be made whole. Such a
+// html returns the page, and a line on each section that could not be made whole. Such a
 // section gives the reason, and is no error.
-func (f *Fit) HTML(ctx context.Context) (html []byte, gaps []string, err error) {
+func (f *fit) html(ctx context.Context) (html []byte, gaps []string, err error) {
 	defer guard.Recover(&err, "the report")
 	if f.Sampler != nil {
 		f.takeDraws()
@@ -93,21 +93,14 @@ func (f *Fit) HTML(ctx context.Context) (html []byte, gaps []string, err error) 
 	return html, gaps, err
 }
 
-// Failure returns the page that stands in for one that could not be made.
-func Failure(cause error) ([]byte, error) {
-	return page.Page{Title: "No report", Verdict: page.Verdict{
-		Status: page.Bad, Title: "This page could not be made", Text: "The fit's figures are in summary.json, beside this page.", Items: []string{cause.Error()},
-	}}.HTML()
-}
-
 // placeless takes the folder's name out of a message, as the page must not depend on it.
-func (f *Fit) placeless(message string) string {
+func (f *fit) placeless(message string) string {
 	return strings.NewReplacer("the result "+f.Dir, "the result", "the fit in "+f.Dir, "the fit").Replace(message)
 }
 
 // series counts the columns that are no covariates. A plugin's model that has changed since
 // the fit may forecast fewer.
-func (f *Fit) series() int {
+func (f *fit) series() int {
 	if m := f.Origin.Model; m.Name != "" {
 		return min(len(m.Series), f.Roles.Series())
 	}
@@ -115,7 +108,7 @@ func (f *Fit) series() int {
 }
 
 // keyFigures gives each series' volatility and risk, and then any other output.
-func (f *Fit) keyFigures() (figures page.Figures) {
+func (f *fit) keyFigures() (figures page.Figures) {
 	for j := range f.series() {
 		if o := f.volatilityOf(j); o.name != "" {
 			figures = append(figures, f.lastFigures(o)...)

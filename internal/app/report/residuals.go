@@ -56,7 +56,7 @@ func checks(c summary.Checks) []check {
 	}
 }
 
-func (f *Fit) checksTable(j int) page.Table {
+func (f *fit) checksTable(j int) page.Table {
 	t := page.Table{
 		Title: f.titled(j, "checks of the residuals"), Header: []string{"Check", "Finding"},
 		Caption: fmt.Sprintf("A check fails if p is below %g. A long series can fail on a fault too small to matter, so look at its size in the charts. "+
@@ -76,7 +76,7 @@ func (f *Fit) checksTable(j int) page.Table {
 	return t
 }
 
-func (f *Fit) residuals(ctx context.Context) (blocks []page.Block, err error) {
+func (f *fit) residuals(ctx context.Context) (blocks []page.Block, err error) {
 	if len(f.Residuals) != f.series() {
 		return nil, errors.New("the fit could not compute residuals, and a warning above says why")
 	}
@@ -93,7 +93,7 @@ func (f *Fit) residuals(ctx context.Context) (blocks []page.Block, err error) {
 }
 
 // normalResiduals are those of the fit's own checks, at the posterior medians or the estimate.
-func (f *Fit) normalResiduals(ctx context.Context) ([][]float64, error) {
+func (f *fit) normalResiduals(ctx context.Context) ([][]float64, error) {
 	if f.Absent != nil {
 		return nil, f.Absent
 	}
@@ -112,7 +112,7 @@ func (f *Fit) normalResiduals(ctx context.Context) ([][]float64, error) {
 	return filtering.Residuals(ctx, m, theta, f.Origin.Data, f.Seed, nil)
 }
 
-func (f *Fit) residualCharts(j int, residuals []float64) page.Grid {
+func (f *fit) residualCharts(j int, residuals []float64) page.Grid {
 	z := slices.DeleteFunc(slices.Clone(residuals), math.IsNaN)
 	lags := max(f.Residuals[j].Value.Levels.Lags, 1)
 	return page.Grid{Title: f.titled(j, "the residuals"), Charts: []page.Chart{

@@ -13,7 +13,7 @@ import (
 
 // verdict judges the computation. What the residuals say of the model is told apart
 // from that, since a wrong model converges as well as a right one.
-func (f *Fit) verdict() page.Verdict {
+func (f *fit) verdict() page.Verdict {
 	v := page.Verdict{Status: page.Good, Title: "Converged"}
 	for _, w := range f.Warnings {
 		v.Items = append(v.Items, sentence(w.Message))
@@ -37,7 +37,7 @@ func (f *Fit) verdict() page.Verdict {
 }
 
 // criterion says what a fit that converged has passed.
-func (f *Fit) criterion() string {
+func (f *fit) criterion() string {
 	of := "every free parameter"
 	if f.AllFixed() {
 		of = "the last state"
@@ -54,7 +54,7 @@ func (f *Fit) criterion() string {
 }
 
 // adequacy sums up the residual checks.
-func (f *Fit) adequacy() string {
+func (f *fit) adequacy() string {
 	var faults []string
 	made := false
 	for _, series := range f.Residuals {
@@ -75,7 +75,7 @@ func (f *Fit) adequacy() string {
 }
 
 // lastFigures gives an output on the last date.
-func (f *Fit) lastFigures(o output) page.Figures {
+func (f *fit) lastFigures(o output) page.Figures {
 	v := o.last
 	if o.role != framework.Volatility {
 		return page.Figures{{Label: f.nameOf(o) + " " + f.onLastDate(), Value: brief(v.Q50.Float()), Note: strings.TrimPrefix(interval(v.Quantiles, ""), "; ")}}

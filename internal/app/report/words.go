@@ -18,7 +18,7 @@ type unit string
 const percent unit = "%"
 
 // unitOf takes −1 for a quantity that belongs to no one series.
-func (f *Fit) unitOf(j int) unit {
+func (f *fit) unitOf(j int) unit {
 	if f.Data.Series[max(j, 0)].Kind == series.Prices {
 		return percent
 	}
@@ -40,7 +40,7 @@ func (u unit) axis(label string) page.Axis { return page.Axis{Label: label, Suff
 
 func brief(x float64) string { return page.Significant(x, 3) }
 
-func (f *Fit) periods() string {
+func (f *fit) periods() string {
 	text := fmt.Sprintf("%.8g periods a year", f.Data.PeriodsPerYear)
 	if f.Data.PeriodsSource == string(series.PeriodsAssumed) {
 		text += " (assumed)"
@@ -48,7 +48,7 @@ func (f *Fit) periods() string {
 	return text
 }
 
-func (f *Fit) onLastDate() string {
+func (f *fit) onLastDate() string {
 	if dates := f.Dates; dates != nil {
 		return "on " + date(dates[len(dates)-1])
 	}
@@ -58,7 +58,7 @@ func (f *Fit) onLastDate() string {
 func date(text string) string { return strings.Replace(text, "T", " ", 1) }
 
 // column is the user's name for series j, cut to the length of a label.
-func (f *Fit) column(j int) string {
+func (f *fit) column(j int) string {
 	const longest = 40
 	name := []rune(f.Data.Series[j].Column)
 	if len(name) > longest {
@@ -68,7 +68,7 @@ func (f *Fit) column(j int) string {
 }
 
 // titled adds the name of series j to a title, if there are several.
-func (f *Fit) titled(j int, title string) string {
+func (f *fit) titled(j int, title string) string {
 	if f.series() == 1 {
 		return capital(title)
 	}

@@ -1,35 +1,24 @@
-package svfit
+package report
 
 import (
 	"context"
 	"fmt"
 
-	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/app/report"
+	"github.com/svfit/svfit/internal/app/job"
+	"github.com/svfit/svfit/internal/app/saved"
+	"github.com/svfit/svfit/internal/infer/verdict"
+	"github.com/svfit/svfit/internal/io/config"
+	"github.com/svfit/svfit/internal/io/page"
 	"github.com/svfit/svfit/internal/io/result"
 )
 
-// ReportOptions adjusts SavedFit.WriteReport. The zero value is ready.
-type ReportOptions struct {
-	// File is where the page goes. It defaults to report.html in the result's folder, where
-	// it replaces an earlier page.
-	File string
-	// Force allows any other existing file to be replaced.
-	Force bool
-	// Registry and Plugins give the models and methods: see the package comment.
-	Registry *framework.Registry
-	Plugins  *Plugins
-}
-
-// WriteReport writes the result's page, as FitResult.Write does, and returns the file's name.
-// The file appears whole or not at all. A section that cannot be made, as when the model is
-// from a plugin that is not given, says why and has a warning. It is no error.
-func (s *SavedFit) WriteReport(ctx context.Context, o ReportOptions) (file string, warnings []Warning, err error) {
-	target, err := s.stored.ReportTarget(s.dir, o.File, o.Force)
+// Write makes the page of a folder again, in the file if one is named, and returns where it went.
+func Write(ctx context.Context, s *saved.Fit, l job.Library, file string, force bool) (string, verdict.Warnings, error) {
+	target, err := s.ReportTarget(s.Dir, file, force)
 	if err != nil {
-		return "", nil, badInput(err)
+		return "", nil, config.BadInput(err)
 	}
-	html, warnings, err := s.report(ctx, o, nil)
+	html, warnings, err := render(ctx, s, l, nil)
 	if err != nil {
 		return "", nil, err
 	}
@@ -39,35 +28,32 @@ func (s *SavedFit) WriteReport(ctx context.Context, o ReportOptions) (file strin
 	return target.Path, warnings, nil
 }
 
-// report takes the fit's residuals, if they are at hand.
-func (s *SavedFit) report(ctx context.Context, o ReportOptions, residuals [][]float64) (html []byte, warnings []Warning, err error) {
-	fit := report.Fit{Dir: s.dir, Stored: s.stored, Normal: residuals}
-	if fit.Annex, err = s.stored.ReadAnnex(s.dir); err != nil {
-		return nil, nil, badInput(err)
-	}
-	fit.Origin, fit.Absent = s.asOrigin(o.Registry, o.Plugins)
-	for _, w := range s.doubts(o.Plugins) {
-		// The verdict tells of convergence.
-		if warnings = append(warnings, w); w.Code != "not_converged" {
-			fit.Doubts = append(fit.Doubts, w.Message)
-		}
-	}
-	html, gaps, err := fit.HTML(ctx)
-	for _, gap := range gaps {
-		warnings = append(warnings, Warning{Code: "section_left_out", Message: gap})
-	}
-	return html, warnings, err
-}
-
-// report makes the page from the rest of the folder, which is in dir. If that fails the
-// page says so, as the fit must not be lost to it.
-func (r *FitResult) report(ctx context.Context, dir string) (html []byte, err error) {
-	saved, err := OpenFit(dir)
+// First makes the page of a new folder, whose other files are in dir, with the residuals that
+// the fit has at hand. If that fails the page says so, as the fit must not be lost to it.
+func First(ctx context.Context, dir string, l job.Library, residuals [][]float64) (html []byte, err error) {
+	s, err := saved.Open(dir)
 	if err == nil {
-		html, _, err = saved.report(ctx, ReportOptions{Registry: r.registry}, r.normal)
+		html, _, err = render(ctx, s, l, residuals)
 	}
 	if err == nil || ctx.Err() != nil {
 		return html, ctx.Err()
 	}
-	return report.Failure(err)
+	return page.Page{Title: "No report", Verdict: page.Verdict{
+		Status: page.Bad, Title: "This page could not be made", Text: "The fit's figures are in summary.json, beside this page.", Items: []string{err.Error()},
+	}}.HTML()
+}
+
+func render(ctx context.Context, s *saved.Fit, l job.Library, residuals [][]float64) (html []byte, warnings verdict.Warnings, err error) {
+	warnings = s.Doubts(l.Plugins)
+	// The verdict tells of convergence.
+	f := fit{Dir: s.Dir, Stored: s.Stored, Normal: residuals, Doubts: warnings.Without("not_converged").Messages()}
+	if f.Annex, err = s.ReadAnnex(s.Dir); err != nil {
+		return nil, nil, config.BadInput(err)
+	}
+	f.Origin, f.Absent = s.Origin(l)
+	html, gaps, err := f.html(ctx)
+	for _, gap := range gaps {
+		warnings.Add("section_left_out", "%s", gap)
+	}
+	return html, warnings, err
 }

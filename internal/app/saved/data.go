@@ -1,4 +1,4 @@
-package svfit
+package saved
 
 import (
 	"cmp"
@@ -10,52 +10,55 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/app/job"
+	"github.com/svfit/svfit/internal/infer/verdict"
+	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/internal/io/series"
 	"github.com/svfit/svfit/internal/text/align"
 )
 
 // dataFor deals the fit's columns out to its model, and gives the mean that was removed from
 // each of its series.
-func (s *SavedFit) dataFor(family framework.Model) (data framework.Data, means []float64, err error) {
-	m := series.Outline(family, s.stored.Options())
-	columns, wanted := s.stored.Columns, len(m.Columns())
+func (s *Fit) dataFor(family framework.Model) (data framework.Data, means []float64, err error) {
+	m := series.Outline(family, s.Options())
+	columns, wanted := s.Columns, len(m.Columns())
 	if len(columns) != wanted {
-		return data, nil, badInput(fmt.Errorf("the result %s has %s, and model %s now takes %d: fit again", s.name, align.Count(len(columns), "column"), m.Name, wanted))
+		return data, nil, config.BadInput(fmt.Errorf("the result %s has %s, and model %s now takes %d: fit again", s.name, align.Count(len(columns), "column"), m.Name, wanted))
 	}
-	for _, column := range s.stored.Data.Series[:len(m.Series)] {
+	for _, column := range s.Data.Series[:len(m.Series)] {
 		means = append(means, *column.Mean)
 	}
 	return m.NewData(columns), means, nil
 }
 
-// readData reads c's file as the fit's was read, but for the keys that c gives and the
+// ReadData reads c's file as the fit's was read, but for the keys that c gives and the
 // last date, and removes the fit's means.
-func (s *SavedFit) readData(ctx context.Context, c *Config, m framework.Model) (*Data, error) {
+func (s *Fit) ReadData(ctx context.Context, c *config.Config, m framework.Model) (*job.Data, error) {
 	own := *c
 	s.inheritMeaning(&own)
 	detected := own
 	s.inheritLayout(&own)
-	d, err := readData(ctx, &own, m)
+	d, err := job.Read(ctx, &own, m)
 	_, unread := errors.AsType[*series.Error](err)
-	if unread && c.settings.Data.File != standardInput {
+	if unread && c.Data.File != config.StandardInput {
 		// The same series may come in another layout. Data.Reading tells of every guess.
-		d, err = readData(ctx, &detected, m)
+		d, err = job.Read(ctx, &detected, m)
 		_, unread = errors.AsType[*series.Error](err)
 	}
 	if unread {
-		from := own.settings.Data.From
+		from := own.Data.From
 		if from != "" {
 			from = ", from " + from
 		}
 		return nil, fmt.Errorf("%w\nThe fit in %s read %q as %q%s, and new data is read in the same way unless --column or --set data.KEY=VALUE says otherwise",
-			err, s.dir, s.stored.Data.Settings.Columns, s.stored.Data.Settings.Kind, from)
+			err, s.Dir, s.Data.Settings.Columns, s.Data.Settings.Kind, from)
 	}
 	return d, err
 }
 
 // inheritMeaning gives c the settings that decide which numbers reach the model.
-func (s *SavedFit) inheritMeaning(c *Config) {
-	data, fitted, given := &c.settings.Data, s.stored.Data.Settings, c.settings.Given
+func (s *Fit) inheritMeaning(c *config.Config) {
+	data, fitted, given := &c.Data, s.Data.Settings, c.Given
 	if !given("data.columns") {
 		data.Columns = fitted.Columns
 	}
@@ -77,18 +80,18 @@ func (s *SavedFit) inheritMeaning(c *Config) {
 	if !given("data.from") {
 		data.From = fitted.From
 	}
-	if s.stored.Data.PeriodsSource == string(series.PeriodsGiven) {
-		data.PeriodsPerYear = cmp.Or(data.PeriodsPerYear, s.stored.Data.PeriodsPerYear)
+	if s.Data.PeriodsSource == string(series.PeriodsGiven) {
+		data.PeriodsPerYear = cmp.Or(data.PeriodsPerYear, s.Data.PeriodsPerYear)
 	}
 	data.Means = nil
-	for _, column := range s.stored.Data.Series {
+	for _, column := range s.Data.Series {
 		data.Means = append(data.Means, *column.Mean)
 	}
 }
 
 // inheritLayout gives c the settings that say how the file is written.
-func (s *SavedFit) inheritLayout(c *Config) {
-	data, fitted := &c.settings.Data, s.stored.Data.Settings
+func (s *Fit) inheritLayout(c *config.Config) {
+	data, fitted := &c.Data, s.Data.Settings
 	// That the fit's file had no dates says nothing of this one.
 	if fitted.DateColumn != series.NoDates && data.DateColumn == "" {
 		data.DateColumn, data.DateFormat = fitted.DateColumn, cmp.Or(data.DateFormat, fitted.DateFormat)
@@ -97,14 +100,14 @@ func (s *SavedFit) inheritLayout(c *Config) {
 	data.Delimiter, data.Decimal = cmp.Or(data.Delimiter, fitted.Delimiter), cmp.Or(data.Decimal, fitted.Decimal)
 }
 
-// sharedRows counts the rows at the start that are the fit's, but for rounding.
-func (s *SavedFit) sharedRows(d *Data) int {
-	dates, n := s.stored.Dates, min(d.Len(), s.stored.N)
-	for j, fitted := range s.stored.Columns[:min(len(s.stored.Columns), len(d.set.Columns))] {
+// SharedRows counts the rows at the start that are the fit's, but for rounding.
+func (s *Fit) SharedRows(d *job.Data) int {
+	dates, n := s.Dates, min(d.Len(), s.N)
+	for j, fitted := range s.Columns[:min(len(s.Columns), len(d.Columns))] {
 		tolerance := 1e-6 * typicalSize(fitted)
-		for t, y := range d.set.Columns[j].Values[:n] {
+		for t, y := range d.Columns[j].Values[:n] {
 			same := math.Abs(y-fitted[t]) <= tolerance || math.IsNaN(y) && math.IsNaN(fitted[t])
-			if !same || dates != nil && d.set.Dates != nil && dates[t] != d.set.Dates[t] {
+			if !same || dates != nil && d.Dates != nil && dates[t] != d.Dates[t] {
 				n = t
 				break
 			}
@@ -113,22 +116,22 @@ func (s *SavedFit) sharedRows(d *Data) int {
 	return n
 }
 
-// mismatches warns of data in other units than the fit's, or at another frequency.
-func (s *SavedFit) mismatches(d *Data) (warnings []Warning) {
+// Mismatches warns of data in other units than the fit's, or at another frequency.
+func (s *Fit) Mismatches(d *job.Data) (warnings verdict.Warnings) {
 	// Percent and decimals are 100 apart, and a crisis and a calm well under 20.
 	const mostRatio, fewest = 20, 5
-	ratio := typicalSize(d.set.Columns[0].Values) / typicalSize(s.stored.Columns[0])
+	ratio := typicalSize(d.Columns[0].Values) / typicalSize(s.Columns[0])
 	// Counts may have no range at all.
-	sized := d.set.Columns[0].HoldsReturns() || ratio > 0 && !math.IsInf(ratio, 0)
+	sized := d.Columns[0].HoldsReturns() || ratio > 0 && !math.IsInf(ratio, 0)
 	if sized && d.Len() >= fewest && (ratio > mostRatio || ratio < 1.0/mostRatio) {
-		warnings = append(warnings, warningf("units_differ",
-			"the %ss are far from the size of those of the fit in %s, and its parameters hold only in those units: check for percent against decimals, and data.kind", d.set.Noun(), s.dir))
+		warnings.Add("units_differ",
+			"the %ss are far from the size of those of the fit in %s, and its parameters hold only in those units: check for percent against decimals, and data.kind", d.Noun(), s.Dir)
 	}
-	fitted := s.stored.Data
-	if ratio := d.set.PeriodsPerYear / fitted.PeriodsPerYear; (ratio > 2 || ratio < 0.5) &&
-		d.set.PeriodsSource != series.PeriodsAssumed && fitted.PeriodsSource != string(series.PeriodsAssumed) {
-		warnings = append(warnings, warningf("frequency_differs",
-			"the data have %.4g periods a year and the fit's had %.4g, and its parameters hold only at that frequency: fit these data", d.set.PeriodsPerYear, fitted.PeriodsPerYear))
+	fitted := s.Data
+	if ratio := d.PeriodsPerYear / fitted.PeriodsPerYear; (ratio > 2 || ratio < 0.5) &&
+		d.PeriodsSource != series.PeriodsAssumed && fitted.PeriodsSource != string(series.PeriodsAssumed) {
+		warnings.Add("frequency_differs",
+			"the data have %.4g periods a year and the fit's had %.4g, and its parameters hold only at that frequency: fit these data", d.PeriodsPerYear, fitted.PeriodsPerYear)
 	}
 	return warnings
 }

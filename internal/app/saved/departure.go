@@ -1,4 +1,4 @@
-package svfit
+package saved
 
 import (
 	"slices"
@@ -6,84 +6,69 @@ import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/app/present"
-	"github.com/svfit/svfit/internal/guard"
+	"github.com/svfit/svfit/internal/app/job"
+	"github.com/svfit/svfit/internal/infer/verdict"
+	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/internal/io/series"
 )
 
-// A departure is where Forecast, Price and News start.
-type departure struct {
-	*SavedFit
-	origin  forecast.Origin
-	plugins *Plugins
+// A Departure is the fit from which a command looks ahead.
+type Departure struct {
+	*Fit
+	Origin forecast.Origin
+	// Periods holds only the periods in a year, and how they are known: the config's, or else the fit's.
+	Periods *series.Set
+	// Plugins has the model's, if it has one.
+	Plugins job.Used
+	// Warnings starts with the doubts about the fit.
+	Warnings verdict.Warnings
 }
 
-// depart finds every fault in the fit, and refuses settings that only the fit can give.
-func (c *Config) depart(command string, from Fitted, base *framework.Registry, plugins *Plugins) (d departure, err error) {
-	if from == nil {
-		return d, errNoFit
-	}
-	if d.SavedFit, err = from.saved(); err != nil {
+// Depart finds every fault in the fit, and refuses settings that only the fit can give.
+func (s *Fit) Depart(command string, c *config.Config, l job.Library) (d Departure, err error) {
+	if err := c.RefuseOthers(command, "seed", "data.periods_per_year"); err != nil {
 		return d, err
 	}
-	if err := c.settings.RefuseOthers(command, "seed", "data.periods_per_year"); err != nil {
-		return d, badInput(err)
-	}
-	registry, err := c.registry(base, plugins)
-	if err != nil {
+	if l, err = l.For(c); err != nil {
 		return d, err
 	}
-	d.plugins = plugins
-	d.origin, err = d.asOrigin(registry, nil)
+	d = Departure{Fit: s, Plugins: l.Plugins.OfModel(s.Model), Warnings: s.Doubts(l.Plugins)}
+	d.Periods = &series.Set{PeriodsPerYear: s.Data.PeriodsPerYear, PeriodsSource: series.PeriodsSource(s.Data.PeriodsSource)}
+	if given := c.Data.PeriodsPerYear; given > 0 {
+		d.Periods = &series.Set{PeriodsPerYear: given, PeriodsSource: series.PeriodsGiven}
+	}
+	d.Origin, err = s.Origin(l)
 	return d, err
 }
 
-// failure names the model's plugin, if it has one, in an error of the run.
-func (d departure) failure(err error) error {
-	return namePlugins(err, d.plugins.record(d.plugins.OfModel(d.origin.Model.Name)))
-}
+// Sampled reports whether the figures are over a posterior's draws.
+func (d Departure) Sampled() bool { return len(d.Origin.Chains) > 0 }
 
-// source describes the fit, with the doubts about it.
-func (d departure) source(c *Config) present.Source {
-	return present.Source{Model: d.origin.Model, Stored: d.stored, Periods: d.periods(c), Sampled: len(d.origin.Chains) > 0, Warnings: d.doubts(d.plugins)}
-}
-
-// reviewed is source with the model's warnings too, and then those of the run.
-func (d departure) reviewed(c *Config, run []Warning) (present.Source, error) {
-	s := d.source(c)
-	own, err := reviewOrigin(d.origin)
-	s.Warnings = slices.Concat(s.Warnings, own, run)
-	return s, err
-}
-
-// periods returns a set that has only the periods in a year: c's, or else the fit's.
-func (s *SavedFit) periods(c *Config) *series.Set {
-	if given := c.settings.Data.PeriodsPerYear; given > 0 {
-		return &series.Set{PeriodsPerYear: given, PeriodsSource: series.PeriodsGiven}
+// LastDate is empty if the data had no dates.
+func (d Departure) LastDate() string {
+	if d.Dates == nil {
+		return ""
 	}
-	return &series.Set{PeriodsPerYear: s.stored.Data.PeriodsPerYear, PeriodsSource: series.PeriodsSource(s.stored.Data.PeriodsSource)}
+	return d.Dates[d.N-1]
 }
 
-// reviewOrigin returns what the model has to say of the point, or of the posterior medians.
-func reviewOrigin(o forecast.Origin) (warnings []Warning, err error) {
-	defer guard.Recover(&err, "the review of model "+o.Model.Name)
-	if o.Model.Review == nil {
-		return nil, nil
-	}
-	if o.Chains == nil {
-		return o.Model.Review(o.Parameters), nil
-	}
-	var medians []float64
-	for i := range o.Model.Parameters {
-		var draws []float64
-		for _, chain := range o.Chains {
-			draws = append(draws, chain.Parameters[i]...)
+// Review adds what the model has to say of the point, or of the posterior medians, and then the
+// warnings of the run.
+func (d *Departure) Review(run ...framework.Warning) error {
+	o := d.Origin
+	centre := o.Parameters
+	if d.Sampled() && o.Model.Review != nil {
+		centre = make([]float64, len(o.Model.Parameters))
+		for i := range centre {
+			var draws []float64
+			for _, chain := range o.Chains {
+				draws = append(draws, chain.Parameters[i]...)
+			}
+			slices.Sort(draws)
+			centre[i] = diagnostics.Quantile(draws, 0.5)
 		}
-		slices.Sort(draws)
-		medians = append(medians, diagnostics.Quantile(draws, 0.5))
 	}
-	for _, w := range o.Model.Review(medians) {
-		warnings = append(warnings, Warning{Code: w.Code, Message: "at the posterior medians, " + w.Message})
-	}
-	return warnings, nil
+	own, err := verdict.Review(o.Model, centre, d.Sampled())
+	d.Warnings = slices.Concat(d.Warnings, own, run)
+	return err
 }

@@ -1,4 +1,5 @@
-package svfit
+// Package simulate is svfit simulate: a series drawn from a model at fixed values.
+package simulate
 
 import (
 	"context"
@@ -9,72 +10,54 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/app/job"
+	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/internal/io/result"
 )
 
-// mostSimulated keeps a simulation's columns to a few hundred megabytes.
-const mostSimulated = 10_000_000
+// Longest keeps a simulation's columns to a few hundred megabytes.
+const Longest = 10_000_000
 
-// SimulateOptions adjusts Simulate. Only N is required.
-type SimulateOptions struct {
-	// N is the number of returns, from 1 to ten million.
-	N int
-	// Registry and Plugins give the models and methods: see the package comment.
-	Registry *framework.Registry
-	Plugins  *Plugins
-}
-
-// A SimulateResult is a series drawn from Model, with its true states and outputs.
-type SimulateResult struct {
-	Model framework.Model
-	framework.Simulation
-}
-
-// Simulate draws a series from c's model and seed. Every parameter needs a value
-// in model.fixed, and a key that only a fit would use is an error.
-func Simulate(ctx context.Context, c *Config, o SimulateOptions) (*SimulateResult, error) {
-	if o.N < 1 || o.N > mostSimulated {
-		return nil, badInput(fmt.Errorf("the number of returns must be from 1 to %d, not %d", mostSimulated, o.N))
+// Run draws n returns from c's model and seed.
+func Run(ctx context.Context, c *config.Config, l job.Library, n int) (m framework.Model, _ *framework.Simulation, err error) {
+	if n < 1 || n > Longest {
+		return m, nil, config.BadInput(fmt.Errorf("the number of returns must be from 1 to %d, not %d", Longest, n))
 	}
-	if err := c.settings.Refuse("simulate", "data", "model.priors", "sampler", "estimator", "filter", "output"); err != nil {
-		return nil, badInput(err)
+	if err := c.Refuse("simulate", "data", "model.priors", "sampler", "estimator", "filter", "output"); err != nil {
+		return m, nil, err
 	}
-	registry, err := c.registry(o.Registry, o.Plugins)
+	if l, err = l.For(c); err != nil {
+		return m, nil, err
+	}
+	problem, settings, err := new(*c).Pose(l.Registry, framework.Data{})
 	if err != nil {
-		return nil, err
+		return m, nil, err
 	}
-	problem, settings, err := c.model(registry)
+	m = problem.Model
+	theta, err := fixedValues(c, m, settings, n)
 	if err != nil {
-		return nil, err
+		return m, nil, err
 	}
-	m := problem.Model
-	theta, err := c.fixedValues(m, settings, o.N)
+	simulation, err := framework.Simulate(m, theta, n, nil, framework.NewRand(c.Seed, 0, "simulate"))
 	if err != nil {
-		return nil, err
+		return m, nil, config.BadInput(l.Plugins.OfModel(m.Name).Blame(err))
 	}
-	simulation, err := framework.Simulate(m, theta, o.N, nil, framework.NewRand(c.settings.Seed, 0, "simulate"))
-	if err != nil {
-		return nil, badInput(namePlugins(err, o.Plugins.record(o.Plugins.OfModel(m.Name))))
-	}
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	return &SimulateResult{m, *simulation}, nil
+	return m, simulation, ctx.Err()
 }
 
 // fixedValues returns every parameter's value, or else an error with a command in
 // which the priors' medians stand in for those that are lacking.
-func (c *Config) fixedValues(m framework.Model, settings []framework.Setting, n int) ([]float64, error) {
+func fixedValues(c *config.Config, m framework.Model, settings []framework.Setting, n int) ([]float64, error) {
 	var (
 		theta   []float64
 		lacking []string
 	)
 	command := fmt.Sprintf("svfit simulate --model %s --n %d", m.Name, n)
-	for _, p := range c.settings.Plugins {
+	for _, p := range c.Plugins {
 		command += fmt.Sprintf(" --plugin %q", p.Path)
 	}
-	for _, name := range slices.Sorted(maps.Keys(c.settings.Model.Options)) {
-		command += fmt.Sprintf(" --set model.%s=%#v", name, c.settings.Model.Options[name])
+	for _, name := range slices.Sorted(maps.Keys(c.Model.Options)) {
+		command += fmt.Sprintf(" --set model.%s=%#v", name, c.Model.Options[name])
 	}
 	for _, s := range settings {
 		value := fmt.Sprint(s.Value)
@@ -85,7 +68,7 @@ func (c *Config) fixedValues(m framework.Model, settings []framework.Setting, n 
 		command += fmt.Sprintf(" --set model.fixed.%s=%s", s.Parameter.Name, value)
 	}
 	if len(lacking) > 0 {
-		return nil, c.errorf("model.fixed", "lacks %s, and a simulation needs a value for every parameter. For example:\n  %s",
+		return nil, c.Errorf("model.fixed", "lacks %s, and a simulation needs a value for every parameter. For example:\n  %s",
 			strings.Join(lacking, ", "), command)
 	}
 	return theta, nil
@@ -93,13 +76,13 @@ func (c *Config) fixedValues(m framework.Model, settings []framework.Setting, n 
 
 // WriteCSV writes a row for each date, at full precision: t from 1, the series,
 // the states and the outputs.
-func (s *SimulateResult) WriteCSV(w io.Writer) error {
-	columns := append([]result.Column{result.Index(nil)}, result.DataColumns(s.Model, s.Data)...)
-	if len(s.Model.Series) == 1 && s.Model.Columns()[0].Role != framework.Values {
+func WriteCSV(w io.Writer, m framework.Model, s framework.Simulation) error {
+	columns := append([]result.Column{result.Index(nil)}, result.DataColumns(m, s.Data)...)
+	if len(m.Series) == 1 && m.Columns()[0].Role != framework.Values {
 		// By this name a fit picks the column, and knows its kind.
 		columns[1].Name = "return"
 	}
-	form, _ := s.Model.StateSpace()
+	form, _ := m.StateSpace()
 	for j, state := range form.States {
 		columns = append(columns, result.Exact(state, s.States[j]))
 	}

@@ -1,4 +1,4 @@
-package svfit
+package study
 
 import (
 	"context"
@@ -8,14 +8,14 @@ import (
 	"time"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/app/calibration"
-	"github.com/svfit/svfit/internal/app/study"
+	"github.com/svfit/svfit/internal/app/fit"
+	"github.com/svfit/svfit/internal/app/study/calibration"
 	"github.com/svfit/svfit/internal/app/units"
 )
 
 // simulate returns a replication's truth and series, which depend on no method. If only
 // the series fails, the truth comes with the error.
-func (p *studyPlan) simulate(replication int) (theta []float64, _ *framework.Simulation, err error) {
+func (p *plan) simulate(replication int) (theta []float64, _ *framework.Simulation, err error) {
 	if theta = p.truth; theta == nil {
 		if theta, err = calibration.DrawTruth(p.model, p.settings, framework.NewRand(p.design.Seed, replication, "study truth")); err != nil {
 			return nil, nil, err
@@ -26,9 +26,9 @@ func (p *studyPlan) simulate(replication int) (theta []float64, _ *framework.Sim
 }
 
 // do runs one unit. A fit that fails is a record; an error is one that ends the study.
-func (p *studyPlan) do(ctx context.Context, unit int) (study.Record, error) {
+func (p *plan) do(ctx context.Context, unit int) (Record, error) {
 	record, start := p.design.NewRecord(unit), time.Now()
-	if err := p.fit(ctx, &record); err != nil {
+	if err := p.solve(ctx, &record); err != nil {
 		if units.Fatal(ctx, err) {
 			return record, err
 		}
@@ -38,14 +38,14 @@ func (p *studyPlan) do(ctx context.Context, unit int) (study.Record, error) {
 	return record, nil
 }
 
-// fit takes from Fit the method's run, its summary and its verdict, and no more.
-func (p *studyPlan) fit(ctx context.Context, record *study.Record) error {
+// solve takes from a fit the method's run, its summary and its verdict, and no more.
+func (p *plan) solve(ctx context.Context, record *Record) error {
 	method := p.design.Methods[record.Method]
 	theta, simulation, failure := p.simulate(record.Replication)
 	if theta == nil && failure != nil {
 		return fmt.Errorf("the simulation failed: %w", failure)
 	}
-	truths, err := study.Truths(p.model, theta, p.fitted[record.Method])
+	truths, err := Truths(p.model, theta, p.fitted[record.Method])
 	if err != nil {
 		return err
 	}
@@ -55,74 +55,69 @@ func (p *studyPlan) fit(ctx context.Context, record *study.Record) error {
 	if failure != nil {
 		return fmt.Errorf("the simulation failed: %w", failure)
 	}
-	r := &FitResult{Method: method.Name, job: p.jobs[record.Method]}
-	r.options.Seed = framework.NewRand(p.design.Seed, record.Replication, "study fit "+method.Label).Uint64()
-	if err := r.pose(r.problem.Model.NewData(simulation.Data.Series)); err != nil {
+	r := &fit.Fit{Job: p.jobs[record.Method]}
+	r.Options.Seed = framework.NewRand(p.design.Seed, record.Replication, "study fit "+method.Label).Uint64()
+	if err := r.Pose(r.Problem.Model.NewData(simulation.Data.Series)); err != nil {
 		return err
 	}
-	r.Model = r.problem.Model
-	if len(r.Model.Parameters)+len(r.Model.Derived) != len(record.Figures) {
-		return fmt.Errorf("model %s chose other parameters for this series: set its options, so that the data do not choose", r.Model.Name)
+	if m := r.Problem.Model; len(m.Parameters)+len(m.Derived) != len(record.Figures) {
+		return fmt.Errorf("model %s chose other parameters for this series: set its options, so that the data do not choose", m.Name)
 	}
 	if method.Start == "truth" {
-		if r.problem.Start, err = study.StartAt(r.problem, truths); err != nil {
+		if r.Problem.Start, err = StartAt(r.Problem, truths); err != nil {
 			return err
 		}
 	}
-	run := r.sample
-	if !method.Sampler {
-		run = r.estimate
-	}
-	if err := run(ctx); err != nil {
+	if err := r.Solve(ctx); err != nil {
 		return err
 	}
-	if err := r.fillRecord(record, method); err != nil || method.Ranked == nil {
+	if err := fill(record, r, method); err != nil || method.Ranked == nil {
 		return err
 	}
-	return r.rank(ctx, record, theta, simulation)
+	// Ranking may repeat the fit for longer.
+	ranks, err := calibration.Replication{Theta: theta, States: simulation.States, Problem: r.Problem, Sampler: r.Sampler, Options: r.Options}.Rank(ctx, r.Posterior)
+	if err == nil {
+		record.Ranks = &ranks
+	}
+	return err
 }
 
-// fillRecord writes down what the fit found. It fails if that is no estimate.
-func (r *FitResult) fillRecord(record *study.Record, method study.Method) error {
+// fill writes down what the fit found. It fails if that is no estimate.
+func fill(record *Record, r *fit.Fit, method Method) error {
 	for i, e := range r.Parameters {
-		f := &record.Figures[i]
+		f, name := &record.Figures[i], r.Settings[i].Parameter.Name
 		f.Estimate, f.SD, f.Q05, f.Q95, f.Inefficiency = e.Mean, e.SD, e.Q05, e.Q95, e.Inefficiency
 		switch method.Estimate {
 		case "median":
 			f.Estimate = e.Q50
 		case "mode":
-			f.Estimate = study.Mode(slices.Concat(r.Posterior.Parameter(e.Name)...))
+			f.Estimate = Mode(slices.Concat(r.Posterior.Parameter(name)...))
 		}
 		if math.IsNaN(f.Estimate) || math.IsInf(f.Estimate, 0) {
 			if len(r.Warnings) > 0 {
-				return fmt.Errorf("no estimate of %s: %s", e.Name, r.Warnings[0].Message)
+				return fmt.Errorf("no estimate of %s: %s", name, r.Warnings[0].Message)
 			}
-			return fmt.Errorf("no estimate of %s", e.Name)
+			return fmt.Errorf("no estimate of %s", name)
 		}
 	}
 	for i, d := range r.Derived {
 		f := &record.Figures[len(r.Parameters)+i]
 		if f.Estimate, f.SD, f.Q05, f.Q95 = d.Q50, d.SD, d.Q05, d.Q95; !method.Sampler {
 			f.SetWald(method.Quantities[len(r.Parameters)+i].Positive)
-		} else if err := f.SetFromDraws(r.Model.Derived[i], r.Posterior, method.Estimate); err != nil {
+		} else if err := f.SetFromDraws(r.Problem.Model.Derived[i], r.Posterior, method.Estimate); err != nil {
 			return err
 		}
 	}
-	record.Converged = r.Converged
-	for _, w := range r.Warnings {
-		if w.Code != "try_default_sampler" && !slices.Contains(record.Warnings, w.Code) {
-			record.Warnings = append(record.Warnings, w.Code)
-		}
-	}
+	record.Converged, record.Warnings = r.Converged, r.Warnings.Without("try_default_sampler").Codes()
 	if e := r.Estimates; e != nil {
 		record.StandardErrors = e.StandardErrors
 		for _, s := range e.Statistics {
-			record.Statistics = append(record.Statistics, study.Statistic{Name: s.Name, Value: s.Value})
+			record.Statistics = append(record.Statistics, Statistic{Name: s.Name, Value: s.Value})
 		}
-	} else if r.Posterior.Weighted != nil {
-		record.Statistics = []study.Statistic{{Name: "pareto_k", Value: r.weights().ParetoK}, {Name: "weights_ess", Value: r.weights().ESS}}
+	} else if w := r.Posterior.Weighted; w != nil {
+		record.Statistics = []Statistic{{Name: "pareto_k", Value: w.Weights.ParetoK}, {Name: "weights_ess", Value: w.Weights.ESS}}
 	} else {
-		record.Acceptance = study.Acceptance(r.Posterior)
+		record.Acceptance = Acceptance(r.Posterior)
 	}
 	return nil
 }

@@ -1,27 +1,24 @@
-package svfit
+package study
 
 import (
 	"bufio"
 	"context"
 
-	"github.com/svfit/svfit/internal/app/study"
 	"github.com/svfit/svfit/internal/app/units"
 	"github.com/svfit/svfit/internal/io/page"
 	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/text/ordered"
 )
 
-// String returns the tables that svfit study prints, without the warnings. It is for
-// people: the layout may change.
-func (r *StudyResult) String() string {
-	return r.summary.Design.Title() + "\n\n" + r.summary.Text()
+// String returns the tables.
+func (s *Study) String() string {
+	return s.Design.Title() + "\n\n" + s.Text()
 }
 
-// MarshalJSON returns what svfit study --json prints, and its folder's summary.json, in
-// which what is undefined is null. Later releases may add members, but change or drop none.
-func (r *StudyResult) MarshalJSON() ([]byte, error) {
-	p, names := r.plan, []string{result.ConfigFile, studySummaryFile, estimatesFile}
-	if p.config.settings.Output.Report {
+// MarshalJSON returns the content of summary.json.
+func (s *Study) MarshalJSON() ([]byte, error) {
+	p, names := s.plan, []string{result.ConfigFile, summaryFile, estimatesFile}
+	if p.config.Output.Report {
 		names = append(names, result.ReportFile)
 	}
 	var truth any = "prior"
@@ -32,34 +29,30 @@ func (r *StudyResult) MarshalJSON() ([]byte, error) {
 		}
 		truth = values
 	}
-	manifest := result.NewManifest(result.Study, Version(), names...)
+	manifest := result.NewManifest(result.Study, names...)
 	return manifest.Head().
 		With("model", p.design.Model).With("n", p.design.N).With("replications", p.design.Replications).With("seed", p.design.Seed).
-		With("truth", truth).With("methods", r.summary.Methods).With("calibration", r.summary.Calibration).
-		With("warnings", append([]Warning{}, r.Warnings...)).With("files", manifest.Files).
+		With("truth", truth).With("methods", s.Methods).With("calibration", s.Calibration).
+		With("warnings", s.Warnings.JSON()).With("files", manifest.Files).
 		MarshalJSON()
 }
 
 // publish writes the outputs, of which the summary comes last.
-func (r *StudyResult) publish(ctx context.Context, folder *units.Folder, config []byte) error {
-	summary, err := ordered.Indented(r)
+func (s *Study) publish(ctx context.Context, folder *units.Folder) error {
+	summary, err := ordered.Indented(s)
 	if err != nil {
 		return err
 	}
 	files := []result.File{
-		result.Bytes(result.ConfigFile, config),
-		{Name: studySummaryFile, Write: r.summary.WriteSummary},
+		result.Bytes(result.ConfigFile, s.record),
+		{Name: summaryFile, Write: s.WriteSummary},
 		{Name: estimatesFile, Write: func(w *bufio.Writer) error {
-			write := r.summary.Estimates(w)
-			return units.Each(ctx, folder, func(_ int, record study.Record) error { return write(record) })
+			write := s.Estimates(w)
+			return units.Each(ctx, folder, func(_ int, record Record) error { return write(record) })
 		}},
 	}
-	if r.plan.config.settings.Output.Report {
-		about := study.About{Config: string(config), Footer: "Written by svfit " + Version() + "."}
-		for _, w := range r.Warnings {
-			about.Warnings = append(about.Warnings, w.Message)
-		}
-		files = append(files, result.Page(func() page.Page { return r.summary.Page(about) }))
+	if s.plan.config.Output.Report {
+		files = append(files, result.Page(func() page.Page { return s.Page(string(s.record), s.Warnings.Messages()) }))
 	}
 	return folder.Publish(ctx, append(files, result.Bytes(result.SummaryFile, summary))...)
 }

@@ -6,23 +6,17 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/svfit/svfit/internal/app/calibration"
+	"github.com/svfit/svfit/internal/app/study/calibration"
 	"github.com/svfit/svfit/internal/io/page"
+	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/num/numeric"
 )
 
-// About is what a page says of the run as a whole.
-type About struct {
-	// Config is the text that repeats the study.
-	Config, Footer string
-	Warnings       []string
-}
-
 // Page returns the report of a finished summary. Its size does not grow with the replications.
-func (s *Summary) Page(about About) page.Page {
+func (s *Summary) Page(config string, warnings []string) page.Page {
 	d := s.Design
 	p := page.Page{
-		Title: "Monte Carlo study of " + d.Model, Verdict: s.verdictBox(about.Warnings), Footer: about.Footer,
+		Title: "Monte Carlo study of " + d.Model, Verdict: s.verdictBox(warnings), Footer: result.Footer(),
 		Subtitle: fmt.Sprintf("%s series of %s returns, seed %d", page.Count(d.Replications), page.Count(d.N), d.Seed),
 		Sections: []page.Section{s.designSection()},
 	}
@@ -33,7 +27,7 @@ func (s *Summary) Page(about About) page.Page {
 		p.Title, p.Sections = "Calibration on "+d.Model, append(p.Sections, s.Calibration.Section())
 	}
 	p.Sections = append(p.Sections, s.resultsSection(), s.spreadSection(), s.accuracySection(), s.coverageSection(), s.costSection(), s.failuresSection(),
-		page.Section{Title: "Config", Blocks: []page.Block{page.Code(about.Config)}})
+		page.Section{Title: "Config", Blocks: []page.Block{page.Code(config)}})
 	return p
 }
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/diagnostics"
-	"github.com/svfit/svfit/internal/app/calibration"
+	"github.com/svfit/svfit/internal/app/study/calibration"
 	"github.com/svfit/svfit/internal/io/page"
 	"github.com/svfit/svfit/internal/num/numeric"
 )

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/app/calibration"
+	"github.com/svfit/svfit/internal/app/study/calibration"
 	"github.com/svfit/svfit/internal/testkit/browsertest"
 )
 
@@ -49,7 +49,7 @@ func invented(replications int, fromPrior bool) *Summary {
 
 func html(t *testing.T, s *Summary) string {
 	t.Helper()
-	text, err := s.Page(About{Config: "[study]\nn = 500\n"}).HTML()
+	text, err := s.Page("[study]\nn = 500\n", nil).HTML()
 	if err != nil {
 		t.Fatal(err)
 	}

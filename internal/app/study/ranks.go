@@ -3,7 +3,7 @@ package study
 import (
 	"strings"
 
-	"github.com/svfit/svfit/internal/app/calibration"
+	"github.com/svfit/svfit/internal/app/study/calibration"
 	"github.com/svfit/svfit/internal/text/align"
 )
 

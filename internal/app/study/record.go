@@ -1,10 +1,8 @@
-// Package study holds the records and the statistics of a Monte Carlo study: series are
-// simulated from a model, and each of several methods fits every one of them.
 package study
 
 import (
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/app/calibration"
+	"github.com/svfit/svfit/internal/app/study/calibration"
 )
 
 // A Design says what a study does.

@@ -5,7 +5,7 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/svfit/svfit/internal/app/calibration"
+	"github.com/svfit/svfit/internal/app/study/calibration"
 	"github.com/svfit/svfit/internal/num/numeric"
 )
 

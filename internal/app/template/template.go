@@ -1,4 +1,5 @@
-package svfit
+// Package template is svfit init: a config that explains itself.
+package template
 
 import (
 	"context"
@@ -6,63 +7,51 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/app/job"
+	"github.com/svfit/svfit/internal/io/config"
 )
 
-// TemplateOptions adjusts Template. The zero value is ready.
-type TemplateOptions struct {
-	// Dir is the folder in which the config will lie, as its paths are relative
-	// to that. It defaults to the working directory.
-	Dir string
-	// Registry and Plugins give the models and methods: see the package comment.
-	Registry *framework.Registry
-	Plugins  *Plugins
-}
-
-// Template returns the text of a config with c's settings and a comment on every
+// Text returns a config for the folder dir, with c's settings and a comment on every
 // key. It reads the data, so as to write down the columns and their kinds.
-func Template(ctx context.Context, c *Config, o TemplateOptions) ([]byte, error) {
-	if c.settings.Data.File == standardInput {
-		return nil, c.errorf("data.file", "a config cannot refer back to standard input: save the data in a file, and name that")
+func Text(ctx context.Context, c *config.Config, l job.Library, dir string) ([]byte, error) {
+	if c.Data.File == config.StandardInput {
+		return nil, c.Errorf("data.file", "a config cannot refer back to standard input: save the data in a file, and name that")
 	}
-	registry, err := c.registry(o.Registry, o.Plugins)
+	j, err := job.New(c, l)
 	if err != nil {
 		return nil, err
 	}
-	j, err := newJob(c, registry)
-	if err != nil {
-		return nil, err
-	}
-	data, err := readData(ctx, c, j.problem.Model)
+	data, err := job.Read(ctx, c, j.Problem.Model)
 	if err != nil {
 		return nil, err
 	}
 	// The other guesses stay open, to follow the file as it grows.
-	settings, resolved := c.settings, data.set.Resolved()
+	settings, resolved := *c, data.Resolved()
 	settings.Data.Columns, settings.Data.Kinds = resolved.Columns, resolved.Kinds
 	if _, err := settings.ChooseSection(); err != nil {
-		return nil, badInput(err)
+		return nil, config.BadInput(err)
 	}
 	// The file names a method other than the usual one, though the user did not.
-	if j.estimator != nil {
-		settings.Estimator.Name, settings.Model.Priors = j.estimator.Name, nil
+	if j.Estimator != nil {
+		settings.Estimator.Name, settings.Model.Priors = j.Estimator.Name, nil
 	} else {
-		settings.Sampler.Name = j.sampler.Name
+		settings.Sampler.Name = j.Sampler.Name
 	}
-	text, err := settings.Template(o.Dir)
+	text, err := settings.Template(dir)
 	if err != nil {
-		return nil, badInput(err)
+		return nil, config.BadInput(err)
 	}
-	m := j.problem.Model
+	m := j.Problem.Model
 	// The default priors may follow the units of the data.
-	if j.take(data) == nil {
-		m = j.problem.Model
+	if j.Take(data) == nil {
+		m = j.Problem.Model
 	}
-	text = fmt.Appendf(text, "\n# The data: %s\n", data.Reading())
+	text = fmt.Appendf(text, "\n# The data: %s\n", data.Describe())
 	text = appendOptions(text, "model", m.Name, m.Options)
-	if j.estimator != nil {
-		return appendOptions(text, "estimator", j.estimator.Name, j.estimator.Options), nil
+	if j.Estimator != nil {
+		return appendOptions(text, "estimator", j.Estimator.Name, j.Estimator.Options), nil
 	}
-	text = appendOptions(text, "sampler", j.sampler.Name, j.sampler.Options)
+	text = appendOptions(text, "sampler", j.Sampler.Name, j.Sampler.Options)
 	text = fmt.Appendf(text, "# The default priors of model %s:\n", m.Name)
 	for _, p := range m.Parameters {
 		text = fmt.Appendf(text, "#   %s = %q\n", p.Name, p.Prior)

@@ -37,6 +37,8 @@ type Options struct {
 
 // Progress counts the units of one shard.
 type Progress struct {
+	// Dir is the folder.
+	Dir string
 	// Done of the Total are stored, and Kept of those were there before this run.
 	Done, Kept, Total int
 	// Left is the time to go at this run's pace, or 0 while that is unknown.
@@ -58,7 +60,7 @@ func Fatal(ctx context.Context, err error) bool {
 // each as it ends. It returns how far it got, with or without an error.
 func Run[T any](ctx context.Context, f *Folder, work Work[T], o Options) (Progress, error) {
 	todo, total, err := absent(ctx, f, work, o.Shard)
-	progress := Progress{Done: total - len(todo), Kept: total - len(todo), Total: total}
+	progress := Progress{Dir: f.Dir, Done: total - len(todo), Kept: total - len(todo), Total: total}
 	if err == nil && o.Shard.Count > 0 {
 		err = NoteShards(f.Dir, o.Shard.Count)
 	}

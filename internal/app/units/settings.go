@@ -2,13 +2,20 @@ package units
 
 import (
 	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/BurntSushi/toml"
+
+	"github.com/svfit/svfit/internal/io/config"
 )
 
 // PartsOfTOML returns a Part for each key of a config, such as "sampler.draws" or
-// "study.methods[2].name". Comments, layout and the order of keys do not count.
-func PartsOfTOML(text []byte) ([]Part, error) {
+// "study.methods[2].name". Comments, layout and the order of keys do not count. It leaves out
+// the given keys and sections, which should be those that hold paths: a plan knows files by their
+// content, as shards may find them elsewhere.
+func PartsOfTOML(text []byte, except ...string) ([]Part, error) {
 	var tables map[string]any
 	if err := toml.Unmarshal(text, &tables); err != nil {
 		return nil, err
@@ -17,7 +24,19 @@ func PartsOfTOML(text []byte) ([]Part, error) {
 	for name, value := range tables {
 		parts = appendParts(parts, name, value)
 	}
-	return parts, nil
+	return slices.DeleteFunc(parts, func(p Part) bool {
+		return slices.ContainsFunc(except, func(key string) bool {
+			return p.Name == key || strings.HasPrefix(p.Name, key+".") || strings.HasPrefix(p.Name, key+"[")
+		})
+	}), nil
+}
+
+// PartsOfPlugins returns a Part for each.
+func PartsOfPlugins(used []config.Plugin) (parts []Part) {
+	for _, p := range used {
+		parts = append(parts, Part{"the plugin " + filepath.Base(p.Path), Digest([]byte(p.SHA256))})
+	}
+	return parts
 }
 
 func appendParts(parts []Part, name string, value any) []Part {

@@ -307,7 +307,7 @@ func TestForceClearsWhatAKilledUnitWrote(t *testing.T) {
 	f, err := Open(t.Context(), dir, keyed, false)
 	check(t, err)
 	killed := Work[int]{Do: func(ctx context.Context, _ int) (int, error) {
-		summary, err := json.Marshal(result.NewManifest(result.Fit, "v1"))
+		summary, err := json.Marshal(result.NewManifest(result.Fit))
 		if err == nil {
 			_, err = result.Folder{Dir: filepath.Join(dir, "series", "a")}.Write(ctx, []result.File{result.Bytes(result.SummaryFile, summary)})
 		}

@@ -1,4 +1,5 @@
-// Package verdict judges whether a sampler's run has converged, and says what to do if not.
+// Package verdict judges whether a sampler's run has converged, and gathers the warnings that say
+// what to do about a result.
 package verdict
 
 import (
@@ -23,10 +24,7 @@ type Monitor struct {
 
 // Judge returns the verdict, with a warning for each way in which the run fell short.
 // The weights are nil after a Markov chain.
-func Judge(monitors []Monitor, weights *diagnostics.Weights, schedule framework.Schedule) (converged bool, warnings []framework.Warning) {
-	warn := func(code, format string, args ...any) {
-		warnings = append(warnings, framework.Warning{Code: code, Message: fmt.Sprintf(format, args...)})
-	}
+func Judge(monitors []Monitor, weights *diagnostics.Weights, schedule framework.Schedule) (converged bool, warnings Warnings) {
 	// those lists the monitors for which fault says something.
 	those := func(fault func(Monitor) string) string {
 		var faults []string
@@ -41,25 +39,25 @@ func Judge(monitors []Monitor, weights *diagnostics.Weights, schedule framework.
 	draws := drawsNeeded(monitors, schedule.Draws)
 	unreliable := unreliableWeights(weights, schedule)
 	if unreliable != "" {
-		warn("high_pareto_k", "%s", unreliable)
+		warnings.Add("high_pareto_k", "%s", unreliable)
 	}
 	stuck := those(Monitor.stuck)
 	if stuck != "" {
-		warn("stuck_chain", "there was no move in %s: check the data for zeros and outliers and the priors for a conflict with it, "+
+		warnings.Add("stuck_chain", "there was no move in %s: check the data for zeros and outliers and the priors for a conflict with it, "+
 			"then run again with a longer warm-up, such as --set sampler.warmup=%d", stuck, longerWarmup(schedule.Warmup))
 	}
 	if names := those(Monitor.undefined); names != "" {
-		warn("undefined_diagnostics", "R-hat or the effective sample size is undefined for %s, as the draws are too few or do not vary: "+
+		warnings.Add("undefined_diagnostics", "R-hat or the effective sample size is undefined for %s, as the draws are too few or do not vary: "+
 			"run longer, such as with --set sampler.draws=%d", names, draws)
 	}
 	if names := those(Monitor.highRHat); names != "" {
-		warn("high_rhat", "R-hat should be below %g but is %s, so the chains disagree: "+
+		warnings.Add("high_rhat", "R-hat should be below %g but is %s, so the chains disagree: "+
 			"run longer, such as with --set sampler.warmup=%d --set sampler.draws=%d",
 			diagnostics.MaxRHat, names, longerWarmup(schedule.Warmup), draws)
 	}
 	// The ESS of unreliable weights does not grow in proportion to the draws.
 	if names := those(Monitor.lowESS); names != "" && unreliable == "" {
-		warn("low_ess", "the effective sample size should be at least %d but is %s, so the estimates are noisy: "+
+		warnings.Add("low_ess", "the effective sample size should be at least %d but is %s, so the estimates are noisy: "+
 			"--set sampler.draws=%d should be enough", diagnostics.MinESS, names, draws)
 	}
 	return stuck == "" && unreliable == "" && !slices.ContainsFunc(monitors, func(m Monitor) bool { return !m.converged() }), warnings

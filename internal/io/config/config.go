@@ -14,6 +14,9 @@ import (
 	"github.com/svfit/svfit/internal/io/series"
 )
 
+// StandardInput is the value of data.file that names no file.
+const StandardInput = "-"
+
 // A Config holds every setting, with defaults filled in. Its paths are ready to
 // open: they are absolute, or relative to the working directory.
 type Config struct {
@@ -63,8 +66,8 @@ type Estimator struct {
 
 // Sampler is the [sampler] section.
 type Sampler struct {
-	Name                        string
-	Chains, Warmup, Draws, Thin int
+	Name string
+	framework.Schedule
 	// Options holds the section's other keys, in lower case. They are unchecked
 	// until ResolveOptions.
 	Options framework.Options

@@ -67,20 +67,21 @@ var settingTables = map[string]string{
 }
 
 // Blame turns a *framework.SettingError, or a *series.Error about a key that was
-// given, into an *Error at the key's origin. Any other error, and nil, is
-// returned as it is.
+// given, into an *Error at the key's origin. Any other error is only marked as BadInput.
 func (c *Config) Blame(err error) error {
 	if e, ok := errors.AsType[*framework.SettingError](err); ok && settingTables[e.Group] != "" {
 		table := settingTables[e.Group]
 		if e.Group == "options" && c.Estimator.Name != "" {
 			table = "estimator"
+		} else if e.Group == "schedule" && e.Name == "state_draws" {
+			table = "output"
 		}
 		return c.Errorf(table+"."+quoteKey(e.Name), "%w", e.Err)
 	}
 	if e, ok := errors.AsType[*series.Error](err); ok && c.Given(e.Key) {
 		return c.Errorf(e.Key, "%w", err)
 	}
-	return err
+	return BadInput(err)
 }
 
 // Refuse returns an error for the first key that was given among these keys and

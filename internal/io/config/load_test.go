@@ -87,7 +87,7 @@ state_draws = 7`)
 			Sheet: "S", DateColumn: "1", DateFormat: "%d/%m/%Y", Delimiter: "\t", Decimal: ",", Encoding: "utf-8",
 		},
 		Model:   Model{"sv-t", map[string]string{"phi": "beta(20, 1.5)"}, map[string]float64{"nu": 8, "sigma": 1e-8}, nil},
-		Sampler: Sampler{"other", 2, 0, 30, 5, framework.Options{"steps": 3, "angle": 1.4, "exact": true, "metric": "fisher"}},
+		Sampler: Sampler{"other", framework.Schedule{Chains: 2, Warmup: 0, Draws: 30, Thin: 5}, framework.Options{"steps": 3, "angle": 1.4, "exact": true, "metric": "fisher"}},
 		Output:  Output{"out", false, 7},
 	})
 }

@@ -36,7 +36,7 @@ func drawConfig(t *rapid.T, dir string) *Config {
 		},
 		Model:    Model{"sv-t", rapid.MapOfN(member, filled, 1, 3).Draw(t, "priors"), rapid.MapOfN(member, finite, 1, 3).Draw(t, "fixed"), framework.Options{"order": count.Draw(t, "order")}},
 		Original: Original{[]string{"Close"}, []string{"prices"}, rapid.SliceOfN(finite, 1, 3).Draw(t, "means")},
-		Sampler: Sampler{"mala", count.Draw(t, "chains"), count.Draw(t, "warmup") - 1, count.Draw(t, "draws"), count.Draw(t, "thin"),
+		Sampler: Sampler{"mala", framework.Schedule{Chains: count.Draw(t, "chains"), Warmup: count.Draw(t, "warmup") - 1, Draws: count.Draw(t, "draws"), Thin: count.Draw(t, "thin")},
 			framework.Options{"a": text.Draw(t, "a"), "b": finite.Draw(t, "b"), "c": rapid.Int().Draw(t, "c"), "d": rapid.Bool().Draw(t, "d")}},
 		Output: Output{path.Draw(t, "dir"), rapid.Bool().Draw(t, "report"), count.Draw(t, "state draws") - 1},
 	}

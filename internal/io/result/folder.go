@@ -6,15 +6,12 @@ package result
 import (
 	"bufio"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 	"syscall"
-	"unicode"
 
 	"github.com/svfit/svfit/internal/text/ordered"
 )
@@ -46,15 +43,6 @@ type Folder struct {
 	Kind Kind
 	// Report, if set, makes the folder's page from its other files, which are in dir.
 	Report func(ctx context.Context, dir string) ([]byte, error)
-}
-
-// Words returns the start of a file's name, as words for a Stem that need no quoting in any shell.
-func Words(file string) []string {
-	const longest = 40
-	name := []rune(strings.TrimSuffix(filepath.Base(file), filepath.Ext(file)))
-	return strings.FieldsFunc(string(name[:min(len(name), longest)]), func(r rune) bool {
-		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_'
-	})
 }
 
 // A Refusal is the error of a Folder that may not be used or replaced.
@@ -97,7 +85,7 @@ func (f Folder) Write(ctx context.Context, files []File) (string, error) {
 }
 
 // Save is Write, with the summary as one more file. What names the folder in an error.
-func (f Folder) Save(ctx context.Context, what string, summary json.Marshaler, files []File) (string, error) {
+func (f Folder) Save(ctx context.Context, what string, summary any, files []File) (string, error) {
 	text, err := ordered.Indented(summary)
 	if err != nil {
 		return "", err

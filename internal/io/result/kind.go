@@ -2,6 +2,7 @@ package result
 
 import (
 	"fmt"
+	"runtime/debug"
 	"slices"
 
 	"github.com/svfit/svfit/internal/text/ordered"
@@ -36,11 +37,26 @@ type Manifest struct {
 }
 
 // NewManifest lists the named files and the summary itself.
-func NewManifest(kind Kind, version string, names ...string) Manifest {
-	return Manifest{Format, version, kind, slices.Sorted(slices.Values(append([]string{SummaryFile}, names...)))}
+func NewManifest(kind Kind, names ...string) Manifest {
+	return Manifest{Format, Version(), kind, slices.Sorted(slices.Values(append([]string{SummaryFile}, names...)))}
 }
 
 // Head returns the members with which a summary starts. Files is for its end.
 func (m Manifest) Head() ordered.Object {
 	return ordered.Object{}.With("format", m.Format).With("svfit_version", m.Version).With("kind", m.Kind)
 }
+
+// Version is svfit.Version.
+func Version() string {
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, module := range append(info.Deps, &info.Main) {
+			if module.Path == "github.com/svfit/svfit" && module.Version != "" {
+				return module.Version
+			}
+		}
+	}
+	return "(devel)"
+}
+
+// Footer ends a page.
+func Footer() string { return "Written by svfit " + Version() + "." }

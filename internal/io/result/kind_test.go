@@ -9,7 +9,7 @@ import (
 
 func TestAFolderIsReplacedAndOpenedOnlyAsItsOwnKind(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "out")
-	summary, err := json.Marshal(NewManifest(Backtest, "1.0", "daily.csv"))
+	summary, err := json.Marshal(NewManifest(Backtest, "daily.csv"))
 	if err != nil {
 		t.Fatal(err)
 	}

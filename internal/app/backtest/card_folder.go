@@ -1,14 +1,31 @@
-package scorecard
+package backtest
 
 import (
+	"context"
+
 	"github.com/svfit/svfit/diagnostics"
+	"github.com/svfit/svfit/internal/app/present"
 	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/text/ordered"
 )
 
-// JSON returns the summary, less its warnings. One model's figures are at the top level, and
+// Write saves the folder, and returns its name.
+func (c *Card) Write(ctx context.Context, dir string, force bool) (string, error) {
+	return result.Place(&c.config, result.Backtest, dir, force).Save(ctx, "backtest", c, c.files())
+}
+
+// files returns all of the folder but its summary, which lists them.
+func (c *Card) files() []result.File {
+	files := []result.File{result.Bytes(result.ConfigFile, c.record), {Name: "daily.csv", Write: c.WriteDaily}, {Name: "refits.csv", Write: c.WriteRefits}}
+	if c.config.Output.Report {
+		files = append(files, result.Page(c.Page))
+	}
+	return files
+}
+
+// MarshalJSON returns the summary. One model's figures are at the top level, and
 // those of several are listed under "models", best first.
-func (c *Card) JSON(files []string) ordered.Object {
+func (c *Card) MarshalJSON() ([]byte, error) {
 	o, days := c.Options, c.Models[0].Days
 	var window, first, last any
 	if o.Window > 0 {
@@ -17,11 +34,8 @@ func (c *Card) JSON(files []string) ordered.Object {
 	if o.Data.Dates != nil {
 		first, last = c.date(days[0].Row), c.date(days[len(days)-1].Row)
 	}
-	tail := "lower"
-	if o.UpperTail {
-		tail = "upper"
-	}
-	manifest := result.NewManifest(result.Backtest, c.Version, files...)
+	tail, _ := present.Side(o.UpperTail)
+	manifest := result.NewManifest(result.Backtest, result.Names(c.files())...)
 	summary := manifest.Head().
 		With("n", len(days)).With("observed", c.observed()).With("first_date", first).With("last_date", last).
 		With("refit", o.Refit).With("window", window).With("tail", tail).With("weights", o.Weights).With("seed", o.Seed)
@@ -34,7 +48,7 @@ func (c *Card) JSON(files []string) ordered.Object {
 		}
 		summary = summary.With("models", models)
 	}
-	return summary.With("data", o.Data.Summary()).With("files", manifest.Files).With("seconds", c.Seconds)
+	return summary.With("data", o.Data.Summary()).With("files", manifest.Files).With("seconds", c.Elapsed.Seconds()).With("warnings", c.Warnings.JSON()).MarshalJSON()
 }
 
 func (c *Card) modelJSON(object ordered.Object, m Model) ordered.Object {
