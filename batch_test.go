@@ -120,7 +120,7 @@ func (d *desk) table() map[string]map[string]string {
 	return table
 }
 
-func TestABatchAgreesWithFitAndForecast(t *testing.T) {
+func TestConcurrentABatchAgreesWithFitAndForecast(t *testing.T) {
 	y := simulated(t, 600)
 	for _, settings := range [][]string{{"sampler.draws=100", "sampler.warmup=100", "sampler.chains=2"}, {"model.name=gjr-t"}} {
 		d := newDesk(t, append(settings, "seed=7")...)

@@ -131,7 +131,7 @@ type unevaluable struct{}
 
 func (unevaluable) LogLikelihood([]float64, framework.Data, []float64) float64 { panic("no luck") }
 
-func TestAFailedModelRanksLastOnAnyCores(t *testing.T) {
+func TestConcurrentAFailedModelRanksLastOnAnyCores(t *testing.T) {
 	registry, err := svfit.NewRegistry()
 	check(t, err)
 	twin, err := registry.Model("sv")

@@ -68,30 +68,24 @@ var awkwardSeries = []awkward{
 	scaled(1e-8), scaled(1e8),
 }
 
-func TestAwkwardSeries(t *testing.T) {
-	tryAwkward(t, []string{"sv", "garch", "egarch-t", "gjr-ged"})
-}
+func TestAwkwardSeries(t *testing.T) { tryAwkward(t, true) }
 
 func TestLongAwkwardSeries(t *testing.T) {
 	testenv.Long(t)
-	registry, err := svfit.NewRegistry()
-	check(t, err)
-	var names []string
-	for _, m := range registry.Models() {
-		names = append(names, m.Name)
-	}
-	tryAwkward(t, names)
+	tryAwkward(t, false)
 }
 
-func tryAwkward(t *testing.T, models []string) {
+// tryAwkward takes a few of the models, or all the others.
+func tryAwkward(t *testing.T, few bool) {
 	y := simulated(t, 2*ordinaryLength)
 	registry, err := svfit.NewRegistry()
 	check(t, err)
-	for _, name := range models {
-		t.Run(name, func(t *testing.T) {
+	for _, model := range registry.Models() {
+		if slices.Contains([]string{"sv", "garch", "egarch-t", "gjr-ged"}, model.Name) != few {
+			continue
+		}
+		t.Run(model.Name, func(t *testing.T) {
 			t.Parallel()
-			model, err := registry.Model(name)
-			check(t, err)
 			ordinary, err := awkward{n: ordinaryLength, spoil: unspoilt}.fit(t, model, y)
 			check(t, err)
 			for _, a := range awkwardSeries {
@@ -132,6 +126,9 @@ func (a awkward) fit(t *testing.T, m framework.Model, y []float64) (*svfit.FitRe
 	}
 	config := configFor(t, "t,"+strings.Join(m.Series, ","), a.n, row, "model.name="+m.Name)
 	check(t, config.SetFlag("--column", "data.columns", m.Series...))
+	if len(m.States) > 0 {
+		check(t, config.Set("sampler", "{ chains = 2, warmup = 500, draws = 1000 }"))
+	}
 	return svfit.Fit(t.Context(), config, svfit.FitOptions{})
 }
 

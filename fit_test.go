@@ -163,7 +163,7 @@ func scripted(t *testing.T, move func(*framework.Chain)) *framework.Registry {
 	return registry
 }
 
-func TestVerdicts(t *testing.T) {
+func TestConcurrentVerdicts(t *testing.T) {
 	y := simulated(t, 200)
 	independent := func(c *framework.Chain) { c.Rand.Normals(c.State.Position) }
 	for _, c := range []struct {

@@ -41,7 +41,7 @@ func fitWithPlugins(ctx context.Context, config *svfit.Config) (*svfit.FitResult
 	return svfit.Fit(ctx, config, svfit.FitOptions{Plugins: plugins})
 }
 
-func TestFitsShareAPlugin(t *testing.T) {
+func TestConcurrentFitsShareAPlugin(t *testing.T) {
 	self, err := os.Executable()
 	config := svfit.NewConfig()
 	if err := errors.Join(err, config.AddPlugin(self), config.Set("data.file", filepath.Join("examples", "sp500.csv")),

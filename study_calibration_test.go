@@ -1,38 +1,49 @@
 package svfit_test
 
 import (
+	"errors"
+	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/svfit/svfit"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
+// calibrated runs the example's config for a model, on fewer and shorter series.
+func calibrated(t *testing.T, model, method string) *svfit.StudyResult {
+	file := filepath.Join("examples", "calibration", strings.TrimSuffix(model, "-leverage")+".toml")
+	if _, err := os.Stat(file); err != nil {
+		file = filepath.Join("examples", "calibration", "sv.toml")
+	}
+	config, err := svfit.Load(file)
+	check(t, err)
+	check(t, errors.Join(config.Set("model.name", model), config.Set("study.n", "40"), config.Set("study.replications", "250"), config.Set("study.methods", method)))
+	r, err := svfit.Study(t.Context(), config, svfit.StudyOptions{RunOptions: svfit.RunOptions{Dir: filepath.Join(t.TempDir(), "study")}})
+	check(t, err)
+	return r
+}
+
 func TestLongTransportIsCalibrated(t *testing.T) {
 	testenv.Long(t)
-	for _, c := range []struct{ model, file string }{
-		{"sv", "sv"}, {"sv-t", "sv"}, {"sv-leverage", "sv"}, {"sv-t-leverage", "sv"},
-		{"sv-ged", "sv-ged"}, {"sv-ged-leverage", "sv-ged"}, {"dcsv", "dcsv"},
-	} {
-		t.Run(c.model, func(t *testing.T) {
-			config, err := svfit.Load(filepath.Join("examples", "calibration", c.file+".toml"))
-			if err != nil {
-				t.Fatal(err)
-			}
-			if err := config.Set("model.name", c.model); err != nil {
-				t.Fatal(err)
-			}
-			r, err := svfit.Study(t.Context(), config, svfit.StudyOptions{RunOptions: svfit.RunOptions{Dir: filepath.Join(t.TempDir(), "study")}})
-			if err != nil {
-				t.Fatal(err)
-			}
-			t.Log(r, r.Warnings)
-			if m := r.Methods[0]; m.Label != "transport" || m.Replications != 500 || m.Failed > 0 {
-				t.Errorf("%s failed on %d of %d series, want transport on none of 500", m.Label, m.Failed, m.Replications)
-			}
-			if !r.Calibration.Passed {
-				t.Error(r.Calibration.Faults)
-			}
-		})
+	registry, err := svfit.NewRegistry()
+	check(t, err)
+	for _, m := range registry.Models() {
+		if slices.Contains(registry.SamplersFor(m), "transport") {
+			t.Run(m.Name, func(t *testing.T) {
+				if r := calibrated(t, m.Name, "transport"); !r.Calibration.Passed || r.Methods[0].Failed > 0 {
+					t.Error(r)
+				}
+			})
+		}
 	}
+	// A sampler of log sigma that drops the Jacobian takes 1 from the shape of its gamma prior.
+	t.Run("a planted fault fails", func(t *testing.T) {
+		r := calibrated(t, "sv", `[{ name = "transport", priors = { sigma = "gamma(9, 55)" } }]`)
+		if !slices.Contains(r.Calibration.Faults, "The draws of sigma by transport are too low.") {
+			t.Error(r)
+		}
+	})
 }

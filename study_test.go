@@ -164,7 +164,7 @@ func TestLongStudyShowsQMLOfAWrongModelCoversItsOwnCentre(t *testing.T) {
 	}
 }
 
-func TestStudyNumbersDependOnSeedAndLabelAlone(t *testing.T) {
+func TestConcurrentStudyNumbersDependOnSeedAndLabelAlone(t *testing.T) {
 	const text = "[sampler]\nchains = 2\nwarmup = 30\ndraws = 40\n" + studyOfSV + `n = 100
 		replications = 4
 		methods = ["qml", "transport", { name = "transport", label = "again" }, { name = "qml", label = "twin" }]`

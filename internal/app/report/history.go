@@ -30,7 +30,7 @@ func (f *fit) outputs() (all []output) {
 	taken := map[int]bool{-1: true}
 	for _, m := range f.LastOutputs {
 		r := f.Roles.Outputs.Get(m.Name)
-		o := output{m.Name, r.Role, r.Series - 1, r.With - 1, false, m.Value, f.States[m.Name+"_q05"], f.States[m.Name+"_q50"], f.States[m.Name+"_q95"]}
+		o := output{m.Name, r.Role, r.Series - 1, r.With - 1, false, m.Value, f.States.Get(m.Name + "_q05"), f.States.Get(m.Name + "_q50"), f.States.Get(m.Name + "_q95")}
 		if o.role == framework.Volatility {
 			o.main, taken[o.series] = !taken[o.series], true
 		}

@@ -97,6 +97,21 @@ func (f Folder) Save(ctx context.Context, what string, summary any, files []File
 	return dir, nil
 }
 
+// Remove takes away, in one step, the result that Write would replace. It is no error if
+// there is none.
+func (f Folder) Remove() error {
+	target, holdsResult, err := f.inspect()
+	if err != nil || !holdsResult {
+		return err
+	}
+	s, err := newScratch(filepath.Dir(target))
+	if err != nil {
+		return err
+	}
+	defer s.discard()
+	return os.Rename(target, s.output())
+}
+
 // Beside saves a result whose place was taken during the run under the next free name. Its
 // error says where, or is the cause if there is no such place.
 func (r Refusal) Beside(cause error, write func(dir string) (string, error)) (string, error) {

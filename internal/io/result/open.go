@@ -6,14 +6,16 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"math"
 	"os"
 	"path/filepath"
 	"strconv"
+	"strings"
 
 	"github.com/svfit/svfit/internal/io/summary"
-	"github.com/svfit/svfit/internal/num/columns"
+	"github.com/svfit/svfit/internal/text/ordered"
 )
 
 // A Stored is what other commands take from a result folder. It comes from the summary
@@ -79,32 +81,81 @@ func readRegular(dir, name string) ([]byte, error) {
 	return content, nil
 }
 
-func (s *Stored) readData(dir string) error {
-	content, err := readRegular(dir, DataFile)
+// eachRow visits the rows of one of the folder's tables, with its header and the row's line.
+func eachRow(dir, name string, visit func(header, row []string, line int) error) error {
+	content, err := readRegular(dir, filepath.FromSlash(name))
 	if err != nil {
 		return err
 	}
 	reader := csv.NewReader(bytes.NewReader(content))
-	reader.FieldsPerRecord = 1 + len(s.Data.Series)
-	rows, err := reader.ReadAll()
-	if err != nil {
-		return err
+	reader.Comment = '#'
+	header, err := reader.Read()
+	for reader.ReuseRecord = true; err == nil; {
+		var row []string
+		if row, err = reader.Read(); errors.Is(err, io.EOF) {
+			return nil
+		} else if err == nil {
+			line, _ := reader.FieldPos(0)
+			err = visit(header, row, line)
+		}
 	}
-	if len(rows) != s.N+1 {
-		return fmt.Errorf("it has %d rows, where the fit had %d", max(len(rows)-1, 0), s.N)
-	}
-	s.Columns = columns.New(len(s.Data.Series), s.N)
-	for t, row := range rows[1:] {
-		if rows[0][0] == "date" {
-			s.Dates = append(s.Dates, row[0])
+	return err
+}
+
+// readDated reads a table that has a row for each date. Dates is nil if its rows are numbered.
+func (s *Stored) readDated(dir, name string) (dates []string, columns ordered.Map[[]float64], err error) {
+	n := 0
+	err = eachRow(dir, name, func(header, row []string, line int) error {
+		if n++; header[0] == "date" {
+			dates = append(dates, row[0])
 		}
 		for j, cell := range row[1:] {
+			x, err := strconv.ParseFloat(cell, 64)
 			if cell == "NA" {
-				s.Columns[j][t] = math.NaN()
-			} else if s.Columns[j][t], err = strconv.ParseFloat(cell, 64); err != nil {
-				return fmt.Errorf("line %d has %q in place of a number", t+2, cell)
+				x = math.NaN()
+			} else if err != nil {
+				return fmt.Errorf("line %d has %q in place of a number", line, cell)
 			}
+			if n == 1 {
+				columns = columns.With(header[j+1], nil)
+			}
+			columns[j].Value = append(columns[j].Value, x)
 		}
+		return nil
+	})
+	if err == nil && n != s.N {
+		err = fmt.Errorf("it has %d rows, where the fit had %d", n, s.N)
 	}
-	return nil
+	return dates, columns, err
+}
+
+func (s *Stored) readData(dir string) error {
+	dates, columns, err := s.readDated(dir, DataFile)
+	for _, c := range columns {
+		s.Columns = append(s.Columns, c.Value)
+	}
+	if s.Dates = dates; err == nil && len(columns) != len(s.Data.Series) {
+		return fmt.Errorf("it has %d columns of data, where the fit had %d", len(columns), len(s.Data.Series))
+	}
+	return err
+}
+
+// An Annex is the part of a fit's folder that only its page needs.
+type Annex struct {
+	// States holds the columns of numbers in states.csv, if there is that file.
+	States ordered.Map[[]float64]
+	Config string
+}
+
+// ReadAnnex reads it from the folder that Open gave s for.
+func (s *Stored) ReadAnnex(dir string) (a Annex, err error) {
+	if _, a.States, err = s.readDated(dir, statesFile); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return a, damaged(dir, statesFile, err)
+	}
+	text, err := readRegular(dir, ConfigFile)
+	if err != nil {
+		return a, damaged(dir, ConfigFile, err)
+	}
+	a.Config = strings.ReplaceAll(string(text), "\r\n", "\n")
+	return a, nil
 }

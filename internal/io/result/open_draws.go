@@ -1,14 +1,9 @@
 package result
 
 import (
-	"bytes"
-	"encoding/csv"
-	"errors"
 	"fmt"
-	"io"
 	"math"
 	"path"
-	"path/filepath"
 	"slices"
 	"strconv"
 
@@ -63,36 +58,19 @@ func (s *Stored) ReadChains(dir string, m framework.Model) (chains []framework.D
 }
 
 func readColumns(dir, file string, names []string, supports []framework.Support) ([][]float64, error) {
-	content, err := readRegular(dir, filepath.FromSlash(file))
-	if err != nil {
-		return nil, err
-	}
-	reader := csv.NewReader(bytes.NewReader(content))
-	reader.Comment, reader.ReuseRecord = '#', true
-	header, err := reader.Read()
-	if err != nil {
-		return nil, err
-	}
-	places, columns := make([]int, len(names)), make([][]float64, len(names))
-	for j, name := range names {
-		if places[j] = slices.Index(header, name); places[j] < 0 {
-			return nil, fmt.Errorf("it has no column %s", name)
-		}
-	}
-	for {
-		row, err := reader.Read()
-		if errors.Is(err, io.EOF) {
-			return columns, nil
-		} else if err != nil {
-			return nil, err
-		}
-		for j, place := range places {
+	columns := make([][]float64, len(names))
+	return columns, eachRow(dir, file, func(header, row []string, line int) error {
+		for j, name := range names {
+			place := slices.Index(header, name)
+			if place < 0 {
+				return fmt.Errorf("it has no column %s", name)
+			}
 			x, err := strconv.ParseFloat(row[place], 64)
 			if err != nil || math.IsInf(x, 0) || !supports[j].Contains(x) {
-				line, _ := reader.FieldPos(place)
-				return nil, fmt.Errorf("line %d has %q for %s, which must be in %v", line, row[place], names[j], supports[j])
+				return fmt.Errorf("line %d has %q for %s, which must be in %v", line, row[place], name, supports[j])
 			}
 			columns[j] = append(columns[j], x)
 		}
-	}
+		return nil
+	})
 }
