@@ -115,7 +115,7 @@ func TestDamagedRecordsAreRedone(t *testing.T) {
 
 func TestAStoppedRunResumes(t *testing.T) {
 	for name, stop := range map[string]func(context.CancelFunc) error{
-		"interrupted, though the unit returns": func(cancel context.CancelFunc) error { cancel(); return nil },
+		"interrupted, though the unit returns": func(cancel context.CancelFunc) error { cancel(); return nil }, //nolint:unparam // the table gives the type
 		"a dead plugin":                        func(context.CancelFunc) error { return plugins.ErrFailed },
 	} {
 		t.Run(name, func(t *testing.T) {
