@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/svfit/svfit"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 type backtestFlags struct {
@@ -80,7 +81,7 @@ func (f *backtestFlags) configure(command *cobra.Command, config *svfit.Config) 
 			return err
 		}
 	}
-	return config.SetFlag("--level", "backtest.levels", each(f.levels, func(level float64) string { return fmt.Sprint(level) })...)
+	return config.SetFlag("--level", "backtest.levels", lists.Of(f.levels, func(level float64) string { return fmt.Sprint(level) })...)
 }
 
 func (f *backtestFlags) backtest(command *cobra.Command, config *svfit.Config, plugins *svfit.Plugins) error {

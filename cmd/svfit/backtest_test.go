@@ -14,6 +14,7 @@ import (
 
 	"github.com/svfit/svfit/internal/testkit/browsertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // A trial is what these tests read of a backtest's folder.
@@ -51,7 +52,7 @@ func (d desk) backtest(args ...string) (r trial) {
 	check(d.T, err)
 	r.printed, r.daily = string(stdout), map[string][]string{}
 	for j, name := range rows[0] {
-		r.daily[name] = each(rows[1:], func(row []string) string { return row[j] })
+		r.daily[name] = lists.Of(rows[1:], func(row []string) string { return row[j] })
 	}
 	return r
 }
@@ -61,7 +62,7 @@ func (r trial) numbers(t *testing.T, column string) []float64 {
 	if r.daily[column] == nil {
 		t.Fatalf("daily.csv has no %s", column)
 	}
-	return each(r.daily[column], func(cell string) float64 { x, err := strconv.ParseFloat(cell, 64); check(t, err); return x })
+	return lists.Of(r.daily[column], func(cell string) float64 { x, err := strconv.ParseFloat(cell, 64); check(t, err); return x })
 }
 
 var briefRefits = []string{"--set=sampler.chains=2", "--set=sampler.warmup=10", "--set=sampler.draws=10"}
@@ -196,7 +197,7 @@ func TestBacktestPageInABrowser(t *testing.T) {
 	check(t, os.Rename(filepath.Join(d.dir, "out", "report.html"), dated))
 	// No dates, a hostile name, and failed refits.
 	y := slices.Concat(d.simulate(100), make([]float64, 60), d.simulate(20))
-	d.put("y.csv", "<img src=x>\n"+strings.Join(each(y, func(x float64) string { return fmt.Sprint(x) }), "\n"))
+	d.put("y.csv", "<img src=x>\n"+strings.Join(lists.Of(y, func(x float64) string { return fmt.Sprint(x) }), "\n"))
 	d.backtest("y.csv", "--model=garch", "--last=80", "--refit=5", "--window=50", "--tail=upper")
 	browsertest.Check(t, dated, filepath.Join(d.dir, "out", "report.html"))
 }

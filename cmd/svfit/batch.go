@@ -10,6 +10,7 @@ import (
 
 	"github.com/svfit/svfit"
 	"github.com/svfit/svfit/internal/app/batch"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 type batchFlags struct {
@@ -103,5 +104,5 @@ func (f *batchFlags) conclude(command *cobra.Command, done *svfit.BatchResult) e
 	if len(failures) > 0 {
 		return fmt.Errorf("%d of %d series failed:\n  %s", len(failures), len(done.Series), strings.Join(failures, "\n  "))
 	}
-	return f.demand(len(unconverged) == 0, batch.Some(unconverged)+" did not converge")
+	return f.demand(len(unconverged) == 0, lists.Some(unconverged)+" did not converge")
 }

@@ -18,6 +18,7 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"github.com/svfit/svfit/internal/testkit/testenv"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // These tests and cases.txtar try what users of other packages got stuck on.
@@ -40,7 +41,7 @@ func (d desk) put(name, text string) {
 
 // putReturns writes one column of returns, times scale.
 func (d desk) putReturns(name string, scale float64, y []float64) {
-	d.put(name, "return\n"+strings.Join(each(y, func(x float64) string { return fmt.Sprint(scale * x) }), "\n"))
+	d.put(name, "return\n"+strings.Join(lists.Of(y, func(x float64) string { return fmt.Sprint(scale * x) }), "\n"))
 }
 
 func (d desk) run(args ...string) (stdout []byte, stderr string, status int) {
@@ -274,7 +275,7 @@ func TestShortSeriesAreRefusedOrWarnOfLengthAndBounds(t *testing.T) {
 
 func TestGrossReturnsAreReadAsReturnsWithAWarning(t *testing.T) {
 	d := newDesk(t)
-	d.put("y.csv", "x\n"+strings.Join(each(d.simulate(300), func(y float64) string { return fmt.Sprint(1 + y/100) }), "\n"))
+	d.put("y.csv", "x\n"+strings.Join(lists.Of(d.simulate(300), func(y float64) string { return fmt.Sprint(1 + y/100) }), "\n"))
 	if said := d.report("fit", "y.csv", "--model=garch").said; !strings.Contains(said, "read as returns") || !strings.Contains(said, "[implausible_kind]") {
 		t.Errorf("the guess or the warning is missing from: %s", said)
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/svfit/svfit"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // flags holds every command's flags, so that each means the same wherever it
@@ -66,22 +67,16 @@ func complete(command *cobra.Command, flag string, names func(*framework.Registr
 	})
 }
 
-func modelNames(registry *framework.Registry) (names []string) {
-	for _, m := range registry.Models() {
-		names = append(names, m.Name)
-	}
-	return names
+func modelNames(registry *framework.Registry) []string {
+	return lists.Of(registry.Models(), func(m framework.Model) string { return m.Name })
 }
 
-func samplerNames(registry *framework.Registry) (names []string) {
-	for _, s := range registry.Samplers() {
-		names = append(names, s.Name)
-	}
-	return names
+func samplerNames(registry *framework.Registry) []string {
+	return lists.Of(registry.Samplers(), func(s framework.Sampler) string { return s.Name })
 }
 
 func estimatorNames(registry *framework.Registry) []string {
-	return each(registry.Estimators(), func(e framework.Estimator) string { return e.Name })
+	return lists.Of(registry.Estimators(), func(e framework.Estimator) string { return e.Name })
 }
 
 // oneInput accepts exactly one argument, which what describes.

@@ -11,6 +11,7 @@ import (
 	"github.com/svfit/svfit"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/text/align"
+	"github.com/svfit/svfit/internal/text/lists"
 	"github.com/svfit/svfit/internal/text/ordered"
 	"github.com/svfit/svfit/plugins"
 )
@@ -131,11 +132,11 @@ func (l listing) matrix(methods []string, workingFor func(framework.Model) []str
 
 func (l listing) MarshalJSON() ([]byte, error) {
 	return ordered.Object{}.
-		With("models", each(l.models, l.modelJSON)).
-		With("samplers", each(l.registry.Samplers(), func(s framework.Sampler) ordered.Object {
+		With("models", lists.Of(l.models, l.modelJSON)).
+		With("samplers", lists.Of(l.registry.Samplers(), func(s framework.Sampler) ordered.Object {
 			return methodJSON(s.Name, s.Summary, s.Options, l.plugins.OfSampler(s.Name))
 		})).
-		With("estimators", each(l.registry.Estimators(), func(e framework.Estimator) ordered.Object {
+		With("estimators", lists.Of(l.registry.Estimators(), func(e framework.Estimator) ordered.Object {
 			return methodJSON(e.Name, e.Summary, e.Options, l.plugins.OfEstimator(e.Name))
 		})).
 		MarshalJSON()
@@ -145,26 +146,22 @@ func (l listing) modelJSON(m framework.Model) ordered.Object {
 	parameter := func(p framework.Parameter) ordered.Object {
 		return described(p.Name, p.Summary).With("lower", p.Support.Lower).With("upper", p.Support.Upper).With("prior", p.Prior)
 	}
-	var method any
-	if m.Method != "" {
-		method = m.Method
-	}
 	form, _ := m.StateSpace()
 	return described(m.Name, m.Summary).
-		With("parameters", each(m.Parameters, parameter)).
-		With("options", each(m.Options, optionJSON)).
+		With("parameters", lists.Of(m.Parameters, parameter)).
+		With("options", lists.Of(m.Options, optionJSON)).
 		With("series", m.Series).
 		With("covariates", append([]string{}, m.Covariates...)).
 		With("states", append([]string{}, form.States...)).
-		With("outputs", each(form.Outputs, func(o framework.Output) string { return o.Name })).
+		With("outputs", lists.Of(form.Outputs, func(o framework.Output) string { return o.Name })).
 		With("samplers", append([]string{}, l.registry.SamplersFor(m)...)).
 		With("estimators", append([]string{}, l.registry.EstimatorsFor(m)...)).
-		With("default_method", method).
+		With("default_method", ordered.OrNull(m.Method)).
 		With("plugin", sourceJSON(l.plugins.OfModel(m.Name)))
 }
 
 func methodJSON(name, summary string, options []framework.Option, source *plugins.Plugin) ordered.Object {
-	return described(name, summary).With("options", each(options, optionJSON)).With("plugin", sourceJSON(source))
+	return described(name, summary).With("options", lists.Of(options, optionJSON)).With("plugin", sourceJSON(source))
 }
 
 func optionJSON(o framework.Option) ordered.Object {
@@ -187,13 +184,4 @@ func sourceJSON(p *plugins.Plugin) any {
 
 func described(name, summary string) ordered.Object {
 	return ordered.Object{}.With("name", name).With("summary", summary)
-}
-
-// each maps items to a list that is never nil, so that JSON shows none as [].
-func each[T, U any](items []T, convert func(T) U) []U {
-	converted := make([]U, len(items))
-	for i, item := range items {
-		converted[i] = convert(item)
-	}
-	return converted
 }

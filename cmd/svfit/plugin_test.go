@@ -13,6 +13,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/framework/conformance"
+	"github.com/svfit/svfit/internal/text/lists"
 	"github.com/svfit/svfit/models/sv"
 	"github.com/svfit/svfit/plugins"
 )
@@ -122,8 +123,8 @@ func TestPluginCheckPrintsJSON(t *testing.T) {
 		status, stdout, stderr := checkPlanted(t, bug, "--json")
 		var report checkReport
 		check(t, json.Unmarshal([]byte(stdout), &report))
-		got := each(report.Checks, func(r conformance.Result) string { return string(r.Status) })
-		if right := bug == "none"; report.Passed != right || (status == 0) != right || !slices.Equal(got, each(want, func(s conformance.Status) string { return string(s) })) {
+		got := lists.Of(report.Checks, func(r conformance.Result) string { return string(r.Status) })
+		if right := bug == "none"; report.Passed != right || (status == 0) != right || !slices.Equal(got, lists.Of(want, func(s conformance.Status) string { return string(s) })) {
 			t.Errorf("with the bug %q: exit status %d\n%s%s", bug, status, stdout, stderr)
 		}
 	}

@@ -16,6 +16,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/svfit/svfit/internal/testkit/testenv"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // TestMain puts the command on PATH for every test of this package.
@@ -118,7 +119,7 @@ func sameDraws(ts *testscript.TestScript, negated bool, args []string) {
 func entries(ts *testscript.TestScript, _ bool, args []string) {
 	found, err := os.ReadDir(ts.MkAbs(args[0]))
 	ts.Check(err)
-	names := slices.DeleteFunc(each(found, os.DirEntry.Name), func(name string) bool { return name == ".tmp" }) // testscript's own
+	names := slices.DeleteFunc(lists.Of(found, os.DirEntry.Name), func(name string) bool { return name == ".tmp" }) // testscript's own
 	if !slices.Equal(names, args[1:]) {
 		ts.Fatalf("%s holds %v", args[0], names)
 	}

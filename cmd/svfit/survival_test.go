@@ -21,6 +21,7 @@ import (
 
 	"github.com/svfit/svfit"
 	"github.com/svfit/svfit/internal/testkit/testenv"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // quickFit returns the arguments of a fit that takes a few milliseconds.
@@ -151,7 +152,7 @@ func wholeSeed(t *testing.T, dir string) int {
 
 func holdsOnly(t *testing.T, dir string, names ...string) {
 	t.Helper()
-	if got := each(matches(t, dir, "*"), filepath.Base); !slices.Equal(got, names) {
+	if got := lists.Of(matches(t, dir, "*"), filepath.Base); !slices.Equal(got, names) {
 		t.Errorf("the folder holds %v, want %v", got, names)
 	}
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/svfit/svfit"
 	"github.com/svfit/svfit/internal/app/slurm"
 	"github.com/svfit/svfit/internal/app/units"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // unitFlags holds the flags of a command that is many independent fits. Such a command calls
@@ -166,7 +167,7 @@ func (u *unitFlags) repeated(command *cobra.Command, program string, added ...st
 		switch {
 		case slices.Contains([]string{"shard", "merge", "slurm", "sbatch", "dry-run", "force"}, flag.Name):
 		case isList:
-			words = append(words, each(list.GetSlice(), func(value string) string { return "--" + flag.Name + "=" + value })...)
+			words = append(words, lists.Of(list.GetSlice(), func(value string) string { return "--" + flag.Name + "=" + value })...)
 		case flag.NoOptDefVal != "" && flag.Value.String() == flag.NoOptDefVal:
 			words = append(words, "--"+flag.Name)
 		default:

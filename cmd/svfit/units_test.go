@@ -21,6 +21,7 @@ import (
 	"time"
 
 	"github.com/svfit/svfit/internal/testkit/testenv"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 const smallStudy = `[sampler]
@@ -76,7 +77,7 @@ func untimed(value any) any {
 			return strings.Contains(key, "second") || key == "folder"
 		})
 	case []any:
-		each(value, untimed)
+		lists.Of(value, untimed)
 	}
 	return value
 }

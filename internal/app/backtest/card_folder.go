@@ -6,6 +6,7 @@ import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/internal/app/present"
 	"github.com/svfit/svfit/internal/io/result"
+	"github.com/svfit/svfit/internal/text/lists"
 	"github.com/svfit/svfit/internal/text/ordered"
 )
 
@@ -42,11 +43,7 @@ func (c *Card) MarshalJSON() ([]byte, error) {
 	if len(c.Models) == 1 {
 		summary = c.modelJSON(summary, c.Models[0])
 	} else {
-		var models []ordered.Object
-		for _, m := range c.ranked() {
-			models = append(models, c.modelJSON(ordered.Object{}, m))
-		}
-		summary = summary.With("models", models)
+		summary = summary.With("models", lists.Of(c.ranked(), func(m Model) ordered.Object { return c.modelJSON(nil, m) }))
 	}
 	return summary.With("data", o.Data.Summary()).With("files", manifest.Files).With("seconds", c.Elapsed.Seconds()).With("warnings", c.Warnings.JSON()).MarshalJSON()
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/svfit/svfit/internal/io/page"
 	"github.com/svfit/svfit/internal/io/result"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // Page returns the report.
@@ -70,9 +71,9 @@ func (c *Card) Page() page.Page {
 // table takes the first row for a header.
 func table(title, caption string, rows [][]string, numeric bool) page.Table {
 	zones := map[string]page.Status{"green": page.Good, "yellow": page.Caution, "red": page.Bad}
-	t := page.Table{Title: title, Caption: caption, Header: each(rows[0], func(h string) string { return strings.ToUpper(h[:1]) + h[1:] })}
+	t := page.Table{Title: title, Caption: caption, Header: lists.Of(rows[0], func(h string) string { return strings.ToUpper(h[:1]) + h[1:] })}
 	for _, row := range rows[1:] {
-		cells := each(row, page.Text)
+		cells := lists.Of(row, page.Text)
 		for j := 1; numeric && j < len(row); j++ {
 			zone, isZone := zones[row[j]]
 			cells[j].Status, cells[j].Numeric = zone, !isZone
@@ -93,7 +94,7 @@ func (c *Card) timeAxis() (axis page.Axis, place func(row int) float64) {
 // dayAxis returns the axis of time, and the places of the days on it.
 func (c *Card) dayAxis() (page.Axis, []float64) {
 	axis, place := c.timeAxis()
-	return axis, each(c.Models[0].Days, func(d Day) float64 { return place(d.Row) })
+	return axis, lists.Of(c.Models[0].Days, func(d Day) float64 { return place(d.Row) })
 }
 
 func (c *Card) returnsChart(m Model) page.Chart {
@@ -102,7 +103,7 @@ func (c *Card) returnsChart(m Model) page.Chart {
 	if c.Options.UpperTail {
 		sign = 1
 	}
-	layers := []page.Layer{page.Bars{Label: "Return", X: x, Y: each(m.Days, func(d Day) float64 { return d.Return }), Color: page.Grey, Stems: true}}
+	layers := []page.Layer{page.Bars{Label: "Return", X: x, Y: lists.Of(m.Days, func(d Day) float64 { return d.Return }), Color: page.Grey, Stems: true}}
 	for l, level := range slices.Backward(levels) {
 		// The highest level takes the first warm colour, and each hit is marked at the highest that it passed.
 		style := len(levels) - 1 - l
@@ -113,7 +114,7 @@ func (c *Card) returnsChart(m Model) page.Chart {
 				marks.X, marks.Y = append(marks.X, x[t]), append(marks.Y, d.Return)
 			}
 		}
-		limit := each(m.Days, func(d Day) float64 { return sign * d.VaR[l] })
+		limit := lists.Of(m.Days, func(d Day) float64 { return sign * d.VaR[l] })
 		layers = append(layers, page.Line{Label: "VaR " + percent(level) + "%", X: x, Y: limit, Color: color, Dash: page.Dashes(style)})
 		if marks.X != nil {
 			layers = append(layers, marks)
@@ -139,7 +140,7 @@ func (c *Card) hitsChart(l int) page.Chart {
 	layers := []page.Layer{band, mean}
 	for i, m := range c.ranked() {
 		total := 0.0
-		running := each(m.Days, func(d Day) float64 { total += indicator(c.riskDay(d, l).Hit()); return total })
+		running := lists.Of(m.Days, func(d Day) float64 { total += indicator(c.riskDay(d, l).Hit()); return total })
 		layers = append(layers, page.Line{Label: m.Name, X: x, Y: running, Color: page.Palette(i), Dash: page.Dashes(i)})
 	}
 	return page.Chart{Title: "Hits so far at " + percent(level) + "%", X: axis, Y: page.Axis{Label: "Hits", Zero: true, Integer: true}, Layers: layers, Short: true,
@@ -175,10 +176,10 @@ func (c *Card) pitChart(m Model) page.Chart {
 
 func (c *Card) parameterGrid(m Model) page.Grid {
 	axis, place := c.timeAxis()
-	x := each(m.Refits, func(r Refit) float64 { return place(r.To) })
+	x := lists.Of(m.Refits, func(r Refit) float64 { return place(r.To) })
 	grid := page.Grid{Title: fmt.Sprintf("Parameters of %s over the refits", m.Name), Caption: "The estimate or posterior mean. A failed refit leaves a gap."}
 	for _, name := range parameters(m) {
-		y := each(m.Refits, func(r Refit) float64 {
+		y := lists.Of(m.Refits, func(r Refit) float64 {
 			if r.Failure != "" {
 				return math.NaN()
 			}
@@ -187,12 +188,4 @@ func (c *Card) parameterGrid(m Model) page.Grid {
 		grid.Charts = append(grid.Charts, page.Chart{Title: name, X: axis, Layers: []page.Layer{page.Line{X: x, Y: y}}})
 	}
 	return grid
-}
-
-func each[T, U any](items []T, of func(T) U) []U {
-	values := make([]U, len(items))
-	for i, item := range items {
-		values[i] = of(item)
-	}
-	return values
 }

@@ -5,94 +5,64 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/io/result"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
-// A line is an item of one model's.
-type line[T any] struct {
-	model Model
-	// number counts the model's items from 1.
-	number int
-	item   T
-}
-
-// newSheet gives each model a run of rows.
-func newSheet[T any](models []Model, items func(Model) []T) *result.Sheet[line[T]] {
-	s := &result.Sheet[line[T]]{}
-	for _, m := range models {
-		for i, item := range items(m) {
-			s.Items = append(s.Items, line[T]{m, i + 1, item})
-		}
+// startRow names the date, and the model if there are several.
+func (c *Card) startRow(m Model, row int) result.Row {
+	line := result.Row{}.Text(result.Index(c.Options.Data.Dates).Name, c.date(row))
+	if len(c.Models) > 1 {
+		return line.Text("model", m.Name)
 	}
-	return s
+	return line
 }
-
-func (c *Card) indexName() string { return result.Index(c.Options.Data.Dates).Name }
 
 // WriteDaily writes a row for each day of each model.
 func (c *Card) WriteDaily(w *bufio.Writer) error {
-	type day = line[Day]
-	s := newSheet(c.Models, func(m Model) []Day { return m.Days })
-	s.Text(c.indexName(), func(d day) string { return c.date(d.item.Row) })
-	if len(c.Models) > 1 {
-		s.Text("model", func(d day) string { return d.model.Name })
-	}
-	s.Number("return", func(d day) float64 { return d.item.Return })
-	for l, level := range c.Options.Levels {
-		valueAtRisk, shortfall := predictive.RiskKeys(level)
-		s.Number(valueAtRisk, func(d day) float64 { return d.item.VaR[l] })
-		s.Number(shortfall, func(d day) float64 { return d.item.ES[l] })
-		s.Number("hit_"+percent(level), func(d day) float64 {
-			if math.IsNaN(d.item.Return) {
-				return math.NaN()
+	write := result.Records(w)
+	for _, m := range c.Models {
+		for _, d := range m.Days {
+			line := c.startRow(m, d.Row).Number("return", d.Return)
+			for l, level := range c.Options.Levels {
+				valueAtRisk, shortfall := predictive.RiskKeys(level)
+				hit := indicator(c.riskDay(d, l).Hit())
+				if math.IsNaN(d.Return) {
+					hit = math.NaN()
+				}
+				line = line.Number(valueAtRisk, d.VaR[l]).Number(shortfall, d.ES[l]).Number("hit_"+percent(level), hit)
 			}
-			return indicator(c.riskDay(d.item, l).Hit())
-		})
+			write(line.Number("mean", d.Mean).Number("variance", d.Variance).Number("pit", d.PIT).Number("log_density", d.LogDensity).Text("refit", d.Refit+1))
+		}
 	}
-	s.Number("mean", func(d day) float64 { return d.item.Mean })
-	s.Number("variance", func(d day) float64 { return d.item.Variance })
-	s.Number("pit", func(d day) float64 { return d.item.PIT })
-	s.Number("log_density", func(d day) float64 { return d.item.LogDensity })
-	s.Number("refit", func(d day) float64 { return float64(d.item.Refit + 1) })
-	return s.Write(w)
+	return nil
 }
 
 // WriteRefits writes a row for each refit of each model.
 func (c *Card) WriteRefits(w *bufio.Writer) error {
-	type refit = line[Refit]
-	s := newSheet(c.Models, func(m Model) []Refit { return m.Refits })
-	s.Text(c.indexName(), func(r refit) string { return c.date(r.item.To) })
-	if len(c.Models) > 1 {
-		s.Text("model", func(r refit) string { return r.model.Name })
-	}
-	s.Number("refit", func(r refit) float64 { return float64(r.number) })
-	s.Text("window_from", func(r refit) string { return c.date(r.item.From) })
-	s.Text("window_to", func(r refit) string { return c.date(r.item.To - 1) })
-	s.Number("failed", func(r refit) float64 { return indicator(r.item.Failure != "") })
-	s.Number("stand_in", func(r refit) float64 {
-		if r.item.StandIn < 0 {
-			return math.NaN()
+	write, names := result.Records(w), parameters(c.Models...)
+	for _, m := range c.Models {
+		for i, r := range m.Refits {
+			standIn, note := math.NaN(), r.Failure
+			if r.StandIn >= 0 {
+				standIn = float64(r.StandIn + 1)
+			}
+			if note == "" && (!r.Converged || len(r.Warnings) > 0) {
+				note = doubts(r)
+			}
+			line := c.startRow(m, r.To).Text("refit", i+1).Text("window_from", c.date(r.From)).Text("window_to", c.date(r.To-1)).
+				Number("failed", indicator(r.Failure != "")).Number("stand_in", standIn).Number("converged", indicator(r.Converged)).
+				Number("warm", indicator(r.Warm)).Text("draws", r.Draws).Number("ess", math.Floor(r.ESS))
+			for _, name := range names {
+				line = line.Number("estimate_"+name, estimate(r, name))
+			}
+			write(line.Text("note", note))
 		}
-		return float64(r.item.StandIn + 1)
-	})
-	s.Number("converged", func(r refit) float64 { return indicator(r.item.Converged) })
-	s.Number("warm", func(r refit) float64 { return indicator(r.item.Warm) })
-	s.Text("draws", func(r refit) string { return strconv.Itoa(r.item.Draws) })
-	s.Number("ess", func(r refit) float64 { return math.Floor(r.item.ESS) })
-	for _, name := range parameters(c.Models...) {
-		s.Number("estimate_"+name, func(r refit) float64 { return estimate(r.item, name) })
 	}
-	s.Text("note", func(r refit) string {
-		if r.item.Failure != "" || r.item.Converged && len(r.item.Warnings) == 0 {
-			return r.item.Failure
-		}
-		return doubts(r.item)
-	})
-	return s.Write(w)
+	return nil
 }
 
 // doubts gives an estimator's warnings, or else how far a sampler got.
@@ -108,11 +78,7 @@ func doubts(r Refit) string {
 func parameters(models ...Model) (names []string) {
 	for _, m := range models {
 		for _, r := range m.Refits {
-			for _, name := range r.Parameters {
-				if !slices.Contains(names, name) {
-					names = append(names, name)
-				}
-			}
+			names = lists.Union(names, r.Parameters...)
 		}
 	}
 	return names

@@ -8,6 +8,7 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/internal/text/align"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // significance is the p-value below which a verdict says that a test rejects.
@@ -38,11 +39,7 @@ func expected(c diagnostics.RiskCheck) float64 { return float64(c.N) - float64(c
 
 // subject names the models.
 func (c *Card) subject() string {
-	var names []string
-	for _, m := range c.Models {
-		names = append(names, m.Name+" by "+m.Method)
-	}
-	return "Backtest of " + strings.Join(names, ", ")
+	return "Backtest of " + strings.Join(lists.Of(c.Models, func(m Model) string { return m.Name + " by " + m.Method }), ", ")
 }
 
 // design says in a sentence what was done.

@@ -14,6 +14,7 @@ import (
 	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/io/series"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // A backtest by default covers a year of trading days, with a refit about once a month.
@@ -34,7 +35,7 @@ func Plan(ctx context.Context, settings *config.Config, l job.Library) (_ *Card,
 	if err != nil {
 		return nil, err
 	}
-	data, err := job.ReadForAll(ctx, c, each(jobs, func(j job.Job) framework.Model { return j.Problem.Model }))
+	data, err := job.ReadForAll(ctx, c, lists.Of(jobs, func(j job.Job) framework.Model { return j.Problem.Model }))
 	if err != nil {
 		return nil, err
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/svfit/svfit/internal/app/units"
 	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/internal/io/result"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // Options are those of svfit.BatchOptions. Load is required.
@@ -100,7 +101,7 @@ func (b *run) start() {
 	}
 	for _, what := range []string{"settings", "data"} {
 		if names := changed[what]; len(names) > 0 {
-			notes = append(notes, fmt.Sprintf("The %s of %d series changed since the last run, so the earlier results are replaced: %s", what, len(names), Some(names)))
+			notes = append(notes, fmt.Sprintf("The %s of %d series changed since the last run, so the earlier results are replaced: %s", what, len(names), lists.Some(names)))
 		}
 	}
 	// A run names these when it ends, but jobs may wait in a queue for hours.

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // dataExtensions are those of the files that a folder gives.
@@ -37,7 +39,7 @@ func Expand(inputs []string, out string) (files, notes []string) {
 			} else if err == nil && info.IsDir() {
 				var others []string
 				if found, others = filesIn(match); len(others) > 0 {
-					notes = append(notes, fmt.Sprintf("%s: left out %s; name any that is data", match, Some(others)))
+					notes = append(notes, fmt.Sprintf("%s: left out %s; name any that is data", match, lists.Some(others)))
 				}
 			}
 			for _, file := range found {
@@ -83,15 +85,6 @@ func Absolute(file string) string {
 		return full
 	}
 	return filepath.Clean(file)
-}
-
-// Some lists the first few names, and counts the rest.
-func Some(names []string) string {
-	const most = 8
-	if len(names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
-	}
-	return strings.Join(names, ", ")
 }
 
 // Printable returns text on one line, with an escape for each character that could steer a terminal.

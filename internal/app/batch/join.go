@@ -11,6 +11,7 @@ import (
 	"github.com/svfit/svfit/internal/app/units"
 	"github.com/svfit/svfit/internal/infer/verdict"
 	"github.com/svfit/svfit/internal/io/result"
+	"github.com/svfit/svfit/internal/text/lists"
 	"github.com/svfit/svfit/internal/text/ordered"
 )
 
@@ -65,7 +66,7 @@ func (b *run) warnings() (warnings verdict.Warnings) {
 	}
 	if len(others) > 0 {
 		warnings.Add("earlier_series",
-			"the folder %s also holds %s, which this run's inputs do not give and the summary leaves out: remove what is no longer wanted", SeriesDir, Some(others))
+			"the folder %s also holds %s, which this run's inputs do not give and the summary leaves out: remove what is no longer wanted", SeriesDir, lists.Some(others))
 	}
 	return warnings
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/internal/io/page"
 	"github.com/svfit/svfit/internal/io/result"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // Page returns the report.
@@ -47,11 +48,11 @@ func (s Summary) box() page.Verdict {
 	box := page.Verdict{Status: page.Good, Title: "Every fit converged"}
 	if names := s.named(notConverged); len(names) > 0 {
 		box.Status, box.Title = page.Caution, fmt.Sprintf("%d of %d series did not converge", len(names), len(s.Entries))
-		box.Items = append(box.Items, "Do not rely on the figures of "+Some(names)+". The warnings say what to do.")
+		box.Items = append(box.Items, "Do not rely on the figures of "+lists.Some(names)+". The warnings say what to do.")
 	}
 	if names := s.named(failed); len(names) > 0 {
 		box.Status, box.Title = page.Bad, fmt.Sprintf("%d of %d series failed", len(names), len(s.Entries))
-		box.Items = append(box.Items, "There are no figures for "+Some(names)+". The reasons are below.")
+		box.Items = append(box.Items, "There are no figures for "+lists.Some(names)+". The reasons are below.")
 	}
 	return box
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/svfit/svfit/internal/app/units"
 	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/internal/io/series"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // An input is a data file with the settings for its series.
@@ -185,7 +186,7 @@ func (b *run) plan(ctx context.Context) error {
 		files[choice] = append(files[choice], b.inputs[i].path)
 	}
 	for _, choice := range distinct {
-		b.notes = append(b.notes, Some(files[choice])+": "+choice)
+		b.notes = append(b.notes, lists.Some(files[choice])+": "+choice)
 	}
 	for i, note := range b.notes {
 		b.notes[i] = Printable(note)

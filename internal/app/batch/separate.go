@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/internal/io/series"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // A Series says how to read one series from its file.
@@ -37,11 +38,7 @@ func Separate(file *series.File, o series.Options, all bool) (found []Series, ch
 		o.Kinds = nil // they are those of the columns that were named
 	}
 	names := func(columns []series.Choice) string {
-		list := make([]string, len(columns))
-		for k, c := range columns {
-			list[k] = c.Name
-		}
-		return Some(list)
+		return lists.Some(lists.Of(columns, func(c series.Choice) string { return c.Name }))
 	}
 	columns, others := file.Separate(all)
 	if len(columns) == 0 {

@@ -11,6 +11,7 @@ import (
 	"github.com/svfit/svfit/internal/infer/verdict"
 	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/io/summary"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // The entries of a batch's folder, beside the summary and the page that any folder has.
@@ -150,7 +151,7 @@ func (s Summary) Lagging() (warnings verdict.Warnings) {
 		}
 	}
 	if names != nil {
-		warnings.Add("ends_early", "the latest series ends on %s, but not %s: each forecast is for the period after its own last date, so check that the data are up to date", latest, Some(names))
+		warnings.Add("ends_early", "the latest series ends on %s, but not %s: each forecast is for the period after its own last date, so check that the data are up to date", latest, lists.Some(names))
 	}
 	return warnings
 }

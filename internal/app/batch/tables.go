@@ -11,6 +11,7 @@ import (
 	"github.com/svfit/svfit/internal/app/present"
 	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/io/result"
+	"github.com/svfit/svfit/internal/text/lists"
 	"github.com/svfit/svfit/internal/text/ordered"
 )
 
@@ -18,9 +19,7 @@ import (
 func (s Summary) parameters() (names []string) {
 	for _, e := range s.Entries {
 		for _, p := range e.Parameters {
-			if !slices.Contains(names, p.Name) {
-				names = append(names, p.Name)
-			}
+			names = lists.Union(names, p.Name)
 		}
 	}
 	return names
@@ -107,32 +106,21 @@ func (e Entry) n() float64 {
 
 // WriteCSV writes a row for each series.
 func (s Summary) WriteCSV(w *bufio.Writer) error {
-	sheet := result.Sheet[Entry]{Items: s.Entries}
-	words := func(name string, of func(Entry) string) {
-		sheet.Text(name, func(e Entry) string { return Printable(of(e)) })
-	}
-	words("name", func(e Entry) string { return e.Name })
-	words("file", func(e Entry) string { return e.File })
-	words("column", func(e Entry) string { return strings.Join(e.Columns, " and ") })
-	words("verdict", Entry.verdict)
-	words("model", func(e Entry) string { return e.Model })
-	words("method", func(e Entry) string { return e.Method })
-	sheet.Number("n", Entry.n)
-	words("last_date", func(e Entry) string { return e.LastDate })
-	width := s.width()
-	for k, x := range s.flatFigures(Entry{}, width) {
-		sheet.Number(x.key, func(e Entry) float64 { return s.flatFigures(e, width)[k].value })
-	}
-	for _, name := range s.parameters() {
-		key := name
-		if sheet.Has(name) {
-			key += "_estimate"
+	write, width, parameters := result.Records(w), s.width(), s.parameters()
+	for _, e := range s.Entries {
+		line := result.Row{}.Text("name", Printable(e.Name)).Text("file", Printable(e.File)).Text("column", Printable(strings.Join(e.Columns, " and "))).
+			Text("verdict", e.verdict()).Text("model", e.Model).Text("method", e.Method).Number("n", e.n()).Text("last_date", e.LastDate)
+		for _, x := range s.flatFigures(e, width) {
+			line = line.Number(x.key, x.value)
 		}
-		sheet.Number(key, func(e Entry) float64 { return e.parameter(name).Estimate })
-		sheet.Number(name+"_sd", func(e Entry) float64 { return e.parameter(name).SD })
+		for _, name := range parameters {
+			key := name
+			if slices.ContainsFunc(line, func(c result.Column) bool { return c.Name == name }) {
+				key += "_estimate"
+			}
+			line = line.Number(key, e.parameter(name).Estimate).Number(name+"_sd", e.parameter(name).SD)
+		}
+		write(line.Text("folder", Printable(e.folder())).Text("warnings", Printable(strings.Join(e.Warnings.Codes(), " "))).Text("error", Printable(e.Failure)))
 	}
-	words("folder", Entry.folder)
-	words("warnings", func(e Entry) string { return strings.Join(e.Warnings.Codes(), " ") })
-	words("error", func(e Entry) string { return e.Failure })
-	return sheet.Write(w)
+	return nil
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/svfit/svfit/internal/app/present"
 	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/text/align"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // String returns the table for a terminal.
@@ -26,7 +27,7 @@ func (s Summary) String() string {
 	}
 	text := s.title() + "\n\n" + align.Table(sides+"l", rows) + s.legend() + "\n"
 	if doubtful := s.named(notConverged); len(doubtful) > 0 {
-		text += "\nNOT CONVERGED: do not rely on the figures of " + Some(doubtful) + ". The warnings say what to do.\n"
+		text += "\nNOT CONVERGED: do not rely on the figures of " + lists.Some(doubtful) + ". The warnings say what to do.\n"
 	}
 	return text
 }
@@ -41,7 +42,7 @@ func (s Summary) title() string {
 	title := fmt.Sprintf("%d series: %d converged, %d not converged, %d failed",
 		len(s.Entries), len(s.named(converged)), len(s.named(notConverged)), len(s.named(failed)))
 	if len(fits) > 0 {
-		title += "; model " + Some(fits)
+		title += "; model " + lists.Some(fits)
 	}
 	return title
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/io/summary"
 	"github.com/svfit/svfit/internal/text/align"
+	"github.com/svfit/svfit/internal/text/lists"
 	"github.com/svfit/svfit/internal/text/ordered"
 )
 
@@ -27,14 +28,10 @@ func (c *Comparison) title() string {
 
 // MarshalJSON returns the content of summary.json.
 func (c *Comparison) MarshalJSON() ([]byte, error) {
-	var models []ordered.Object
-	for _, e := range c.Ranking {
-		models = append(models, c.Ranking.json(e))
-	}
 	manifest, data := result.NewManifest(result.Comparison, result.Names(c.files())...), c.Data.Summary()
 	return manifest.Head().
 		With("n", data.N).With("n_observed", c.Ranking[0].Observed()).With("first_date", data.FirstDate).With("last_date", data.LastDate).
-		With("seed", c.config.Seed).With("reliable", c.Ranking.Sound()).With("verdict", c.Ranking.Verdict()).With("models", models).
+		With("seed", c.config.Seed).With("reliable", c.Ranking.Sound()).With("verdict", c.Ranking.Verdict()).With("models", lists.Of(c.Ranking, c.Ranking.json)).
 		With("data", data).With("warnings", c.Warnings.JSON()).
 		With("seconds", c.Elapsed.Seconds()).With("files", manifest.Files).
 		MarshalJSON()

@@ -11,6 +11,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/app/job"
 	"github.com/svfit/svfit/internal/io/config"
+	"github.com/svfit/svfit/internal/text/lists"
 	"github.com/svfit/svfit/samplers/importance"
 )
 
@@ -28,10 +29,7 @@ func Plan(ctx context.Context, settings *config.Config, l job.Library, names []s
 	if err != nil {
 		return nil, err
 	}
-	var outlines []framework.Model
-	for _, family := range families {
-		outlines = append(outlines, c.Share(family, framework.Data{}).Model)
-	}
+	outlines := lists.Of(families, func(family framework.Model) framework.Model { return c.Share(family, framework.Data{}).Model })
 	each, err := job.ReadForAll(ctx, c, outlines)
 	if err != nil {
 		return nil, err
@@ -86,9 +84,7 @@ func rivals(c *config.Config, l job.Library, names []string) (families []framewo
 		if err != nil {
 			return nil, c.Errorf("model.name", "%w", err)
 		}
-		if !slices.Contains(names, own.Name) {
-			names = append(names, own.Name)
-		}
+		names = lists.Union(names, own.Name)
 	}
 	if families, err = l.Families(names); err != nil {
 		return nil, config.BadInput(err)

@@ -81,29 +81,17 @@ func (r Ranking) Text() string {
 
 // WriteCSV writes a row for each model, with the residual checks of its first series.
 func (r Ranking) WriteCSV(w *bufio.Writer) error {
-	s := result.Sheet[Entry]{Items: r}
-	s.Text("model", func(e Entry) string { return e.Model.Name })
-	s.Text("failed", func(e Entry) string { return strconv.FormatBool(e.Err != nil) })
-	s.Text("reliable", func(e Entry) string { return strconv.FormatBool(e.Reliable) })
-	s.Text("converged", func(e Entry) string { return strconv.FormatBool(e.Maximum.Converged) })
-	s.Number("log_marginal_likelihood", func(e Entry) float64 { return e.Weights.LogMean })
-	s.Number("log_marginal_likelihood_mcse", func(e Entry) float64 { return e.Weights.LogMeanMCSE })
-	s.Number("pareto_k", func(e Entry) float64 { return e.Weights.ParetoK })
-	s.Number("ess", func(e Entry) float64 { return e.Weights.ESS })
-	s.Number("log_bayes_factor", r.LogBayesFactor)
-	s.Number("probability", r.Probability)
-	s.Number("log_likelihood", func(e Entry) float64 { return e.Maximum.LogLikelihood })
-	s.Number("k", func(e Entry) float64 { return float64(e.K()) })
-	s.Number("aic", Entry.AIC)
-	s.Number("bic", Entry.BIC)
-	for i, name := range []string{"box_ljung_p", "box_ljung_squares_p", "skewness", "kurtosis"} {
-		s.Number(name, func(e Entry) float64 {
-			if len(e.Residuals) == 0 {
-				return math.NaN()
-			}
-			c := e.Residuals[0]
-			return [...]float64{c.Levels.P, c.Squares.P, c.Skewness, c.Kurtosis}[i]
-		})
+	write, nan := result.Records(w), math.NaN()
+	for _, e := range r {
+		c := diagnostics.Residuals{Levels: diagnostics.Portmanteau{P: nan}, Squares: diagnostics.Portmanteau{P: nan}, Skewness: nan, Kurtosis: nan}
+		if len(e.Residuals) > 0 {
+			c = e.Residuals[0]
+		}
+		write(result.Row{}.Text("model", e.Model.Name).Text("failed", e.Err != nil).Text("reliable", e.Reliable).Text("converged", e.Maximum.Converged).
+			Number("log_marginal_likelihood", e.Weights.LogMean).Number("log_marginal_likelihood_mcse", e.Weights.LogMeanMCSE).
+			Number("pareto_k", e.Weights.ParetoK).Number("ess", e.Weights.ESS).Number("log_bayes_factor", r.LogBayesFactor(e)).Number("probability", r.Probability(e)).
+			Number("log_likelihood", e.Maximum.LogLikelihood).Text("k", e.K()).Number("aic", e.AIC()).Number("bic", e.BIC()).
+			Number("box_ljung_p", c.Levels.P).Number("box_ljung_squares_p", c.Squares.P).Number("skewness", c.Skewness).Number("kurtosis", c.Kurtosis))
 	}
-	return s.Write(w)
+	return nil
 }

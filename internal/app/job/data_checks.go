@@ -15,6 +15,7 @@ import (
 	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/internal/io/series"
 	"github.com/svfit/svfit/internal/text/align"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // ReadForAll reads the file once for each model, but for those that agree on the roles. A model
@@ -71,11 +72,7 @@ func (d *Data) sameSeries(other *Data) bool {
 func Supplied(m framework.Model) string { return columnNames(m.Columns()[len(m.Series):]) }
 
 func columnNames(columns []framework.Column) string {
-	var list []string
-	for _, column := range columns {
-		list = append(list, column.Name)
-	}
-	return strings.Join(list, ", ")
+	return strings.Join(lists.Of(columns, func(c framework.Column) string { return c.Name }), ", ")
 }
 
 // CheckCount refuses any other number of columns than the model takes.

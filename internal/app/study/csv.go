@@ -4,41 +4,24 @@ import (
 	"bufio"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/svfit/svfit/internal/io/result"
+	"github.com/svfit/svfit/internal/text/lists"
 )
-
-// A row gathers the cells of one line of a CSV file.
-type row []result.Column
-
-func (r row) text(name, value string) row       { return append(r, result.Text(name, []string{value})) }
-func (r row) count(name string, n int) row      { return r.text(name, strconv.Itoa(n)) }
-func (r row) number(name string, x float64) row { return append(r, result.Exact(name, []float64{x})) }
-
-// write puts the header before the first row.
-func (r row) write(w *bufio.Writer, first bool) error {
-	if first {
-		return result.WriteTable(w, r, 1)
-	}
-	return result.WriteRows(w, r, 1)
-}
 
 // WriteSummary writes a row for each quantity of each method.
 func (s *Summary) WriteSummary(w *bufio.Writer) error {
-	for i, m := range s.Methods {
-		for k, r := range m.Results {
-			line := row{}.text("label", m.Label).text("method", m.Name).text("model", m.Model).text("quantity", r.Name).text("kind", r.kind())
+	write := result.Records(w)
+	for _, m := range s.Methods {
+		for _, r := range m.Results {
+			line := result.Row{}.Text("label", m.Label).Text("method", m.Name).Text("model", m.Model).Text("quantity", r.Name).Text("kind", r.kind())
 			for _, f := range r.figures() {
-				line = line.number(f.name, f.value)
+				line = line.Number(f.name, f.value)
 			}
-			line = line.count("replications", m.Replications).count("failed", m.Failed).count("not_converged", m.NotConverged).
-				number("acceptance", m.Acceptance).text("standard_errors", m.StandardErrorKind()).
-				number("seconds", m.Seconds).number("seconds_per_fit", m.SecondsPerFit())
-			if err := line.write(w, i+k == 0); err != nil {
-				return err
-			}
+			write(line.Text("replications", m.Replications).Text("failed", m.Failed).Text("not_converged", m.NotConverged).
+				Number("acceptance", m.Acceptance).Text("standard_errors", m.StandardErrorKind()).
+				Number("seconds", m.Seconds).Number("seconds_per_fit", m.SecondsPerFit()))
 		}
 	}
 	return nil
@@ -60,38 +43,33 @@ func (s *Summary) Estimates(w *bufio.Writer) func(Record) error {
 	var quantities, statistics []string
 	for _, m := range s.Methods {
 		for _, q := range m.Quantities {
-			if !slices.Contains(quantities, q.Name) {
-				quantities = append(quantities, q.Name)
-			}
+			quantities = lists.Union(quantities, q.Name)
 		}
 		for _, one := range m.Statistics {
-			if !slices.Contains(statistics, one.Name) {
-				statistics = append(statistics, one.Name)
-			}
+			statistics = lists.Union(statistics, one.Name)
 		}
 	}
-	rows, nan := 0, math.NaN()
+	write, nan := result.Records(w), math.NaN()
 	return func(r Record) error {
 		m := s.Methods[r.Method]
-		line := row{}.count("replication", r.Replication+1).text("label", m.Label).text("method", m.Name).text("converged", strconv.FormatBool(r.Converged))
+		line := result.Row{}.Text("replication", r.Replication+1).Text("label", m.Label).Text("method", m.Name).Text("converged", r.Converged)
 		for _, name := range quantities {
 			f := Figure{nan, nan, nan, nan, nan, nan}
 			if i := slices.IndexFunc(m.Quantities, func(q Quantity) bool { return q.Name == name }); i >= 0 {
 				f = r.Figures[i]
 			}
-			line = line.number(name, f.Estimate).number(name+"_truth", f.Truth).number(name+"_sd", f.SD).
-				number(name+"_q05", f.Q05).number(name+"_q95", f.Q95).number(name+"_inefficiency", f.Inefficiency)
+			line = line.Number(name, f.Estimate).Number(name+"_truth", f.Truth).Number(name+"_sd", f.SD).
+				Number(name+"_q05", f.Q05).Number(name+"_q95", f.Q95).Number(name+"_inefficiency", f.Inefficiency)
 		}
 		for _, name := range statistics {
 			value := nan
 			if i := slices.IndexFunc(r.Statistics, func(s Statistic) bool { return s.Name == name }); i >= 0 {
 				value = r.Statistics[i].Value
 			}
-			line = line.number("statistic_"+name, value)
+			line = line.Number("statistic_"+name, value)
 		}
-		line = line.number("acceptance", r.Acceptance).text("standard_errors", r.StandardErrors).
-			text("warnings", strings.Join(r.Warnings, " ")).text("error", r.Failure).number("seconds", r.Seconds)
-		rows++
-		return line.write(w, rows == 1)
+		write(line.Number("acceptance", r.Acceptance).Text("standard_errors", r.StandardErrors).
+			Text("warnings", strings.Join(r.Warnings, " ")).Text("error", r.Failure).Number("seconds", r.Seconds))
+		return nil
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/svfit/svfit/internal/app/simulate"
 	"github.com/svfit/svfit/internal/infer/derived"
 	"github.com/svfit/svfit/internal/io/config"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // The size of a study that gives none, and the most units that its folder should hold.
@@ -217,11 +218,7 @@ func (p *plan) addMethod(m *config.StudyMethod, example [][]float64) error {
 		method.Quantities = append(method.Quantities, q)
 	}
 	*m = m.WithOptions(method.Options)
-	for _, one := range j.Plugins {
-		if !slices.Contains(p.plugins, one) {
-			p.plugins = append(p.plugins, one)
-		}
-	}
+	p.plugins = lists.Union(p.plugins, j.Plugins...)
 	// A record names no path, as shards may find a plugin elsewhere.
 	j.Plugins = nil
 	p.jobs, p.fitted, p.design.Methods = append(p.jobs, j), append(p.fitted, trial.Problem.Model), append(p.design.Methods, method)

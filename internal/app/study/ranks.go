@@ -5,6 +5,7 @@ import (
 
 	"github.com/svfit/svfit/internal/app/study/calibration"
 	"github.com/svfit/svfit/internal/text/align"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // addRanks counts the record's ranks, or their absence, if its method is ranked.
@@ -35,10 +36,6 @@ func (s *Summary) calibrationText() string {
 	if v == nil {
 		return ""
 	}
-	var lines []string
-	for _, t := range v.Methods {
-		lines = append(lines, t.Effort())
-	}
-	lines = append(lines, v.Rule(), strings.Join(append([]string{v.Title() + "."}, v.Faults()...), "\n  "))
+	lines := append(lists.Of(v.Methods, (*calibration.Tally).Effort), v.Rule(), strings.Join(append([]string{v.Title() + "."}, v.Faults()...), "\n  "))
 	return "\n" + align.Table("llrl", v.Rows()) + "\n" + strings.Join(lines, "\n") + "\n"
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // Units returns the number of fits.
@@ -124,9 +125,5 @@ func (f *Figure) SetFromDraws(d framework.Derived, p *framework.Posterior, estim
 
 // Acceptance returns the mean rate over all chains.
 func Acceptance(p *framework.Posterior) float64 {
-	var rates []float64
-	for _, c := range p.Chains {
-		rates = append(rates, mean(c.Acceptance).Value)
-	}
-	return mean(rates).Value
+	return mean(lists.Of(p.Chains, func(c framework.Draws) float64 { return mean(c.Acceptance).Value })).Value
 }

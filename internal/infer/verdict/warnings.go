@@ -6,6 +6,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/guard"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // Warnings are the doubts about a result, in the order in which they arose.
@@ -17,13 +18,7 @@ func (all *Warnings) Add(code, format string, args ...any) {
 }
 
 // Merge appends those that are not there yet.
-func (all *Warnings) Merge(others ...framework.Warning) {
-	for _, w := range others {
-		if !slices.Contains(*all, w) {
-			*all = append(*all, w)
-		}
-	}
-}
+func (all *Warnings) Merge(others ...framework.Warning) { *all = lists.Union(*all, others...) }
 
 // Has reports whether one has the code.
 func (all Warnings) Has(code string) bool {
@@ -46,9 +41,7 @@ func (all Warnings) Prefixed(text string) (prefixed Warnings) {
 // Codes lists each code once.
 func (all Warnings) Codes() (codes []string) {
 	for _, w := range all {
-		if !slices.Contains(codes, w.Code) {
-			codes = append(codes, w.Code)
-		}
+		codes = lists.Union(codes, w.Code)
 	}
 	return codes
 }

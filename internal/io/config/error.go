@@ -95,6 +95,14 @@ func (c *Config) Refuse(command string, keys ...string) error {
 	return nil
 }
 
+// RefuseFlags is Refuse for the command line alone. It lets a command read a file that
+// also serves another.
+func (c *Config) RefuseFlags(command string, keys ...string) error {
+	flags := *c
+	flags.origins = slices.DeleteFunc(slices.Clone(c.origins), func(o origin) bool { return o.line > 0 })
+	return flags.Refuse(command, keys...)
+}
+
 // RefuseOthers is RefuseFlags for every key but these and those of plugins. It serves a
 // command that takes all else from a result.
 func (c *Config) RefuseOthers(command string, keys ...string) error {

@@ -1,9 +1,6 @@
 package config
 
 import (
-	"slices"
-	"strconv"
-
 	"github.com/svfit/svfit/internal/infer/particle"
 )
 
@@ -18,18 +15,5 @@ var particles = kind[int]{
 		n, err := v.whole(1, particle.MostParticles)
 		return int(n), err
 	},
-	write: func(n int, _ string) string {
-		if n == 0 {
-			return ""
-		}
-		return strconv.Itoa(n)
-	},
-}
-
-// RefuseFlags is Refuse for the command line alone. It lets a command read a file that
-// also serves another.
-func (c *Config) RefuseFlags(command string, keys ...string) error {
-	flags := *c
-	flags.origins = slices.DeleteFunc(slices.Clone(c.origins), func(o origin) bool { return o.line > 0 })
-	return flags.Refuse(command, keys...)
+	write: days.write,
 }

@@ -157,7 +157,7 @@ func writePaths(w *bufio.Writer, m framework.Model, paths []framework.PathDraw, 
 		if i == 0 {
 			writeHeader(w, columns)
 		}
-		if err := WriteRows(w, columns, len(path.States[0])); err != nil {
+		if err := writeRows(w, columns, len(path.States[0])); err != nil {
 			return err
 		}
 	}

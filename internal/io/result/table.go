@@ -3,6 +3,7 @@ package result
 import (
 	"bufio"
 	"context"
+	"fmt"
 	"io"
 	"math"
 	"strconv"
@@ -51,7 +52,7 @@ func constant(name, text string) Column {
 // WriteTable writes a header and that many rows.
 func WriteTable(w *bufio.Writer, columns []Column, rows int) error {
 	writeHeader(w, columns)
-	return WriteRows(w, columns, rows)
+	return writeRows(w, columns, rows)
 }
 
 func writeHeader(w *bufio.Writer, columns []Column) {
@@ -62,8 +63,8 @@ func writeHeader(w *bufio.Writer, columns []Column) {
 	_, _ = w.WriteString(strings.Join(names, ",") + "\n")
 }
 
-// WriteRows is WriteTable without the header, for a table that comes in pieces.
-func WriteRows(w *bufio.Writer, columns []Column, rows int) error {
+// writeRows is WriteTable without the header, for a table that comes in pieces.
+func writeRows(w *bufio.Writer, columns []Column, rows int) error {
 	var line []byte
 	for row := range rows {
 		line = line[:0]
@@ -83,17 +84,32 @@ func WriteCSV(w io.Writer, columns []Column, rows int) error {
 	return Stream(context.Background(), w, func(w *bufio.Writer) error { return WriteTable(w, columns, rows) })
 }
 
-// Text returns a column of words. A cell that a spreadsheet would take for a formula gets an
-// apostrophe in front, and each stays on one line.
-func Text(name string, values []string) Column {
-	return Column{name, func(line []byte, row int) []byte {
-		cell := strings.Join(strings.Fields(values[row]), " ")
-		if strings.IndexAny(cell, "=+-@") == 0 {
-			cell = "'" + cell
+// A Row gathers the cells of one line of a table of records.
+type Row []Column
+
+// Number adds an Exact cell.
+func (r Row) Number(name string, x float64) Row { return append(r, Exact(name, []float64{x})) }
+
+// Text adds a value in words, on one line. What a spreadsheet would take for a formula gets an
+// apostrophe in front.
+func (r Row) Text(name string, value any) Row {
+	cell := strings.Join(strings.Fields(fmt.Sprint(value)), " ")
+	if strings.IndexAny(cell, "=+-@") == 0 {
+		cell = "'" + cell
+	}
+	if strings.ContainsAny(cell, `",;`) {
+		cell = `"` + strings.ReplaceAll(cell, `"`, `""`) + `"`
+	}
+	return append(r, constant(name, cell))
+}
+
+// Records returns a function that writes a row, after a header the first time. Errors stay in w.
+func Records(w *bufio.Writer) func(Row) {
+	first := true
+	return func(r Row) {
+		if first {
+			writeHeader(w, r)
 		}
-		if strings.ContainsAny(cell, `",;`) {
-			cell = `"` + strings.ReplaceAll(cell, `"`, `""`) + `"`
-		}
-		return append(line, cell...)
-	}}
+		first, _ = false, writeRows(w, r, 1)
+	}
 }
