@@ -35,7 +35,13 @@ func (c *pathColumns) observe(o Origin) { c.Observe(o.Data, o.Data.Len()-1) }
 
 // focus points c at some of all's paths.
 func (c *pathColumns) focus(all *pathColumns, from, to int) {
-	c.View(all.Stepper, from, to)
+	columns.View(c.At.State, all.At.State, from, to)
+	columns.View(c.At.Series, all.At.Series, from, to)
+	columns.View(c.At.Covariates, all.At.Covariates, from, to)
+	c.Next.LogDensity = all.Next.LogDensity[from:to]
+	columns.View(c.Next.Mean, all.Next.Mean, from, to)
+	columns.View(c.Next.Covariance, all.Next.Covariance, from, to)
+	columns.View(c.Shocks, all.Shocks, from, to)
 	columns.View(c.mean, all.mean, from, to)
 	columns.View(c.sd, all.sd, from, to)
 	columns.View(c.cut, all.cut, from, to)

@@ -233,8 +233,8 @@ func (q *impact) keeps(theta []float64, law gaussian) bool {
 // expectation, until the state stops moving. It gives up on a persistence above 0.999 or so.
 func (q *impact) settle(ctx context.Context, theta []float64) (state []float64, ok bool) {
 	q.reserve(1)
-	q.observe(q.origin)
 	q.Start(q.equations, theta)
+	q.observe(q.origin)
 	q.At.Series[0][0], state = math.NaN(), slices.Concat(q.Next.Mean...)
 	// A coordinate has stopped when its move is a tiny part of its largest, in any units.
 	largest := make([]float64, len(state))

@@ -1,6 +1,7 @@
 package framework
 
 import (
+	"math"
 	"slices"
 
 	"github.com/svfit/svfit/internal/num/banded"
@@ -15,7 +16,8 @@ import (
 //	s.Observe(data, t)                       // or Give, and Draw into s.At
 //	equations.Evaluate(theta, s.At, s.Next)  // the law of the next state
 //
-// It does not allocate, and serves one goroutine.
+// Its columns are all that it knows of the points, so a caller may change them, or point
+// them at a part of another Stepper's. It does not allocate, and serves one goroutine.
 type Stepper struct {
 	// At holds the points on their latest date.
 	At Batch
@@ -25,9 +27,8 @@ type Stepper struct {
 	Shocks [][]float64
 
 	lags []lag
-	// first is the law of the first state, and unmoved says that Next holds it.
-	first   []float64
-	unmoved bool
+	// first is room for the law of the first state.
+	first []float64
 }
 
 // NewStepper returns n points of a model in state-space form.
@@ -40,13 +41,15 @@ func NewStepper(m Model, n int) *Stepper {
 	}
 }
 
-// Start puts every point before the first date.
+// Start puts every point before the first date, where all that a lag reads is missing.
 func (s *Stepper) Start(equations Equations, theta []float64) {
 	d := len(s.Next.Mean)
 	equations.Initial(theta, s.first[:d:d], s.first[d:])
 	columns.Fill(s.Next.Mean, s.first)
 	columns.Fill(s.Next.Covariance, s.first[d:])
-	s.unmoved = true
+	for _, l := range s.lags {
+		vec.Fill(l.source(s.At.Series, s.At.Covariates), math.NaN())
+	}
 }
 
 // Move takes every point to the next date, and uses up Next. Each lag takes the value that
@@ -66,13 +69,8 @@ func (s *Stepper) Move(draw func(shocks [][]float64)) {
 	}
 	// The lag of a lag comes later, and must read it first.
 	for _, l := range slices.Backward(s.lags) {
-		if s.unmoved {
-			vec.Fill(s.At.Covariates[l.to], l.absent)
-		} else {
-			l.follow(s.At.Covariates[l.to], l.source(s.At.Series, s.At.Covariates))
-		}
+		l.follow(s.At.Covariates[l.to], l.source(s.At.Series, s.At.Covariates))
 	}
-	s.unmoved = false
 }
 
 // Observe gives every point row t of the data, lags and all.
@@ -94,16 +92,4 @@ func (s *Stepper) Give(data Data, row func(point int) int) {
 			}
 		}
 	}
-}
-
-// View makes s stand for the points from and up to to of all, a Stepper of the same model.
-// The two then share their columns.
-func (s *Stepper) View(all *Stepper, from, to int) {
-	columns.View(s.At.State, all.At.State, from, to)
-	columns.View(s.At.Series, all.At.Series, from, to)
-	columns.View(s.At.Covariates, all.At.Covariates, from, to)
-	columns.View(s.Next.Mean, all.Next.Mean, from, to)
-	columns.View(s.Next.Covariance, all.Next.Covariance, from, to)
-	columns.View(s.Shocks, all.Shocks, from, to)
-	s.Next.LogDensity, s.unmoved = all.Next.LogDensity[from:to], all.unmoved
 }
