@@ -164,7 +164,12 @@ func someParameters(origin Origin, most int) (thetas [][]float64) {
 	return thetas
 }
 
+// volatilityOutput returns the index of the volatility that is said to be the one series',
+// or else of the first, or −1.
 func volatilityOutput(m framework.Model) int {
+	if i := slices.IndexFunc(m.Outputs, func(o framework.Output) bool { return o.Volatility && o.Series == 1 }); i >= 0 {
+		return i
+	}
 	return slices.IndexFunc(m.Outputs, func(o framework.Output) bool { return o.Volatility })
 }
 

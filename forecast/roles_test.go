@@ -1,0 +1,41 @@
+package forecast_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/svfit/svfit/forecast"
+	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/models/sv"
+)
+
+// twoVolatilities gives a constant one before the series' own, and has no LocationScale.
+type twoVolatilities struct{ framework.Equations }
+
+func (e twoVolatilities) Outputs(theta []float64, at framework.Batch, out [][]float64) {
+	for i := range out[0] {
+		out[0][i] = math.Exp(theta[0] / 2)
+	}
+	e.Equations.Outputs(theta, at, out[1:])
+}
+
+func TestNewsTakesTheVolatilityThatBelongsToTheSeries(t *testing.T) {
+	plain := sv.New(sv.Spec{Name: "sv"})
+	m := plain
+	m.Equations = func() framework.Equations { return twoVolatilities{plain.Equations()} }
+	m.Outputs = []framework.Output{
+		{Name: "typical", Support: framework.Above(0), Role: framework.Volatility},
+		{Name: "spread", Support: framework.Above(0), Role: framework.Volatility, Series: 1},
+	}
+	after := func(m framework.Model) float64 {
+		origin := forecast.Origin{Model: m, Data: framework.Data{Series: [][]float64{{1}}}, Parameters: []float64{0, 0.95, 0.2}}
+		news, err := forecast.NewsImpact(t.Context(), origin, forecast.NewsOptions{Returns: []float64{3}})
+		if err != nil {
+			t.Fatal(err)
+		}
+		return news.Volatility.Q50[0]
+	}
+	if got, want := after(m), after(plain); math.Abs(got-want) > 1e-12 {
+		t.Errorf("the volatility after a large return is %v, want %v", got, want)
+	}
+}
