@@ -7,6 +7,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/filtering"
+	"github.com/svfit/svfit/internal/infer/limits"
 	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 )
@@ -47,7 +48,10 @@ func (o Origin) Check() error {
 	case (o.Parameters != nil || len(m.Parameters) == 0 && len(o.Chains) == 0) == (len(o.Chains) > 0):
 		return errors.New("give either one point of the parameters or chains of draws")
 	case len(o.Chains) == 0:
-		return o.checkValues(columns.Split(make([][]float64, len(o.Parameters)), o.Parameters))
+		if err := o.checkValues(columns.Split(make([][]float64, len(o.Parameters)), o.Parameters)); err != nil {
+			return err
+		}
+		return limits.Check(m, o.Parameters)
 	}
 	for i, c := range o.Chains {
 		if err := o.checkValues(c.Parameters); err != nil {

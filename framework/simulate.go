@@ -17,7 +17,8 @@ type Simulation struct {
 }
 
 // Simulate draws n dates from a model with a latent state or a Recursion. It needs
-// a column of length n for each of the model's covariates that is not a lag.
+// a column of length n for each of the model's covariates that is not a lag, and a theta
+// that keeps the model's limits.
 func Simulate(m Model, theta []float64, n int, covariates [][]float64, rng *Rand) (_ *Simulation, err error) {
 	defer guard.Recover(&err, "model "+m.Name)
 	if err := checkSimulation(m, theta, n); err != nil {
@@ -31,7 +32,13 @@ func Simulate(m Model, theta []float64, n int, covariates [][]float64, rng *Rand
 	if err := like.check(supplied); err != nil {
 		return nil, err
 	}
-	return simulate(m, m.Equations(), theta, m.NewData(slices.Concat(like.Series, covariates)), rng)
+	s, err := simulate(m, m.Equations(), theta, m.NewData(slices.Concat(like.Series, covariates)), rng)
+	// Equations that fail outside a limit have said why. Others would pass unnoticed.
+	limits := m.Structure().Limits
+	if i := brokenLimit(limits, theta); err == nil && i >= 0 {
+		return nil, fmt.Errorf("%s is %.4g, but model %s needs it to be 0 or more: choose other values", limits[i].Name, limits[i].Slack(theta), m.Name)
+	}
+	return s, err
 }
 
 // Simulate draws data like the target's: of the same length, with the same

@@ -1,6 +1,7 @@
 package framework
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -91,16 +92,45 @@ func (t *Target) FlatPath(theta, path []float64) (logDensity float64) {
 	return logDensity
 }
 
-// roughState scatters chains around the guess, so that R-hat can tell whether
-// they have forgotten where they began. A warm start has a scatter of its own.
+// KeepLimits moves a position that breaks a Limit, as Guess may, and reports whether it did.
+// The limit's free parameters go ever further the way that adds slack, until it holds or
+// their supports leave no more.
+func (t *Target) KeepLimits(position []float64) (moved bool) {
+	theta := t.NewTheta()
+	t.Constrain(theta, position)
+	for _, l := range t.limits {
+		for step := 0.1; l.Slack(theta) < 0 && step < 1e12; step *= 1.5 {
+			for k, i := range t.free {
+				if i < len(l.Weights) {
+					position[k] += step * float64(cmp.Compare(l.Weights[i], 0))
+				}
+			}
+			t.Constrain(theta, position)
+			moved = true
+		}
+	}
+	return moved
+}
+
+// roughState starts near the guess, or if that lies too far outside a limit, near the limit.
 func (t *Target) roughState(rng *Rand) (State, error) {
+	guess := t.Guess()
+	if err := t.Err(); err != nil {
+		return State{}, err
+	}
+	state, err := t.scatter(guess, rng)
+	if err != nil && t.Err() == nil && t.KeepLimits(guess) {
+		return t.scatter(guess, rng)
+	}
+	return state, err
+}
+
+// scatter spreads chains around a guess, so that R-hat can tell whether they have
+// forgotten where they began. A warm start has a scatter of its own.
+func (t *Target) scatter(guess []float64, rng *Rand) (State, error) {
 	const attempts = 20
 	free, n, d := t.Dims()
-	state := State{Position: make([]float64, free), Path: make([]float64, n*d)}
-	guess, theta := t.Guess(), t.NewTheta()
-	if err := t.Err(); err != nil {
-		return state, err
-	}
+	state, theta := State{Position: make([]float64, free), Path: make([]float64, n*d)}, t.NewTheta()
 	for attempt := range attempts {
 		spread := float64(1 + attempt/2)
 		if attempt == 2 {

@@ -18,8 +18,8 @@ import (
 
 	"github.com/svfit/svfit/estimators/internal/distance"
 	"github.com/svfit/svfit/estimators/internal/factored"
-	"github.com/svfit/svfit/estimators/internal/optimum"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/infer/limits"
 	"github.com/svfit/svfit/internal/num/banded"
 )
 
@@ -54,7 +54,7 @@ func run(ctx context.Context, e *framework.Estimation) (*framework.Estimates, er
 	if free, _, _ := e.Target.Dims(); free == 3 && len(e.Target.Settings()) == 3 {
 		estimates = a.invert(form.Factors)
 	}
-	if estimates == nil || optimum.Broken(e.Target.Model(), estimates.Theta) != nil {
+	if estimates == nil || limits.Broken(e.Target.Model(), estimates.Theta) != nil {
 		if estimates, err = a.approach(ctx, e, form); err != nil {
 			return nil, err
 		}

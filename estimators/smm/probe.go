@@ -29,6 +29,7 @@ type move struct {
 
 func newProbe(target *framework.Target, points int) probe {
 	position, data := target.Guess(), target.Data()
+	target.KeepLimits(position)
 	moved := func(k int, by float64) []float64 {
 		theta, position := target.NewTheta(), slices.Clone(position)
 		if by != 0 {

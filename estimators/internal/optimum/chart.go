@@ -1,7 +1,6 @@
 package optimum
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/svfit/svfit/framework"
@@ -89,32 +88,11 @@ func (c chart) covariance(charted []float64, size int) []float64 {
 	return covariance
 }
 
-// Broken returns a limit of the model that theta does not keep, or nil.
-func Broken(m framework.Model, theta []float64) *framework.Limit {
-	limits := m.Structure().Limits
-	if i := slices.IndexFunc(limits, func(l framework.Limit) bool { return !(l.Slack(theta) >= 0) }); i >= 0 {
-		return &limits[i]
-	}
-	return nil
-}
-
-// Guess returns the target's guess at every parameter. If that breaks a limit, the limit's
-// free parameters are moved ever further the way that adds slack, until it holds.
+// Guess returns the target's guess at every parameter, within the limits if it can be.
 func Guess(target *framework.Target) []float64 {
-	theta, position, settings := target.NewTheta(), target.Guess(), target.Settings()
+	theta, position := target.NewTheta(), target.Guess()
+	target.KeepLimits(position)
 	target.Constrain(theta, position)
-	for _, l := range target.Model().Structure().Limits {
-		for step := longestStep; l.Slack(theta) < 0 && step < 1e12; step *= 1.5 {
-			k := 0
-			for i, w := range l.Weights {
-				if !settings[i].Fixed {
-					position[k] += step * float64(cmp.Compare(w, 0))
-					k++
-				}
-			}
-			target.Constrain(theta, position)
-		}
-	}
 	return theta
 }
 

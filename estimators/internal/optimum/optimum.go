@@ -17,6 +17,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/infer/limits"
 )
 
 // A Criterion is a function of all the parameters, on their natural scale. It must
@@ -83,7 +84,7 @@ func Maximise(ctx context.Context, e *framework.Estimation, c Criterion) (*Optim
 		return best, nil
 	}
 	m := e.Target.Model()
-	if l := Broken(m, Guess(e.Target)); l != nil {
+	if l := limits.Broken(m, Guess(e.Target)); l != nil {
 		return nil, fmt.Errorf("the criterion for model %s is not finite at any starting value, since %s must be 0 or more: change the fixed parameters", m.Name, l.Name)
 	}
 	return nil, fmt.Errorf("the criterion for model %s is not finite at any starting value: check that the series varies, and that any fixed parameters suit its units", m.Name)
@@ -184,7 +185,7 @@ func (s *search) parameters(point []float64) (theta []float64, allowed bool) {
 			return theta, false
 		}
 	}
-	return theta, Broken(m, theta) == nil
+	return theta, limits.Broken(m, theta) == nil
 }
 
 func (s *search) err() error { return cmp.Or(s.ctx.Err(), s.estimation.Target.Err()) }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/guard"
+	"github.com/svfit/svfit/internal/infer/limits"
 	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/num/columns"
 )
@@ -57,6 +58,9 @@ type Pass struct {
 func Run(ctx context.Context, m framework.Model, theta []float64, data framework.Data, o Options) (_ *Pass, err error) {
 	defer guard.Recover(&err, "model "+m.Name)
 	if o.Method, err = Choose(m, o.Method); err != nil {
+		return nil, err
+	}
+	if err := limits.Check(m, theta); err != nil {
 		return nil, err
 	}
 	m, _ = m.StateSpace()

@@ -1,4 +1,5 @@
-// Package limits finds the prior's mass within the limits that join a model's parameters.
+// Package limits holds a point to the limits that join a model's parameters, and finds the
+// prior's mass within them.
 package limits
 
 import (

@@ -1,0 +1,57 @@
+package limits_test
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/svfit/svfit/forecast"
+	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/builtin"
+	"github.com/svfit/svfit/internal/infer/filtering"
+	"github.com/svfit/svfit/models/sv"
+)
+
+// forgetful is sv with φ ≤ −0.5, which is far from its guess, and of which its equations
+// know nothing.
+func forgetful(t *testing.T) framework.Problem {
+	t.Helper()
+	m := sv.New(sv.Spec{Name: "forgetful"})
+	structure := m.Structure()
+	structure.Limits = []framework.Limit{{Name: "the margin", Offset: -0.5, Weights: []float64{0, -1}}}
+	m = m.Declare(structure)
+	simulation, err := framework.Simulate(m, []float64{0, -0.7, 0.5}, 30, nil, framework.NewRand(1, 0, "data"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return framework.Problem{Model: m, Data: simulation.Data}
+}
+
+func TestEverySamplerStartsAndStaysWithinALimit(t *testing.T) {
+	p := forgetful(t)
+	for _, s := range builtin.Samplers() {
+		if len(p.Model.Lacks(s.Needs)) > 0 {
+			continue
+		}
+		posterior, err := framework.Sample(t.Context(), p, s, framework.SampleOptions{Schedule: framework.Schedule{Chains: 4, Warmup: 100, Draws: 100, Thin: 1}})
+		if err != nil {
+			t.Errorf("%s: %v", s.Name, err)
+			continue
+		}
+		if phi := slices.Concat(posterior.Parameter("phi")...); slices.Max(phi) > -0.5 || slices.Min(phi) > -0.55 {
+			t.Errorf("%s draws phi from %v to %v", s.Name, slices.Min(phi), slices.Max(phi))
+		}
+	}
+}
+
+func TestAPointOutsideALimitIsRefused(t *testing.T) {
+	p, theta := forgetful(t), []float64{0, 0.25, 0.5}
+	_, simulated := framework.Simulate(p.Model, theta, 10, nil, framework.NewRand(1, 0, "data"))
+	_, filtered := filtering.Run(t.Context(), p.Model, theta, p.Data, filtering.Options{})
+	origin := forecast.Origin{Model: p.Model, Data: p.Data, Parameters: theta}
+	for who, err := range map[string]error{"a simulation": simulated, "a filter": filtered, "a forecast": origin.Check()} {
+		if err == nil || !strings.Contains(err.Error(), "the margin is -0.75") {
+			t.Errorf("%s gives the error %v", who, err)
+		}
+	}
+}
