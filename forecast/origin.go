@@ -48,7 +48,7 @@ func (o Origin) Check() error {
 	case (o.Parameters != nil || len(m.Parameters) == 0 && len(o.Chains) == 0) == (len(o.Chains) > 0):
 		return errors.New("give either one point of the parameters or chains of draws")
 	case len(o.Chains) == 0:
-		if err := o.checkValues(columns.Split(make([][]float64, len(o.Parameters)), o.Parameters)); err != nil {
+		if err := o.checkValues(columns.Of(len(o.Parameters), o.Parameters)); err != nil {
 			return err
 		}
 		return limits.Check(m, o.Parameters)
@@ -128,12 +128,8 @@ func (o Origin) draws(most int) []draw {
 		for at >= before+length(chains[0]) {
 			before, chains = before+length(chains[0]), chains[1:]
 		}
-		for _, column := range chains[0].Parameters {
-			flat = append(flat, column[at-before])
-		}
-		for _, column := range chains[0].LastState[:d] {
-			flat = append(flat, column[at-before])
-		}
+		flat = columns.AppendRow(flat, chains[0].Parameters, at-before)
+		flat = columns.AppendRow(flat, chains[0].LastState[:d], at-before)
 		own := flat[i*(k+d):]
 		draws[i] = draw{own[:k:k], own[k : k+d : k+d]}
 	}

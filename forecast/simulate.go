@@ -152,10 +152,7 @@ func (s *simulation) tabulateErrors(ctx context.Context) error {
 		if err := s.eachSection(ctx, func(c *section) error {
 			errors, state := predictive.NewErrors(s.model, c.equations, j, s.origin.nextCovariates()), make([]float64, len(s.At.State))
 			for _, b := range c.batches {
-				for i, column := range s.At.State {
-					state[i] = column[b.from]
-				}
-				law, err := errors.Law(b.theta, state, s.mean[j][b.from], s.sd[j][b.from])
+				law, err := errors.Law(b.theta, columns.AppendRow(state[:0], s.At.State, b.from), s.mean[j][b.from], s.sd[j][b.from])
 				if err != nil {
 					return err
 				}

@@ -11,6 +11,7 @@ import (
 	"github.com/svfit/svfit/internal/infer/filtering"
 	"github.com/svfit/svfit/internal/infer/grid"
 	"github.com/svfit/svfit/internal/infer/particle"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/resample"
 	"github.com/svfit/svfit/internal/num/vec"
@@ -151,10 +152,6 @@ func (s *fan) placeCloud(ctx context.Context, c *section, filtered cloud.Cloud) 
 	}
 	picks := make([]int, c.to-c.from)
 	resample.Systematic(picks, filtered.Weights, c.rng.Float64())
-	for j, column := range filtered.State {
-		for i, pick := range picks {
-			s.At.State[j][c.from+i] = column[pick]
-		}
-	}
+	columns.Gather(columns.Part(s.At.State, c.from, c.to), filtered.State, picks)
 	return nil
 }

@@ -90,14 +90,10 @@ func (p *derivedDensity) gradient(gradient []float64) {
 
 func (p *derivedDensity) metric(theta, path []float64, m *Metric, kind MetricKind) {
 	s := p.stencil
-	for _, column := range m.Off {
-		clear(column)
-	}
+	columns.Clear(m.Off)
 	p.information.reset(theta)
 	if kind == Fisher {
-		for _, column := range m.Diagonal {
-			clear(column)
-		}
+		columns.Clear(m.Diagonal)
 		for t := range s.n {
 			p.information.addDate(m, path, p.data, t)
 		}
@@ -139,9 +135,7 @@ func (p *derivedDensity) observationCurvature(path []float64, m *Metric) {
 		}
 	}
 	// The stencil's factor is spent, and serves for the test of definiteness.
-	for e, column := range m.Diagonal {
-		copy(s.factor[e], column)
-	}
+	columns.Copy(s.factor, m.Diagonal)
 	for i := range s.d {
 		pivot := s.factor[banded.Symmetric(i, i)]
 		vec.Affine(pivot, 1+curvatureNoise, pivot, curvatureNoise)

@@ -126,9 +126,7 @@ func (e *expectation) tabulate(index float64, data Data, t int) int {
 
 func (e *expectation) integrate(result []float64, data Data, t int) {
 	e.place(data, t)
-	for _, column := range e.values {
-		clear(column)
-	}
+	columns.Clear(e.values)
 	e.integrand(e.states, e.values)
 	logDensity := e.layer(e.terms.LogDensity, 0)
 	for i, l := range logDensity {
@@ -159,10 +157,8 @@ func (e *expectation) place(data Data, t int) {
 		vec.Fill(e.probe.State[j], h)
 		vec.Fill(e.layer(e.states, j), h)
 	}
-	for j, column := range data.Covariates {
-		vec.Fill(e.probe.Covariates[j], column[t])
-		vec.Fill(e.point.Covariates[j], column[t])
-	}
+	columns.FillRow(e.probe.Covariates, data.Covariates, t)
+	columns.FillRow(e.point.Covariates, data.Covariates, t)
 	e.equations.Draw(e.theta, e.probe, e.rng.rewind())
 	// Gram-Schmidt leaves in each sample what the series before it do not explain.
 	for j, sample := range e.probe.Series {

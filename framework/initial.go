@@ -17,7 +17,7 @@ type firstState struct {
 
 func newFirstState(d int) firstState {
 	f := firstState{mean: make([]float64, d), covariance: make([]float64, banded.Triangle(d)), residual: columns.New(d, 1)}
-	f.factor = columns.Split(make([][]float64, len(f.covariance)), f.covariance)
+	f.factor = columns.Of(len(f.covariance), f.covariance)
 	return f
 }
 
@@ -51,12 +51,7 @@ func (f *firstState) addGradient(gradient []float64, n int) {
 // addPrecision adds the inverse covariance to the metric's first block.
 func (f *firstState) addPrecision(m *Metric) {
 	for i := range f.residual {
-		for _, column := range f.residual {
-			column[0] = 0
-		}
-		f.residual[i][0] = 1
-		banded.SolveLower(f.factor, f.residual)
-		banded.SolveUpper(f.factor, f.residual)
+		banded.InverseColumn(f.factor, f.residual, i)
 		for j := 0; j <= i; j++ {
 			m.Diagonal[banded.Triangle(i)+j][0] += f.residual[j][0]
 		}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/internal/guard"
+	"github.com/svfit/svfit/internal/num/columns"
 )
 
 // A Model describes a law for observed series. It is immutable and shared;
@@ -127,10 +128,7 @@ func (d Derived) Evaluate(parameters [][]float64, values []float64) (err error) 
 	}
 	theta := make([]float64, len(parameters))
 	for draw := range values {
-		for i, column := range parameters {
-			theta[i] = column[draw]
-		}
-		values[draw] = d.Value(theta)
+		values[draw] = d.Value(columns.AppendRow(theta[:0], parameters, draw))
 	}
 	return nil
 }

@@ -115,12 +115,8 @@ func (t *Target) addPathInformation(path, metric []float64) {
 	p.evaluate(s, path)
 	for l, theta := range p.thetas {
 		t.equations.Initial(theta, p.initial.mean, p.initial.covariance)
-		for j, v := range p.initial.mean {
-			p.first.terms.Mean[j][l] = v
-		}
-		for e, v := range p.initial.covariance {
-			p.first.terms.Covariance[e][l] = v
-		}
+		columns.SetRow(p.first.terms.Mean, l, p.initial.mean)
+		columns.SetRow(p.first.terms.Covariance, l, p.initial.covariance)
 	}
 	addTransitions(metric, p.first, p.terms[:1])
 	addTransitions(metric, s, p.terms[:n-1])

@@ -64,9 +64,7 @@ func (r *recorder) add(acceptance float64) {
 func (r *recorder) addAs(owner *recorder, i int, acceptance float64) {
 	state, draws := &r.chain.State, &owner.draws
 	r.chain.Target.Constrain(r.theta, state.Position)
-	for k, v := range r.theta {
-		draws.Parameters[k][i] = v
-	}
+	columns.SetRow(draws.Parameters, i, r.theta)
 	draws.LogDensity[i], draws.Acceptance[i] = state.LogDensity, acceptance
 	if len(r.states) == 0 {
 		return
@@ -81,7 +79,7 @@ func (r *recorder) addAs(owner *recorder, i int, acceptance float64) {
 		r.addOutputs()
 	}
 	if picked(owner.index*schedule.Draws+i, schedule.Chains*schedule.Draws, r.options.StateDraws) {
-		states := columns.Split(make([][]float64, len(r.states)), slices.Clone(state.Path))
+		states := columns.Of(len(r.states), slices.Clone(state.Path))
 		r.paths = append(r.paths, PathDraw{Chain: owner.index, Draw: i, States: states})
 	}
 }

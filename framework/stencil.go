@@ -131,9 +131,7 @@ func (s *stencil) difference(dst, column []float64, a int) {
 
 // factorize factors the covariances of layer 0.
 func (s *stencil) factorize() {
-	for e, column := range s.factor {
-		copy(column, s.terms.Covariance[e])
-	}
+	columns.Copy(s.factor, s.terms.Covariance)
 	banded.Cholesky(s.factor, s.d)
 }
 
@@ -176,9 +174,7 @@ func (s *stencil) whiten(a int) {
 func (s *stencil) whitenNext() {
 	for i := range s.d {
 		mean := s.directions[s.d+i].mean
-		for _, column := range mean {
-			clear(column)
-		}
+		columns.Clear(mean)
 		vec.Fill(mean[i], -1)
 		banded.SolveLower(s.factor, mean)
 	}

@@ -75,12 +75,8 @@ func (s *Stepper) Move(draw func(shocks [][]float64)) {
 
 // Observe gives every point row t of the data, lags and all.
 func (s *Stepper) Observe(data Data, t int) {
-	for j, column := range s.At.Series {
-		vec.Fill(column, data.Series[j][t])
-	}
-	for j, column := range s.At.Covariates {
-		vec.Fill(column, data.Covariates[j][t])
-	}
+	columns.FillRow(s.At.Series, data.Series, t)
+	columns.FillRow(s.At.Covariates, data.Covariates, t)
 }
 
 // Give gives each point the covariates of a row of the data, but leaves it its own lags.

@@ -83,9 +83,7 @@ func (s *stream) step(i int) error {
 	}
 	s.steps[i/thin] = seededStep{seed, state.LogWeight}
 	chain.Target.Constrain(s.record.theta, state.Position)
-	for k, v := range s.record.theta {
-		s.pool.Parameters[k][draw] = v
-	}
+	columns.SetRow(s.pool.Parameters, draw, s.record.theta)
 	for j, column := range s.pool.LastState {
 		column[draw] = state.Path[(j+1)*chain.Target.data.Len()-1]
 	}

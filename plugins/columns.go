@@ -9,7 +9,6 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/columns"
-	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
 
@@ -56,19 +55,6 @@ func unpacked(field string, packed []byte, count, length int) ([][]float64, erro
 	}
 	columns := columns.New(count, length)
 	return columns, unpack(field, packed, length, columns...)
-}
-
-func fillNaN(columns ...[]float64) {
-	for _, column := range columns {
-		vec.Fill(column, math.NaN())
-	}
-}
-
-// blank returns columns of NaN, so that what a model leaves unwritten is seen.
-func blank(count, length int) [][]float64 {
-	columns := columns.New(count, length)
-	fillNaN(columns...)
-	return columns
 }
 
 func hasNaN(columns ...[]float64) bool {

@@ -16,7 +16,7 @@ func (*modelLink) LastState(equations framework.Equations, theta []float64, data
 		return nil
 	}
 	state := make([]float64, len(e.link.info.States))
-	e.columns("LastState", 1, columns.Split(make([][]float64, len(state)), state), func() (*wire.Columns, error) {
+	e.columns("LastState", 1, columns.Of(len(state), state), func() (*wire.Columns, error) {
 		return e.link.client.LastState(e.link.ctx, &wire.LastStateRequest{Model: e.link.address(), Evaluator: e.number, Theta: theta, Data: packData(data)})
 	})
 	return state

@@ -2,6 +2,7 @@ package plugins
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/svfit/svfit/framework"
@@ -57,7 +58,9 @@ func call[Reply any](e *evaluator, method string, results [][]float64, invoke fu
 		}
 	}
 	if e.err != nil {
-		fillNaN(results...)
+		for _, column := range results {
+			vec.Fill(column, math.NaN())
+		}
 	} else if hasNaN(results...) {
 		e.link.gaveNaN.Store(true)
 	}

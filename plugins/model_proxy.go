@@ -58,7 +58,7 @@ func (m *modelLink) proxy() framework.Model {
 	for i := range model.Derived {
 		m.derived = append(m.derived, func(theta []float64) float64 {
 			var value [1]float64
-			if m.derive(i, columns.Split(make([][]float64, len(theta)), theta), value[:]) != nil {
+			if m.derive(i, columns.Of(len(theta), theta), value[:]) != nil {
 				return math.NaN()
 			}
 			return value[0]

@@ -13,6 +13,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
 
@@ -167,7 +168,7 @@ func evaluate[Evaluator any](s *modelService, r evaluatorRequest, job func(*serv
 
 func (m *servedModel) initial(e framework.Equations, theta []float64) *wire.InitialReply {
 	d := len(m.States)
-	reply := &wire.InitialReply{Mean: blank(1, d)[0], Covariance: blank(1, banded.Triangle(d))[0]}
+	reply := &wire.InitialReply{Mean: columns.Undefined(1, d)[0], Covariance: columns.Undefined(1, banded.Triangle(d))[0]}
 	e.Initial(theta, reply.Mean, reply.Covariance)
 	return reply
 }
@@ -188,9 +189,9 @@ func (s *modelService) Evaluate(_ context.Context, r *wire.EvaluateRequest) (*wi
 		if err != nil {
 			return err
 		}
-		out := framework.Terms{LogDensity: blank(1, at.Len())[0]}
+		out := framework.Terms{LogDensity: columns.Undefined(1, at.Len())[0]}
 		if r.Transition {
-			out.Mean, out.Covariance = blank(d, at.Len()), blank(banded.Triangle(d), at.Len())
+			out.Mean, out.Covariance = columns.Undefined(d, at.Len()), columns.Undefined(banded.Triangle(d), at.Len())
 		}
 		e.Evaluate(r.Theta, at, out)
 		reply.LogDensity, reply.Mean, reply.Covariance = pack(out.LogDensity), pack(out.Mean...), pack(out.Covariance...)
@@ -208,7 +209,7 @@ func (s *modelService) Draw(_ context.Context, r *wire.DrawRequest) (*wire.Colum
 		if err != nil {
 			return err
 		}
-		at.Series = blank(len(m.Series), at.Len())
+		at.Series = columns.Undefined(len(m.Series), at.Len())
 		e.Draw(r.Theta, at, framework.NewRand(r.Seed, 0, "plugin draw"))
 		reply.Values = pack(at.Series...)
 		return nil
@@ -222,7 +223,7 @@ func (s *modelService) Outputs(_ context.Context, r *wire.OutputsRequest) (*wire
 		if err != nil {
 			return err
 		}
-		out := blank(len(m.Outputs), at.Len())
+		out := columns.Undefined(len(m.Outputs), at.Len())
 		e.Outputs(r.Theta, at, out)
 		reply.Values = pack(out...)
 		return nil
@@ -236,7 +237,7 @@ func (s *modelService) Likelihood(_ context.Context, r *wire.LikelihoodRequest) 
 		if err != nil {
 			return err
 		}
-		terms := blank(1, data.Len())[0]
+		terms := columns.Undefined(1, data.Len())[0]
 		// Only the terms travel, and a model may leave them unfinished when it rejects
 		// theta. They must then add up to the rejection.
 		if total := l.LogLikelihood(r.Theta, data, terms); !(math.Abs(total) < math.Inf(1)) && len(terms) > 0 {
@@ -255,7 +256,7 @@ func (s *modelService) Derive(_ context.Context, r *wire.DeriveRequest) (*wire.C
 		if err != nil {
 			return err
 		}
-		values := blank(len(m.Derived), int(r.Length))
+		values := columns.Undefined(len(m.Derived), int(r.Length))
 		for i, d := range m.Derived {
 			if err := d.Evaluate(parameters, values[i]); err != nil {
 				return fmt.Errorf("model %s: %w", m.Name, err)

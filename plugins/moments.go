@@ -6,6 +6,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/guard"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
 
@@ -38,8 +39,8 @@ func (s *modelService) Moments(_ context.Context, r *wire.MomentsRequest) (*wire
 		if err != nil {
 			return err
 		}
-		at.Series = blank(len(m.Series), at.Len())
-		out := blank(2, at.Len())
+		at.Series = columns.Undefined(len(m.Series), at.Len())
+		out := columns.Undefined(2, at.Len())
 		e.Moments(r.Theta, int(r.Series), at, out[0], out[1])
 		reply.Values = pack(out...)
 		return nil

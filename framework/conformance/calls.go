@@ -35,11 +35,9 @@ func (t *trial) methods() (initial, evaluate, density, outputs method) {
 		names = append(names, o.Name)
 	}
 	initial = method{"Initial", law, func(e framework.Equations, theta []float64, _ framework.Batch, out [][]float64) {
-		flat := unwritten(1, len(out))[0]
+		flat := columns.Undefined(1, len(out))[0]
 		e.Initial(theta, flat[:d:d], flat[d:])
-		for j, v := range flat {
-			vec.Fill(out[j], v)
-		}
+		columns.Fill(out, flat)
 	}}
 	evaluate = method{"Evaluate", append([]string{"LogDensity"}, law...), func(e framework.Equations, theta []float64, at framework.Batch, out [][]float64) {
 		e.Evaluate(theta, at, framework.Terms{LogDensity: out[0], Mean: out[1 : 1+d : 1+d], Covariance: out[1+d:]})
@@ -48,15 +46,6 @@ func (t *trial) methods() (initial, evaluate, density, outputs method) {
 		e.Evaluate(theta, at, framework.Terms{LogDensity: out[0]})
 	}}
 	return initial, evaluate, density, method{"Outputs", names, framework.Equations.Outputs}
-}
-
-// unwritten returns columns of NaN, which also spoils an output that is added to.
-func unwritten(k, n int) [][]float64 {
-	columns := columns.New(k, n)
-	for _, column := range columns {
-		vec.Fill(column, math.NaN())
-	}
-	return columns
 }
 
 // watch returns a function that names the first of the inputs to have changed.
@@ -85,7 +74,7 @@ func (t *trial) guardBatch(theta []float64, at framework.Batch) func() error {
 
 // invoke calls a method on the points at the given dates.
 func (t *trial) invoke(m method, e framework.Equations, theta []float64, dates []int) ([][]float64, error) {
-	at, out := t.batch(dates...), unwritten(len(m.columns), len(dates))
+	at, out := t.batch(dates...), columns.Undefined(len(m.columns), len(dates))
 	changed := t.guardBatch(theta, at)
 	// A copy of the headers shows up a method that swaps a column for its own.
 	m.call(e, theta, at, slices.Clone(out))
@@ -110,7 +99,7 @@ func (t *trial) repeatable(m method) ([][]float64, error) {
 	}
 	// Samplers reuse one buffer for theta, which defeats a cache that keeps it.
 	used, theta := t.model.Equations(), slices.Clone(t.other)
-	m.call(used, theta, t.batch(all...), unwritten(len(m.columns), trialDates))
+	m.call(used, theta, t.batch(all...), columns.Undefined(len(m.columns), trialDates))
 	copy(theta, t.theta)
 	compare := func(how string, dates ...int) error {
 		got, err := t.invoke(m, used, theta, dates)
@@ -177,7 +166,7 @@ func (t *trial) checkCalls() error {
 
 // indefinite reports which of a set of symmetric matrices are not positive definite.
 func indefinite(matrices [][]float64, d int) []bool {
-	factor := pick(matrices, firstDates(len(matrices[0])))
+	factor := columns.Pick(matrices, firstDates(len(matrices[0])))
 	banded.Cholesky(factor, d)
 	failed := make([]bool, len(factor[0]))
 	for i, pivot := range factor[len(factor)-1] {
@@ -225,9 +214,8 @@ func (t *trial) checkDraw() error {
 // checkDerived allows a quantity to be undefined at one of the two values.
 func (t *trial) checkDerived() error {
 	both := columns.New(len(t.theta), 2)
-	for i, column := range both {
-		column[0], column[1] = t.theta[i], t.other[i]
-	}
+	columns.SetRow(both, 0, t.theta)
+	columns.SetRow(both, 1, t.other)
 	for _, d := range t.model.Derived {
 		values := make([]float64, 2)
 		if err := d.Evaluate(both, values); err != nil {

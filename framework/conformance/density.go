@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
@@ -47,7 +48,7 @@ func (t *trial) checkLaw(date int, draws [][]float64, missing int) error {
 	at, logDensity := t.copies(date, len(g.volume)), make([]float64, len(g.volume))
 	at.Series = slices.Clone(g.points)
 	if missing >= 0 {
-		at.Series = slices.Insert(at.Series, missing, unwritten(1, len(g.volume))[0])
+		at.Series = slices.Insert(at.Series, missing, columns.Undefined(1, len(g.volume))[0])
 	}
 	t.equations.Evaluate(t.theta, at, framework.Terms{LogDensity: logDensity})
 
@@ -70,7 +71,7 @@ func (t *trial) checkLaw(date int, draws [][]float64, missing int) error {
 	}
 	if worst >= 0 {
 		return fmt.Errorf("%s disagrees with Draw, given %s: it puts %.4f of the mass below %s, where %.4f of %d draws fell",
-			term, t.given(date), mass[worst], assignments(names, slices.Concat(pick(g.corners, []int{worst})...)), g.shares[worst], simulations)
+			term, t.given(date), mass[worst], assignments(names, columns.AppendRow(nil, g.corners, worst)), g.shares[worst], simulations)
 	}
 	return nil
 }

@@ -94,13 +94,11 @@ func (t *trial) simulateFisher() (mean, variance *framework.Metric) {
 	// The first state's score is −V⁻¹(h − m), whose mean outer product is V⁻¹.
 	first := make([]float64, d+banded.Triangle(d))
 	t.equations.Initial(t.theta, first[:d], first[d:])
-	factor := columns.Split(make([][]float64, banded.Triangle(d)), first[d:])
+	factor := columns.Of(banded.Triangle(d), first[d:])
 	banded.Cholesky(factor, d)
 	for i := range d {
 		unit := columns.New(d, 1)
-		unit[i][0] = 1
-		banded.SolveLower(factor, unit)
-		banded.SolveUpper(factor, unit)
+		banded.InverseColumn(factor, unit, i)
 		for j := range i + 1 {
 			mean.Diagonal[banded.Symmetric(i, j)][0] += unit[j][0]
 		}

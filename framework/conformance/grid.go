@@ -38,7 +38,7 @@ func newGrid(sample [][]float64, cells int) *grid {
 
 	// Gram-Schmidt: the parts of the sample, and of the nodes, that earlier axes
 	// do not explain.
-	residuals, nodes := pick(sample, firstDates(n)), columns.New(k, cells)
+	residuals, nodes := columns.Pick(sample, firstDates(n)), columns.New(k, cells)
 	home, stride := make([]int, n), 1
 	for j, r := range residuals {
 		for i, earlier := range residuals[:j] {

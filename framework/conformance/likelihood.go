@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -14,13 +15,13 @@ import (
 // gaps made in it.
 func (t *trial) checkLikelihood() error {
 	whole, n := t.data, t.data.Len()
-	given := pick(supplied(t.model, whole), firstDates(n))
+	given := columns.Pick(supplied(t.model, whole), firstDates(n))
 	for j, column := range given[:len(whole.Series)] {
 		column[n/4], column[(n/2+j)%n] = math.NaN(), math.NaN()
 	}
 	t.data = t.model.NewData(given)
 
-	theta, terms := slices.Clone(t.theta), unwritten(2, n)
+	theta, terms := slices.Clone(t.theta), columns.Undefined(2, n)
 	changed := watch(slices.Concat([]string{"theta"}, t.model.Series, t.model.Covariates), slices.Concat([][]float64{theta}, t.data.Series, t.data.Covariates)...)
 	total := t.model.Likelihood().LogLikelihood(theta, t.data, terms[0])
 	if err := changed(); err != nil {
@@ -63,7 +64,7 @@ func (t *trial) checkLastTerm(likelihood framework.Likelihood, j int) error {
 		return fmt.Errorf("series %s of Options.Data has too few observations to check a likelihood: give at least 12", t.model.Series[j])
 	}
 	g, terms := newGrid([][]float64{sample}, 256), make([]float64, n)
-	data := framework.Data{Series: pick(t.data.Series, firstDates(n)), Covariates: t.data.Covariates}
+	data := framework.Data{Series: columns.Pick(t.data.Series, firstDates(n)), Covariates: t.data.Covariates}
 	for _, column := range data.Series {
 		column[n-1] = math.NaN()
 	}

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -41,7 +42,7 @@ func (s standardised) checkTransitions(places framework.Factors) error {
 			state, mean, variance, got[0][i], got[1][i])
 	}
 	initial, evaluate, _, _ := s.methods()
-	first, next := unwritten(2, 1), unwritten(3, trialDates)
+	first, next := columns.Undefined(2, 1), columns.Undefined(3, trialDates)
 	initial.call(s.equations, s.theta, framework.Batch{}, first)
 	evaluate.call(s.equations, s.theta, s.batch(firstDates(trialDates)...), next)
 	fault := compare("the first state", first, 0, mu, sigma*sigma/(1-phi*phi))

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
@@ -48,8 +49,8 @@ func (t *trial) standardise(series int) (standardised, error) {
 		return standardised{}, err
 	}
 	s := standardised{t, series, got[0], got[1], "the method", "Moments"}
-	at, unseen := t.batch(firstDates(trialDates)...), unwritten(2, trialDates)
-	at.Series = unwritten(len(at.Series), trialDates)
+	at, unseen := t.batch(firstDates(trialDates)...), columns.Undefined(2, trialDates)
+	at.Series = columns.Undefined(len(at.Series), trialDates)
 	m.call(t.equations, t.theta, at, unseen)
 	for date, sd := range s.sd {
 		switch mean := s.mean[date]; {
@@ -66,7 +67,7 @@ func (t *trial) standardise(series int) (standardised, error) {
 // mass, as it does for a sampler.
 func (s standardised) density(date int, eps []float64) []float64 {
 	at, f := s.copies(date, len(eps)), make([]float64, len(eps))
-	at.Series = unwritten(len(at.Series), len(eps))
+	at.Series = columns.Undefined(len(at.Series), len(eps))
 	vec.Affine(at.Series[s.series], s.sd[date], eps, s.mean[date])
 	s.equations.Evaluate(s.theta, at, framework.Terms{LogDensity: f})
 	for i, logDensity := range f {

@@ -84,11 +84,11 @@ type pathResult struct {
 func (t *trial) callPath(own framework.PathDensity, data framework.Data, path []float64, kind framework.MetricKind) (pathResult, error) {
 	n, d, theta := data.Len(), len(t.states), slices.Clone(t.theta)
 	call := func(own framework.PathDensity) pathResult {
-		r := pathResult{gradient: unwritten(1, len(path))[0], metric: &framework.Metric{Diagonal: unwritten(banded.Triangle(d), n), Off: unwritten(d*d, n)}}
+		r := pathResult{gradient: columns.Undefined(1, len(path))[0], metric: &framework.Metric{Diagonal: columns.Undefined(banded.Triangle(d), n), Off: columns.Undefined(d*d, n)}}
 		r.logDensity = own.PathLogDensity(theta, path, r.gradient, r.metric, kind)
 		return r
 	}
-	changed := t.guardBatch(theta, framework.Batch{State: columns.Split(make([][]float64, d), path), Series: data.Series, Covariates: data.Covariates})
+	changed := t.guardBatch(theta, framework.Batch{State: columns.Of(d, path), Series: data.Series, Covariates: data.Covariates})
 	fresh := t.model.Equations().(framework.PathDensity)
 	fresh.Bind(data)
 	want := call(fresh)
@@ -113,7 +113,7 @@ func (t *trial) callPath(own framework.PathDensity, data framework.Data, path []
 	call(own)
 	copy(theta, t.theta)
 	own.Bind(data)
-	again, alone := call(own), unwritten(1, len(path))[0]
+	again, alone := call(own), columns.Undefined(1, len(path))[0]
 	for _, c := range []struct {
 		term, how string
 		got, want []float64

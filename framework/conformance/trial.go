@@ -114,7 +114,7 @@ func (t *trial) simulate(openEnds bool) error {
 	for i := range dates {
 		dates[i] %= t.data.Len()
 	}
-	covariates := pick(supplied(t.model, t.data)[len(t.model.Series):], dates)
+	covariates := columns.Pick(supplied(t.model, t.data)[len(t.model.Series):], dates)
 	simulation, err := framework.Simulate(t.model, t.theta, trialDates, covariates, t.rng)
 	if err != nil {
 		return err
@@ -135,22 +135,12 @@ func (t *trial) simulate(openEnds bool) error {
 
 // batch returns a copy of the points at the given dates.
 func (t *trial) batch(dates ...int) framework.Batch {
-	return framework.Batch{State: pick(t.states, dates), Series: pick(t.data.Series, dates), Covariates: pick(t.data.Covariates, dates)}
+	return framework.Batch{State: columns.Pick(t.states, dates), Series: columns.Pick(t.data.Series, dates), Covariates: columns.Pick(t.data.Covariates, dates)}
 }
 
 // copies returns a batch that holds one date's point n times.
 func (t *trial) copies(date, n int) framework.Batch {
 	return t.batch(slices.Repeat([]int{date}, n)...)
-}
-
-func pick(from [][]float64, rows []int) [][]float64 {
-	picked := columns.New(len(from), len(rows))
-	for j, column := range from {
-		for i, row := range rows {
-			picked[j][i] = column[row]
-		}
-	}
-	return picked
 }
 
 func firstDates(n int) []int {

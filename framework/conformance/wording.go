@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/svfit/svfit/internal/num/columns"
 )
 
 func (t *trial) parameters() string {
@@ -18,7 +20,7 @@ func (t *trial) parameters() string {
 
 // point describes a date, with its state, observation and covariates.
 func (t *trial) point(date int) string {
-	values := slices.Concat(pick(slices.Concat(t.states, t.data.Series, t.data.Covariates), []int{date})...)
+	values := columns.AppendRow(nil, slices.Concat(t.states, t.data.Series, t.data.Covariates), date)
 	return fmt.Sprintf("date %d (%s)", date+1, assignments(slices.Concat(t.model.States, t.model.Series, t.model.Covariates), values))
 }
 
@@ -34,5 +36,5 @@ func assignments(names []string, values []float64) string {
 
 // given describes what the observation's law at a date depends on.
 func (t *trial) given(date int) string {
-	return assignments(slices.Concat(t.model.States, t.model.Covariates), slices.Concat(pick(slices.Concat(t.states, t.data.Covariates), []int{date})...))
+	return assignments(slices.Concat(t.model.States, t.model.Covariates), columns.AppendRow(nil, slices.Concat(t.states, t.data.Covariates), date))
 }

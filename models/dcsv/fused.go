@@ -108,9 +108,7 @@ type expansion struct {
 
 // expand is observation with a whole metric.
 func (f *fused) expand(path, gradient []float64, metric *framework.Metric, kind framework.MetricKind) float64 {
-	for _, column := range metric.Off {
-		clear(column)
-	}
+	columns.Clear(metric.Off)
 	if kind == framework.Fisher {
 		return f.observation(path, gradient, metric.Diagonal, kind)
 	}
@@ -123,9 +121,7 @@ func (f *fused) expand(path, gradient []float64, metric *framework.Metric, kind 
 		last.logDensity = f.observation(path, last.gradient, last.blocks, kind)
 	}
 	copy(gradient, last.gradient)
-	for e, column := range last.blocks {
-		copy(metric.Diagonal[e], column)
-	}
+	columns.Copy(metric.Diagonal, last.blocks)
 	return last.logDensity
 }
 

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -40,9 +41,7 @@ func (e equations) Evaluate(theta []float64, at framework.Batch, out framework.T
 			column[i] = e.carry[k]
 		}
 	}
-	for _, column := range out.Covariance {
-		clear(column)
-	}
+	columns.Clear(out.Covariance)
 }
 
 func (e equations) Draw(theta []float64, at framework.Batch, rng *framework.Rand) {

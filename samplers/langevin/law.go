@@ -3,6 +3,7 @@ package langevin
 import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/columns"
 )
 
 // A law is the posterior as a function of the path or of the position, with the
@@ -61,8 +62,6 @@ func (l *parameterLaw) evaluate(position, gradient []float64, m *framework.Metri
 
 func (l *parameterLaw) metric(position []float64, m *framework.Metric) bool {
 	defined := l.chain.Target.ParameterMetric(position, l.chain.State.Path, l.triangle)
-	for e, v := range l.triangle {
-		m.Diagonal[e][0] = v
-	}
+	columns.SetRow(m.Diagonal, 0, l.triangle)
 	return defined
 }

@@ -79,7 +79,7 @@ func (c chart) covariance(charted []float64, size int) []float64 {
 			for a := range size {
 				for b := 0; b < size && c.derivative(i, a) != 0; b++ {
 					if factor := c.derivative(i, a) * c.derivative(j, b); factor != 0 {
-						covariance[banded.Symmetric(i, j)] += factor * charted[banded.Symmetric(max(a, b), min(a, b))]
+						covariance[banded.Symmetric(i, j)] += factor * charted[banded.Symmetric(a, b)]
 					}
 				}
 			}

@@ -50,7 +50,7 @@ func newEfficient(s simulation, fitPairs, pairs int) *efficient {
 		logDensity: make([]float64, points), mean: make([]float64, points), variance: make([]float64, points),
 		state: make([]float64, draws), shrink: make([]float64, draws), scratch: make([]float64, draws),
 	}
-	e.at = framework.Batch{State: make([][]float64, 1), Series: view(e.series, 0, 0), Covariates: view(e.covariates, 0, 0)}
+	e.at = framework.Batch{State: make([][]float64, 1), Series: columns.Part(e.series, 0, 0), Covariates: columns.Part(e.covariates, 0, 0)}
 	e.out = framework.Terms{Mean: make([][]float64, 1), Covariance: make([][]float64, 1)}
 	return e
 }

@@ -71,10 +71,8 @@ func (m *improved) weigh(logWeights, theta []float64, g *gaussian) bool {
 // regress writes the refitted model's gradient and curvature at g's mean.
 func (m *improved) regress(theta []float64, g *gaussian) bool {
 	m.transitions.fit(theta, g)
-	gradient, deviation := columns.Split(make([][]float64, m.d), m.gradient), columns.Split(make([][]float64, m.d), g.deviation)
-	for _, column := range slices.Concat(gradient, m.gram, m.quadratic, m.curvature.Off) {
-		clear(column)
-	}
+	gradient, deviation := columns.Of(m.d, m.gradient), columns.Of(m.d, g.deviation)
+	columns.Clear(slices.Concat(gradient, m.gram, m.quadratic, m.curvature.Off))
 	rng := m.fitRand()
 	for range m.fitPairs {
 		if !m.advance() {
@@ -138,6 +136,5 @@ func (m *improved) respond(theta []float64, g *gaussian, deviation [][]float64) 
 // solve replaces x by gram⁻¹·x at every date, and overwrites gram.
 func solve(gram, x [][]float64) {
 	banded.Cholesky(gram, len(x))
-	banded.SolveLower(gram, x)
-	banded.SolveUpper(gram, x)
+	banded.Solve(gram, x)
 }

@@ -44,10 +44,6 @@ func newLinear(s simulation) *linear {
 	return l
 }
 
-func view(of [][]float64, from, to int) [][]float64 {
-	return columns.View(make([][]float64, len(of)), of, from, to)
-}
-
 // evaluate writes the law of every state but the first, given the one before in l.state.
 func (l *linear) evaluate(theta []float64, mean, covariance [][]float64) {
 	data, last := l.target.Data(), l.n-1
@@ -55,24 +51,20 @@ func (l *linear) evaluate(theta []float64, mean, covariance [][]float64) {
 		return
 	}
 	l.target.Equations().Evaluate(theta,
-		framework.Batch{State: view(l.state, 0, last), Series: view(data.Series, 0, last), Covariates: view(data.Covariates, 0, last)},
-		framework.Terms{LogDensity: l.logDensity[:last], Mean: view(mean, 1, l.n), Covariance: view(covariance, 1, l.n)})
+		framework.Batch{State: columns.Part(l.state, 0, last), Series: columns.Part(data.Series, 0, last), Covariates: columns.Part(data.Covariates, 0, last)},
+		framework.Terms{LogDensity: l.logDensity[:last], Mean: columns.Part(mean, 1, l.n), Covariance: columns.Part(covariance, 1, l.n)})
 }
 
 // fit centres the transitions on g's mean. The next state's mean and its slope are
 // averaged along each coordinate by the Gauss-Hermite rule of three points.
 func (l *linear) fit(theta []float64, g *gaussian) {
-	centre := columns.Split(make([][]float64, l.d), g.mean)
+	centre := columns.Of(l.d, g.mean)
 	g.spread(l.sd, l.inverse)
 	firstMean, firstCovariance := make([]float64, l.d), make([]float64, len(l.root))
 	l.target.Equations().Initial(theta, firstMean, firstCovariance)
-	for k, v := range firstCovariance {
-		l.root[k][0] = v
-	}
-	for j, column := range centre {
-		l.mean[j][0] = firstMean[j]
-		copy(l.state[j], column)
-	}
+	columns.SetRow(l.mean, 0, firstMean)
+	columns.SetRow(l.root, 0, firstCovariance)
+	columns.Copy(l.state, centre)
 	l.evaluate(theta, l.mean, l.root)
 	banded.Cholesky(l.root, l.d)
 	for j, column := range centre {
@@ -81,10 +73,8 @@ func (l *linear) fit(theta []float64, g *gaussian) {
 
 	reach := math.Sqrt(3)
 	for j, sd := range l.sd {
-		for i := range l.d {
-			clear(l.before[j][i])
-			clear(l.now[j][i])
-		}
+		columns.Clear(l.before[j])
+		columns.Clear(l.now[j])
 		vec.Fill(l.now[j][j], 1)
 		for _, sign := range [2]float64{1, -1} {
 			vec.Combine(l.state[j], 1, centre[j], sign*reach, sd)
@@ -118,7 +108,7 @@ func (l *linear) shocks(e, deviation [][]float64) {
 // addTo adds the gradient and curvature of −½·Σ|eₜ|² at the centre.
 func (l *linear) addTo(gradient [][]float64, curvature *framework.Metric) {
 	last := l.n - 1
-	later := func(columns [][]float64) [][]float64 { return view(columns, 1, l.n) }
+	later := func(of [][]float64) [][]float64 { return columns.Part(of, 1, l.n) }
 	for i := range l.d {
 		banded.AddDot(gradient[i], -1, l.now[i], l.offset)
 		banded.AddDot(gradient[i][:last], 1, later(l.before[i]), later(l.offset))

@@ -1,6 +1,10 @@
 package cloud
 
-import "github.com/svfit/svfit/internal/num/resample"
+import (
+	"github.com/svfit/svfit/internal/num/columns"
+	"github.com/svfit/svfit/internal/num/resample"
+	"github.com/svfit/svfit/internal/num/vec"
+)
 
 // Thin makes c a cloud of n equally weighted points of another, by systematic resampling.
 // It reuses c's storage, which the two must not share.
@@ -10,14 +14,8 @@ func (c *Cloud) Thin(from Cloud, n int) {
 	if c.State == nil {
 		c.State = make([][]float64, len(from.State))
 	}
-	for j, column := range from.State {
-		c.State[j] = c.State[j][:0]
-		for _, i := range picks {
-			c.State[j] = append(c.State[j], column[i])
-		}
-	}
-	c.Weights = c.Weights[:0]
-	for range n {
-		c.Weights = append(c.Weights, 1/float64(n))
-	}
+	columns.ResizeAll(n, c.State)
+	columns.Gather(c.State, from.State, picks)
+	columns.Resize(n, &c.Weights)
+	vec.Fill(c.Weights, 1/float64(n))
 }

@@ -32,7 +32,7 @@ func OverPosterior(d framework.Derived, p *framework.Posterior) (Figures, error)
 		return overWeighted(d, p.Weighted)
 	}
 	values := make([]float64, len(p.Chains)*len(p.Chains[0].LogDensity))
-	for c, part := range columns.Split(make([][]float64, len(p.Chains)), values) {
+	for c, part := range columns.Of(len(p.Chains), values) {
 		if err := d.Evaluate(p.Chains[c].Parameters, part); err != nil {
 			return Figures{}, err
 		}
@@ -52,9 +52,8 @@ func overWeighted(d framework.Derived, w *framework.WeightedDraws) (Figures, err
 			draws = append(draws, draw)
 		}
 	}
-	parameters, kept := columns.New(len(w.Parameters), len(draws)), make([]float64, len(draws))
-	columns.Gather(parameters, w.Parameters, draws)
-	if err := d.Evaluate(parameters, kept); err != nil {
+	kept := make([]float64, len(draws))
+	if err := d.Evaluate(columns.Pick(w.Parameters, draws), kept); err != nil {
 		return Figures{}, err
 	}
 	values := make([]float64, len(w.LogWeights))
@@ -99,7 +98,7 @@ func AtEstimate(d framework.Derived, m framework.Model, e *framework.Estimates) 
 	for i := range k {
 		for j := range k {
 			if change := (values[2*i+1] - values[2*i+2]) * (values[2*j+1] - values[2*j+2]); change != 0 {
-				variance += change / (4 * steps[i] * steps[j]) * e.Covariance[banded.Symmetric(max(i, j), min(i, j))]
+				variance += change / (4 * steps[i] * steps[j]) * e.Covariance[banded.Symmetric(i, j)]
 			}
 		}
 	}

@@ -35,9 +35,7 @@ func Bands(ctx context.Context, m framework.Model, chains []framework.Draws, dat
 	for i := range walks {
 		draw := i * len(chains) * each / len(walks)
 		w := &walks[i]
-		for _, column := range chains[draw/each].Parameters {
-			w.theta = append(w.theta, column[draw%each])
-		}
+		w.theta = columns.AppendRow(nil, chains[draw/each].Parameters, draw%each)
 		w.point, w.block = framework.NewStepper(m, 1), columns.New(d+len(m.Outputs), bandDates)
 		w.point.Start(equations, w.theta)
 	}
@@ -86,10 +84,7 @@ func (w walk) advance(ctx context.Context, equations framework.Equations, data f
 	}); err != nil {
 		return err
 	}
-	view := func(of [][]float64, from, to int) [][]float64 {
-		return columns.View(make([][]float64, len(of)), of, from, to)
-	}
-	block, d := view(w.block, 0, to-from), len(w.point.At.State)
-	equations.Outputs(w.theta, framework.Batch{State: block[:d], Series: view(data.Series, from, to), Covariates: view(data.Covariates, from, to)}, block[d:])
+	block, d := columns.Part(w.block, 0, to-from), len(w.point.At.State)
+	equations.Outputs(w.theta, framework.Batch{State: block[:d], Series: columns.Part(data.Series, from, to), Covariates: columns.Part(data.Covariates, from, to)}, block[d:])
 	return nil
 }

@@ -77,14 +77,9 @@ func (s *summariser) add(t int, c cloud.Cloud) {
 
 // evaluate finds the outputs at the batch's states, with date t's row.
 func (s *summariser) evaluate(t int) {
-	n := s.batch.Len()
-	for _, set := range [...][][]float64{s.batch.Series, s.batch.Covariates, s.values} {
-		for j := range set {
-			set[j] = slices.Grow(set[j][:0], n)[:n]
-		}
-	}
-	columns.Repeat(s.batch.Series, s.data.Series, t, n)
-	columns.Repeat(s.batch.Covariates, s.data.Covariates, t, n)
+	columns.ResizeAll(s.batch.Len(), s.batch.Series, s.batch.Covariates, s.values)
+	columns.FillRow(s.batch.Series, s.data.Series, t)
+	columns.FillRow(s.batch.Covariates, s.data.Covariates, t)
 	s.equations.Outputs(s.theta, s.batch, s.values)
 }
 
@@ -92,7 +87,7 @@ func (s *summariser) moments(x, weights []float64) (mean, sd float64) {
 	if len(x) == 1 {
 		return x[0], 0
 	}
-	s.spare = slices.Grow(s.spare[:0], len(x))[:len(x)]
+	columns.Resize(len(x), &s.spare)
 	mean = vec.Dot(weights, x)
 	vec.Affine(s.spare, 1, x, -mean)
 	vec.Mul(s.spare, s.spare, s.spare)

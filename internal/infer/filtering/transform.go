@@ -50,9 +50,7 @@ func newTransform(m framework.Model, equations framework.Equations, theta []floa
 }
 
 func (r *transform) step(ctx context.Context, f filter, data framework.Data, t int) (increment float64, err error) {
-	for j, column := range data.Covariates {
-		r.covariates[j] = column[t]
-	}
+	r.covariates = columns.AppendRow(r.covariates[:0], data.Covariates, t)
 	predicted, err := f.predicted()
 	if err != nil {
 		return 0, err

@@ -3,6 +3,7 @@ package grid
 import (
 	"math"
 
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -40,7 +41,7 @@ type band struct {
 // fit finds the band of m's bells on d's nodes, and reports whether it is narrow enough.
 func (b *band) fit(m *mixture, d *date) bool {
 	from, n := m.from, len(m.radius)
-	resize(n, &b.x, &b.a, &b.inverseSD)
+	columns.Resize(n, &b.x, &b.a, &b.inverseSD)
 	vec.Affine(b.x, 1, from.mean, -d.origin)
 	vec.Combine(b.x, 1/d.step, b.x, -1, b.index.upTo(n))
 	lower, upper := vec.Hull(b.x, m.radius, 1/d.step)
@@ -52,7 +53,7 @@ func (b *band) fit(m *mixture, d *date) bool {
 	b.highest = b.middle + roundUp(int(math.Ceil(upper))-b.middle, vec.BellSteps)
 
 	size := roundUp(n+vec.BellSteps-1, lanes)
-	resize(3*size, &b.factors)
+	columns.Resize(3*size, &b.factors)
 	clear(b.factors)
 	b.above, b.up, b.down = b.factors[:size], b.factors[size:2*size], b.factors[2*size:]
 	vec.InvSqrt(b.inverseSD, from.variance)
@@ -78,7 +79,7 @@ func (b *band) fit(m *mixture, d *date) bool {
 // spread is mixture.spread, after a fit.
 func (b *band) spread(from *transitions, d *date) {
 	n, size := len(b.x), len(b.above)
-	resize(size, &b.decay, &b.doubt, &b.below)
+	columns.Resize(size, &b.decay, &b.doubt, &b.below)
 	clear(b.doubt[copy(b.doubt, from.doubt):])
 	vec.Exp(b.factors, 1, b.factors)
 	vec.Mul(b.above[:n], b.above, b.inverseSD)
@@ -89,7 +90,7 @@ func (b *band) spread(from *transitions, d *date) {
 
 	// Node 0 is at index zero.
 	zero := max(-b.lowest, 0)
-	resize(zero+max(b.highest+size, len(d.state)), &b.mass, &b.doubtful)
+	columns.Resize(zero+max(b.highest+size, len(d.state)), &b.mass, &b.doubtful)
 	clear(b.mass)
 	clear(b.doubtful)
 	for at := zero + b.middle; at < zero+b.highest; at += vec.BellSteps {

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/internal/infer/cloud"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
@@ -62,16 +63,6 @@ func (t *transitions) set(from *transitions) {
 	t.peak, t.totalDoubt, t.spacing, t.ceiling = from.peak, from.totalDoubt, from.spacing, from.ceiling
 }
 
-// resize gives the columns a length of n, and arbitrary contents.
-func resize(n int, columns ...*[]float64) {
-	for _, column := range columns {
-		if cap(*column) < n {
-			*column = make([]float64, 2*n)
-		}
-		*column = (*column)[:n]
-	}
-}
-
 // begin makes the date before the first: one node, whose transition is the first law.
 func (d *date) begin(mean, variance float64, err error) error {
 	if err != nil {
@@ -108,7 +99,7 @@ func (d *date) lay(lower, upper, step float64) error {
 		return errTooFine
 	}
 	d.origin, d.step, d.first, d.last = lower, step, 0, int(count)-1
-	resize(int(count), &d.state, &d.predicted, &d.weights, &d.logDensity, &d.logWeights, &d.doubt, &d.mean, &d.variance)
+	columns.Resize(int(count), &d.state, &d.predicted, &d.weights, &d.logDensity, &d.logWeights, &d.doubt, &d.mean, &d.variance)
 	vec.Affine(d.state, step, d.index.upTo(len(d.state)), lower)
 	return nil
 }

@@ -3,6 +3,7 @@ package grid
 import (
 	"math"
 
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
@@ -26,7 +27,7 @@ type mixture struct {
 // cover sets the mixture, and returns the range in which it is within depth of its peak.
 func (m *mixture) cover(from *transitions, depth float64) (lower, upper float64) {
 	m.from = from
-	resize(len(from.mean), &m.radius)
+	columns.Resize(len(from.mean), &m.radius)
 	// Far below the depth a node is of no use even as a fringe.
 	vec.BellRadii(m.radius, from.logWeights, from.variance, -depth, -depth-shallowest)
 	_, m.widest = vec.Range(m.radius)
@@ -51,7 +52,7 @@ func (m *mixture) bell(i int, d *date, logWeight float64) (first int, masses []f
 	if first, last = max(first, 0), min(last, len(d.state)-1); last < first {
 		return 0, nil
 	}
-	resize(last+1-first, &m.scratch)
+	columns.Resize(last+1-first, &m.scratch)
 	clear(m.scratch)
 	height := logWeight + math.Log(d.step/math.Sqrt(m.from.variance[i])) - numeric.LogRoot2Pi
 	vec.AddBell(m.scratch, m.scratch, d.state[first:], height, 0.5/m.from.variance[i], m.from.mean[i])

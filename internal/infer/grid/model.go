@@ -3,7 +3,7 @@ package grid
 import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/guard"
-	"github.com/svfit/svfit/internal/num/vec"
+	"github.com/svfit/svfit/internal/num/columns"
 )
 
 // An evaluator calls a model's equations on a date's nodes, with any row seen so far.
@@ -33,30 +33,22 @@ func (e *evaluator) start(theta []float64) (mean, variance float64, err error) {
 	e.rows = e.rows[:0]
 	law := make([]float64, 2)
 	e.equations.Initial(e.theta, law[:1], law[1:])
-	return law[0], law[1], e.err()
+	return law[0], law[1], guard.Err(e.equations)
 }
 
 // add keeps row t of data, and returns the number of its date.
 func (e *evaluator) add(data framework.Data, t int) int {
-	for _, column := range data.Series {
-		e.rows = append(e.rows, column[t])
-	}
-	for _, column := range data.Covariates {
-		e.rows = append(e.rows, column[t])
-	}
+	e.rows = columns.AppendRow(e.rows, data.Series, t)
+	e.rows = columns.AppendRow(e.rows, data.Covariates, t)
 	return len(e.rows)/len(e.columns) - 1
 }
 
 // evaluate writes the density of date t's observation at each node, and the law of the
 // next state.
 func (e *evaluator) evaluate(d *date, t int) error {
-	for j := range e.columns {
-		resize(len(d.state), &e.columns[j])
-		vec.Fill(e.columns[j], e.rows[t*len(e.columns)+j])
-	}
+	columns.ResizeAll(len(d.state), e.columns)
+	columns.Fill(e.columns, e.rows[t*len(e.columns):])
 	e.batch.State[0], e.terms.LogDensity, e.terms.Mean[0], e.terms.Covariance[0] = d.state, d.logDensity, d.mean, d.variance
 	e.equations.Evaluate(e.theta, e.batch, e.terms)
-	return e.err()
+	return guard.Err(e.equations)
 }
-
-func (e *evaluator) err() error { return guard.Err(e.equations) }

@@ -55,16 +55,14 @@ func newGuide(d, n int) *guide {
 		step: columns.New(d, n), reach: make([]float64, n), best: columns.New(d, n), height: make([]float64, n),
 		stack: columns.New(d, size), logDensity: make([]float64, size),
 	}
-	g.centre = columns.View(make([][]float64, d), g.stack, 0, n)
+	g.centre = columns.Part(g.stack, 0, n)
 	return g
 }
 
 // find climbs from the mean of each transition. Each round is one call to the model,
 // and most dates take one round.
 func (g *guide) find(model *evaluator, next banded.Gaussians) {
-	for _, column := range g.mode {
-		clear(column)
-	}
+	columns.Clear(g.mode)
 	for round := range mostRounds {
 		g.evaluate(model, next)
 		g.newton()

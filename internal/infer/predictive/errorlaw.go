@@ -35,17 +35,10 @@ func NewErrors(m framework.Model, equations framework.Equations, series int, cov
 func (e *Errors) Density(nodes, theta, state []float64, mean, sd float64) []float64 {
 	if n, m := len(nodes), e.model; len(e.density) != n {
 		e.density = make([]float64, n)
-		e.batch = framework.Batch{State: columns.New(len(m.States), n), Series: columns.New(len(m.Series), n), Covariates: columns.New(len(m.Covariates), n)}
-		for j, x := range e.covariates {
-			vec.Fill(e.batch.Covariates[j], x)
-		}
-		for _, column := range e.batch.Series {
-			vec.Fill(column, math.NaN())
-		}
+		e.batch = framework.Batch{State: columns.New(len(m.States), n), Series: columns.Undefined(len(m.Series), n), Covariates: columns.New(len(m.Covariates), n)}
+		columns.Fill(e.batch.Covariates, e.covariates)
 	}
-	for j, x := range state {
-		vec.Fill(e.batch.State[j], x)
-	}
+	columns.Fill(e.batch.State, state)
 	vec.Affine(e.batch.Series[e.series], sd, nodes, mean)
 	e.equations.Evaluate(theta, e.batch, framework.Terms{LogDensity: e.density})
 	// Outside the series' support a model may give NaN. The floor keeps clear of

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -48,7 +49,7 @@ func (l *Law) Variance() (variance float64) {
 // standardise sets z to how far out in the tail y lies for each component, and terms
 // to log |z|.
 func (l *Law) standardise(y float64, tail Tail) {
-	resize(len(l.weights), &l.z, &l.terms)
+	columns.Resize(len(l.weights), &l.z, &l.terms)
 	vec.Reciprocal(l.terms, float64(tail), l.scale, 0)
 	vec.Affine(l.z, -1, l.location, y)
 	vec.Mul(l.z, l.z, l.terms)
@@ -138,14 +139,4 @@ func logMean(weights, logs, scratch []float64) float64 {
 		}
 	}
 	return floats.LogSumExp(logs)
-}
-
-// resize gives the columns a length of n, and arbitrary contents.
-func resize(n int, columns ...*[]float64) {
-	for _, column := range columns {
-		if cap(*column) < n {
-			*column = make([]float64, n, 2*n)
-		}
-		*column = (*column)[:n]
-	}
 }

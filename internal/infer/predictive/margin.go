@@ -116,20 +116,16 @@ func (g *Margin) explain(ctx context.Context, err error) error {
 // load fills the batch with copies of the cloud's points, and no observation.
 func (g *Margin) load(c cloud.Cloud, covariates []float64, copies int) framework.Batch {
 	n, b := len(c.Weights), g.batch
+	columns.ResizeAll(n*copies, b.State, b.Series, b.Covariates)
 	for j := range b.State {
-		resize(n*copies, &b.State[j])
 		for k := range copies {
 			copy(b.State[j][k*n:], c.State[j])
 		}
 	}
-	for j := range b.Series {
-		resize(n*copies, &b.Series[j])
-		vec.Fill(b.Series[j], math.NaN())
+	for _, column := range b.Series {
+		vec.Fill(column, math.NaN())
 	}
-	for j := range b.Covariates {
-		resize(n*copies, &b.Covariates[j])
-		vec.Fill(b.Covariates[j], covariates[j])
-	}
+	columns.Fill(b.Covariates, covariates)
 	return b
 }
 
@@ -139,7 +135,7 @@ func (g *Margin) evaluate(c cloud.Cloud, covariates, ys []float64) []float64 {
 	for k, y := range ys {
 		vec.Fill(at.Series[g.series][k*n:(k+1)*n], y)
 	}
-	resize(at.Len(), &g.logDensity)
+	columns.Resize(at.Len(), &g.logDensity)
 	g.equations.Evaluate(g.theta, at, framework.Terms{LogDensity: g.logDensity})
 	if math.IsNaN(vec.Sum(g.logDensity)) {
 		for i, l := range g.logDensity {
@@ -156,7 +152,7 @@ func (g *Margin) evaluate(c cloud.Cloud, covariates, ys []float64) []float64 {
 func (g *Margin) locate(c cloud.Cloud, covariates []float64) {
 	l := &g.mixture
 	l.weights = c.Weights
-	resize(len(c.Weights), &l.location, &l.scale)
+	columns.Resize(len(c.Weights), &l.location, &l.scale)
 	g.moments.Moments(g.theta, g.series, g.load(c, covariates, 1), l.location, l.scale)
 }
 
@@ -183,5 +179,5 @@ func heaviest(c cloud.Cloud) cloud.Cloud {
 			best = i
 		}
 	}
-	return cloud.Cloud{State: columns.View(make([][]float64, len(c.State)), c.State, best, best+1), Weights: certain}
+	return cloud.Cloud{State: columns.Part(c.State, best, best+1), Weights: certain}
 }

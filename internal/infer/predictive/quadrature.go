@@ -10,6 +10,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/cloud"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -36,7 +37,7 @@ func (g *Margin) probe(c cloud.Cloud, covariates []float64) (centre, scale float
 // mixtureDensity replaces each y by the log of its density, averaged over the cloud.
 func (g *Margin) mixtureDensity(ctx context.Context, c cloud.Cloud, covariates, ys []float64) error {
 	n := len(c.Weights)
-	resize(n, &g.spare)
+	columns.Resize(n, &g.spare)
 	for part := range slices.Chunk(ys, max(largestBatch/n, 1)) {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -87,7 +88,7 @@ func (g *Margin) tabulateMixture(ctx context.Context, c cloud.Cloud, covariates 
 func (g *Margin) integrateTail(ctx context.Context, c cloud.Cloud, covariates []float64, y float64, tail Tail) (float64, error) {
 	const half, step = 21, 1.0 / 7
 	_, scale := g.probe(c, covariates)
-	resize(2*half+1, &g.nodes, &g.logWeights)
+	columns.Resize(2*half+1, &g.nodes, &g.logWeights)
 	for k := range g.nodes {
 		u := float64(k-half) * step
 		distance := scale * math.Exp(math.Pi/2*math.Sinh(u))

@@ -6,7 +6,10 @@
 // member i of the set.
 package banded
 
-import "github.com/svfit/svfit/internal/num/vec"
+import (
+	"github.com/svfit/svfit/internal/num/columns"
+	"github.com/svfit/svfit/internal/num/vec"
+)
 
 // Triangle returns the number of entries in a lower triangle of d rows, which is
 // also where row d starts.
@@ -53,6 +56,19 @@ func SolveUpper(c, x [][]float64) {
 		}
 		vec.Mul(x[i], x[i], c[Triangle(i)+i])
 	}
+}
+
+// Solve replaces x by (C·Cᵀ)⁻¹x, for factors from Cholesky.
+func Solve(c, x [][]float64) {
+	SolveLower(c, x)
+	SolveUpper(c, x)
+}
+
+// InverseColumn sets x to column i of (C·Cᵀ)⁻¹, for factors from Cholesky.
+func InverseColumn(c, x [][]float64, i int) {
+	columns.Clear(x)
+	vec.Fill(x[i], 1)
+	Solve(c, x)
 }
 
 // MulLower replaces x by C·x, for factors from Cholesky.

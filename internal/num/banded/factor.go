@@ -48,7 +48,7 @@ func NewFactor(n, d int) *Factor {
 		odd, even := m/2, m-m/2
 		l := level{
 			m: m, odd: odd, at: at,
-			pivots:   columns.View(make([][]float64, Triangle(d)), f.pivots, at, at+odd),
+			pivots:   columns.Part(f.pivots, at, at+odd),
 			diagonal: columns.New(Triangle(d), even), off: columns.New(d*d, even), padded: columns.New(d, even+1),
 		}
 		l.x = columns.View(headers(), l.padded, 0, even)
@@ -58,7 +58,7 @@ func NewFactor(n, d int) *Factor {
 		f.levels = append(f.levels, l)
 		at += odd
 	}
-	f.root = columns.View(make([][]float64, Triangle(d)), f.pivots, n-1, n)
+	f.root = columns.Part(f.pivots, n-1, n)
 	return f
 }
 

@@ -40,8 +40,8 @@ func NewInverse(n, d int) *Inverse {
 			break
 		}
 	}
-	inv.Diagonal = columns.View(make([][]float64, Triangle(d)), inv.bands[0].diagonal, 0, n)
-	inv.Off = columns.View(make([][]float64, d*d), inv.bands[0].off, 0, n)
+	inv.Diagonal = columns.Part(inv.bands[0].diagonal, 0, n)
+	inv.Off = columns.Part(inv.bands[0].off, 0, n)
 	return inv
 }
 
@@ -57,15 +57,8 @@ func (inv *Inverse) Invert(f *Factor) {
 func (inv *Inverse) invertPivots(dst, pivots [][]float64) {
 	unit := columns.View(inv.views, inv.unit, 0, len(pivots[0]))
 	for i := range unit {
-		for _, column := range unit {
-			clear(column)
-		}
-		vec.Fill(unit[i], 1)
-		SolveLower(pivots, unit)
-		SolveUpper(pivots, unit)
-		for j := 0; j <= i; j++ {
-			copy(dst[Symmetric(i, j)], unit[j])
-		}
+		InverseColumn(pivots, unit, i)
+		columns.Copy(dst[Triangle(i):], unit[:i+1])
 	}
 }
 
@@ -73,9 +66,7 @@ func (inv *Inverse) invertPivots(dst, pivots [][]float64) {
 func (inv *Inverse) refine(fine, even band, l *level) {
 	d := len(inv.u)
 	regress := func(dst, coupling [][]float64) {
-		for i := range d {
-			copy(dst[i], coupling[i])
-		}
+		columns.Copy(dst, coupling)
 		SolveUpper(l.pivots, columns.View(inv.views, dst, 0, l.odd))
 	}
 	for j := range d {
