@@ -16,6 +16,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/guard"
+	"github.com/svfit/svfit/internal/num/numeric"
 )
 
 const (
@@ -49,7 +50,7 @@ func (o Options) Check(m framework.Model) error {
 	case len(o.Weights) == 0:
 	case len(o.Weights) != len(m.Series):
 		return fmt.Errorf("model %s has %d series, so give as many weights, not %d", m.Name, len(m.Series), len(o.Weights))
-	case !allFinite(o.Weights) || !slices.ContainsFunc(o.Weights, func(w float64) bool { return w != 0 }):
+	case !numeric.AllFinite(o.Weights) || !slices.ContainsFunc(o.Weights, func(w float64) bool { return w != 0 }):
 		return fmt.Errorf("the weights must be finite and not all 0, but are %v", o.Weights)
 	}
 	for _, level := range o.Levels {

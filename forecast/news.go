@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
@@ -80,7 +79,7 @@ func NewsImpact(ctx context.Context, origin Origin, o NewsOptions) (_ *News, err
 	}
 	n := &News{Returns: slices.Clone(o.Returns)}
 	if len(n.Returns) == 0 {
-		step := rootMeanSquare(origin.Data.Series[0]) / 4
+		step := origin.typicalReturn() / 4
 		for k := -20; k <= 20; k++ {
 			n.Returns = append(n.Returns, float64(k)*step)
 		}
@@ -138,7 +137,7 @@ func (o NewsOptions) Check(origin Origin) (err error) {
 		return fmt.Errorf("a news impact curve integrates over at most %d latent states, and model %s has %d", mostLatent, m.Name, len(m.States))
 	case len(o.Returns) > mostNewsReturns:
 		return fmt.Errorf("%d returns are too many for a curve: give at most %d", len(o.Returns), mostNewsReturns)
-	case !allFinite(o.Returns):
+	case !numeric.AllFinite(o.Returns):
 		return errors.New("a return on the curve is not finite: give numbers in the units of the series")
 	}
 	return nil
@@ -171,18 +170,4 @@ func volatilityOutput(m framework.Model) int {
 		return i
 	}
 	return slices.IndexFunc(m.Outputs, func(o framework.Output) bool { return o.Volatility })
-}
-
-// rootMeanSquare is over the observed values, and is 1 if they are all 0.
-func rootMeanSquare(series []float64) float64 {
-	sum, count := 0.0, 0.0
-	for _, y := range series {
-		if !math.IsNaN(y) {
-			sum, count = sum+y*y, count+1
-		}
-	}
-	if sum == 0 {
-		return 1
-	}
-	return math.Sqrt(sum / count)
 }

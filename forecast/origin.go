@@ -1,8 +1,10 @@
 package forecast
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/svfit/svfit/framework"
@@ -43,7 +45,7 @@ func (o Origin) Check() error {
 	switch {
 	case n == 0 || len(o.Data.Series) != len(m.Series) || len(o.Data.Covariates) != len(m.Covariates) || !shaped(slices.Concat(o.Data.Series, o.Data.Covariates), n):
 		return fmt.Errorf("the data must have %d series and %d covariates for model %s, all of one length and not empty", len(m.Series), len(m.Covariates), m.Name)
-	case o.Means != nil && (len(o.Means) != len(m.Series) || !allFinite(o.Means)):
+	case o.Means != nil && (len(o.Means) != len(m.Series) || !numeric.AllFinite(o.Means)):
 		return fmt.Errorf("the removed means must be %d finite numbers, one for each series", len(m.Series))
 	case (o.Parameters != nil || len(m.Parameters) == 0 && len(o.Chains) == 0) == (len(o.Chains) > 0):
 		return errors.New("give either one point of the parameters or chains of draws")
@@ -60,7 +62,7 @@ func (o Origin) Check() error {
 		if n := length(c); n == 0 || !shaped(c.Parameters, n) || len(m.States) > 0 && (len(c.LastState) != len(m.States) || !shaped(c.LastState, n)) {
 			return fmt.Errorf("chain %d needs a column for each parameter and each last state, all of one length and not empty", i+1)
 		}
-		if slices.ContainsFunc(c.LastState, func(column []float64) bool { return !allFinite(column) }) {
+		if slices.ContainsFunc(c.LastState, func(column []float64) bool { return !numeric.AllFinite(column) }) {
 			return fmt.Errorf("chain %d has a last state that is not finite", i+1)
 		}
 	}
@@ -85,10 +87,6 @@ func shaped(columns [][]float64, n int) bool {
 	return !slices.ContainsFunc(columns, func(column []float64) bool { return len(column) != n })
 }
 
-func allFinite(x []float64) bool {
-	return !slices.ContainsFunc(x, func(v float64) bool { return !numeric.Finite(v) })
-}
-
 func length(c framework.Draws) int {
 	if len(c.Parameters) > 0 {
 		return len(c.Parameters[0])
@@ -105,6 +103,12 @@ func (o Origin) mean(j int) float64 {
 		return 0
 	}
 	return o.Means[j]
+}
+
+// typicalReturn is the root mean square of the first series, or 1 if that is 0.
+func (o Origin) typicalReturn() float64 {
+	square, _ := numeric.MeanSquare(o.Data.Series[0])
+	return cmp.Or(math.Sqrt(square), 1)
 }
 
 // nextCovariates returns those of the first date after the origin.

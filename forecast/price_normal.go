@@ -8,6 +8,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/num/columns"
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -27,7 +28,7 @@ func checkNormal(origin Origin, m framework.Model) error {
 		c.Start(equations, theta)
 		c.Move(nil)
 		c.observe(origin)
-		mean, sd := probe.moments(equations, theta, c.At, rootMeanSquare(origin.Data.Series[0]))
+		mean, sd := probe.moments(equations, theta, c.At, origin.typicalReturn())
 		y := c.At.Series[0]
 		for i, eps := range errors {
 			y[i] = mean[i] + sd[i]*eps
@@ -36,10 +37,10 @@ func checkNormal(origin Origin, m framework.Model) error {
 		if err := guard.Err(equations); err != nil {
 			return err
 		}
-		if !allFinite(slices.Concat(c.At.State...)) {
+		if !numeric.AllFinite(slices.Concat(c.At.State...)) {
 			return fmt.Errorf("model %s has no first state at these parameters: check them", m.Name)
 		}
-		if !allFinite(y) || !allFinite(c.Next.LogDensity) || !probe.agrees(y, c.Next.LogDensity) {
+		if !numeric.AllFinite(y) || !numeric.AllFinite(c.Next.LogDensity) || !probe.agrees(y, c.Next.LogDensity) {
 			return notNormal(m)
 		}
 	}

@@ -42,7 +42,7 @@ func simulatePrices(ctx context.Context, origin Origin, o PriceOptions) (map[int
 	// paths holds the two sums, and s and ε on the date before, which are 0 at first.
 	paths := make([]struct{ logMean, variance, sd, eps float64 }, s.paths)
 	probes, laws := make([]normalProbe, len(s.sections)), map[int]terminal{}
-	width := rootMeanSquare(origin.Data.Series[0])
+	width := origin.typicalReturn()
 	for day, last := 1, slices.Max(o.Days); day <= last; day++ {
 		var law terminal
 		if slices.Contains(o.Days, day) {

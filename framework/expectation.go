@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/internal/num/columns"
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -143,7 +144,7 @@ func (e *expectation) integrate(result []float64, data Data, t int) {
 		sum := 0.0
 		for i, w := range e.weights {
 			// Where there is no mass, a derivative need not exist.
-			if term := w * column[i]; math.Abs(term) < math.Inf(1) {
+			if term := w * column[i]; numeric.Finite(term) {
 				sum += term
 			}
 		}

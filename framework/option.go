@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/text/suggest"
 )
 
@@ -101,7 +102,7 @@ func (d Option) convertNumber(value any) (any, error) {
 	}
 	_, whole := d.Default.(int)
 	switch {
-	case math.IsNaN(x) || math.IsInf(x, 0):
+	case !numeric.Finite(x):
 		return nil, fmt.Errorf("must be a finite number, not %#v", value)
 	case (d.Min != 0 || d.Max != 0) && (x < d.Min || x > d.Max):
 		return nil, fmt.Errorf("must be from %v to %v, not %v", d.Min, d.Max, x)

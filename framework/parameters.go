@@ -6,6 +6,7 @@ import (
 
 	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/columns"
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -48,7 +49,7 @@ func (t *Target) shiftParameters(position []float64) bool {
 		down[i], prior.down = t.constrain(a, position[a]-shift)
 		sum += prior.down + prior.at + prior.up
 	}
-	return math.Abs(sum) < math.Inf(1) && brokenLimit(t.limits, centre) < 0
+	return numeric.Finite(sum) && brokenLimit(t.limits, centre) < 0
 }
 
 // ParameterGradient returns LogDensity plus the log prior, as State.LogDensity
@@ -86,7 +87,7 @@ func (t *Target) ParameterMetric(position, path, metric []float64) bool {
 	for a, prior := range t.parameters.priors {
 		metric[banded.Symmetric(a, a)] += max((2*prior.at-prior.down-prior.up)/(shift*shift), curvatureNoise)
 	}
-	return math.Abs(vec.Sum(metric)) < math.Inf(1)
+	return numeric.Finite(vec.Sum(metric))
 }
 
 func (t *Target) addScoreProducts(metric []float64) {

@@ -42,17 +42,21 @@ func (l normalPriorLaw) logTails(x float64) (below, above float64) {
 	return symmetricLogTails(z, logBeyond)
 }
 
-type lognormalPriorLaw struct{ ofLog normalPriorLaw }
-
-func (lognormalPriorLaw) domain() Support { return Above(0) }
-
-func (l lognormalPriorLaw) logDensity(x float64) float64 {
-	logX := math.Log(x)
-	return l.ofLog.logDensity(logX) - logX
+// exponentiatedPriorLaw gives log(x − origin) another law, as the lognormal does.
+type exponentiatedPriorLaw struct {
+	ofLog  priorLaw
+	origin float64
 }
 
-func (l lognormalPriorLaw) logTails(x float64) (below, above float64) {
-	return l.ofLog.logTails(math.Log(x))
+func (l exponentiatedPriorLaw) domain() Support { return Above(l.origin) }
+
+func (l exponentiatedPriorLaw) logDensity(x float64) float64 {
+	logDistance := math.Log(x - l.origin)
+	return l.ofLog.logDensity(logDistance) - logDistance
+}
+
+func (l exponentiatedPriorLaw) logTails(x float64) (below, above float64) {
+	return l.ofLog.logTails(math.Log(x - l.origin))
 }
 
 type uniformPriorLaw struct {
@@ -89,32 +93,11 @@ func (l betaPriorLaw) logTails(x float64) (below, above float64) {
 	return betaLogTails(l.a, l.b, (x-l.on.Lower)/width, (l.on.Upper-x)/width)
 }
 
-// gammaPriorLaw makes g = rate · (x − origin)^power Gamma(shape, 1). Powers 1,
+// newGammaPriorLaw makes g = rate · (x − origin)^power Gamma(shape, 1). Powers 1,
 // −1, 2 and −2 give gamma, inv_gamma, sqrt_gamma and sqrt_inv_gamma; the scale
 // of an inverse gamma is the rate of its reciprocal.
-type gammaPriorLaw struct{ shape, logRate, origin, power, logConstant float64 }
-
-func newGammaPriorLaw(shape, rate, origin, power float64) gammaPriorLaw {
-	logGamma, _ := math.Lgamma(shape)
-	return gammaPriorLaw{shape, math.Log(rate), origin, power, math.Log(math.Abs(power)) - logGamma}
-}
-
-func (l gammaPriorLaw) domain() Support { return Above(l.origin) }
-
-// The density is g^shape exp(−g) / Γ(shape) · |power| / (x − origin).
-func (l gammaPriorLaw) logDensity(x float64) float64 {
-	logDistance := math.Log(x - l.origin)
-	logG := l.logRate + l.power*logDistance
-	return l.logConstant + l.shape*logG - math.Exp(logG) - logDistance
-}
-
-func (l gammaPriorLaw) logTails(x float64) (below, above float64) {
-	logG := l.logRate + l.power*math.Log(x-l.origin)
-	below, above = gammaLogTails(l.shape, math.Exp(logG), logG)
-	if l.power < 0 {
-		return above, below
-	}
-	return below, above
+func newGammaPriorLaw(shape, rate, origin, power float64) priorLaw {
+	return exponentiatedPriorLaw{newLogGammaPriorLaw(shape, math.Log(rate), power), origin}
 }
 
 // logGammaPriorLaw makes g = exp(logRate + power · x) Gamma(shape, 1): it is the law
@@ -133,6 +116,7 @@ func (l logGammaPriorLaw) logG(x float64) float64 {
 	return max(-1e300, min(l.logRate+l.power*x, 1e300))
 }
 
+// The density is g^shape exp(−g) / Γ(shape) · |power|.
 func (l logGammaPriorLaw) logDensity(x float64) float64 {
 	logG := l.logG(x)
 	return l.logConstant + l.shape*logG - math.Exp(logG)

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/text/suggest"
 )
 
@@ -157,7 +158,7 @@ var priorFamilies = []priorFamily{
 	{
 		name: "lognormal", arguments: []priorArgument{locationArgument("meanlog"), scaleArgument("sdlog")},
 		law: func(v []float64, _ Support) (priorLaw, error) {
-			return lognormalPriorLaw{newNormalPriorLaw(v[0], v[1])}, nil
+			return exponentiatedPriorLaw{ofLog: newNormalPriorLaw(v[0], v[1])}, nil
 		},
 	},
 	{
@@ -260,7 +261,7 @@ func (f priorFamily) parseArguments(list string) ([]float64, error) {
 	for i, argument := range f.arguments {
 		field := strings.TrimSpace(fields[i])
 		value, err := strconv.ParseFloat(field, 64)
-		if err != nil || math.IsNaN(value) || math.IsInf(value, 0) {
+		if err != nil || !numeric.Finite(value) {
 			return nil, fmt.Errorf("%s must be a finite number, not %q", argument.name, field)
 		}
 		if wanted := argument.check(value); wanted != "" {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/histogram"
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -110,7 +111,7 @@ func (r *recorder) finish() error {
 	for _, column := range r.draws.Parameters {
 		total += vec.Sum(column)
 	}
-	if math.IsNaN(total) || math.IsInf(total, 0) {
+	if !numeric.Finite(total) {
 		return fmt.Errorf("chain %d moved to a point that is not finite, which is a fault of the sampler", r.index+1)
 	}
 	if i := slices.IndexFunc(r.draws.Acceptance, math.IsNaN); i >= 0 {

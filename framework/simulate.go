@@ -7,6 +7,7 @@ import (
 
 	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/num/columns"
+	"github.com/svfit/svfit/internal/num/numeric"
 )
 
 // A Simulation is a draw from a model, with a column for each of its states and
@@ -131,7 +132,7 @@ func (s *Simulation) checkFinite(m Model, like Data) error {
 	for j, column := range slices.Concat(s.Data.Series, s.States, s.Outputs) {
 		for t, v := range column {
 			missing := j < len(like.Series) && math.IsNaN(like.Series[j][t])
-			if !missing && !(math.Abs(v) < math.Inf(1)) {
+			if !missing && !numeric.Finite(v) {
 				return fmt.Errorf("model %s gave %v on simulated date %d: choose less extreme parameters", m.Name, v, t+1)
 			}
 		}

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/svfit/svfit/internal/guard"
+	"github.com/svfit/svfit/internal/num/numeric"
 )
 
 // A Structure is what a model declares about its form, beyond its equations. Capabilities,
@@ -96,7 +97,7 @@ func (m Model) structureFaults() (faults []error) {
 			limited[i], joined, greatest = true, joined+1, greatest+max(w*p.Support.Lower, w*p.Support.Upper)
 		}
 		switch {
-		case joined == 0 || !(math.Abs(l.Offset+floats.Sum(l.Weights)) < math.Inf(1)):
+		case joined == 0 || !numeric.Finite(l.Offset+floats.Sum(l.Weights)):
 			fault("needs finite numbers, and a weight that is not 0")
 		case joined > 2 && math.IsInf(greatest, 1):
 			fault("joins more than two parameters, so each needs a bound on the side that adds slack")

@@ -2,8 +2,8 @@ package framework
 
 import (
 	"fmt"
-	"math"
-	"slices"
+
+	"github.com/svfit/svfit/internal/num/numeric"
 )
 
 // checkStart reports why Start is no set of points of the model.
@@ -26,7 +26,7 @@ func (t *Target) setStart(points [][]float64) {
 	for _, theta := range points {
 		position := make([]float64, len(t.free))
 		t.Unconstrain(position, theta)
-		if len(position) > 0 && !slices.ContainsFunc(position, func(u float64) bool { return !(math.Abs(u) < math.Inf(1)) }) {
+		if len(position) > 0 && numeric.AllFinite(position) {
 			t.start = append(t.start, position)
 		}
 	}

@@ -3,7 +3,6 @@ package plugins
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 	"sync"
 
@@ -14,6 +13,7 @@ import (
 	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/columns"
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
 
@@ -240,7 +240,7 @@ func (s *modelService) Likelihood(_ context.Context, r *wire.LikelihoodRequest) 
 		terms := columns.Undefined(1, data.Len())[0]
 		// Only the terms travel, and a model may leave them unfinished when it rejects
 		// theta. They must then add up to the rejection.
-		if total := l.LogLikelihood(r.Theta, data, terms); !(math.Abs(total) < math.Inf(1)) && len(terms) > 0 {
+		if total := l.LogLikelihood(r.Theta, data, terms); !numeric.Finite(total) && len(terms) > 0 {
 			clear(terms)
 			terms[0] = total
 		}

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/estimators/internal/factored"
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -44,7 +45,7 @@ func newMoments(form factored.Form, returns []float64, lags int) (*moments, erro
 	for t, y := range returns {
 		size[t] = math.Abs(y)
 	}
-	unit, observed := factored.ObservedMean(size)
+	unit, observed := numeric.Mean(size)
 	if least := datesPerLag*lags + leastDates; observed < least || unit == 0 {
 		return nil, fmt.Errorf("gmm with lags = %d needs at least %d observed returns, not all 0, and there are %d: lower lags, or choose ml", lags, least, observed)
 	}
@@ -82,7 +83,7 @@ const (
 // centre returns the mean of a column over the dates where it is not NaN, and turns
 // the column into its influence. ok is false if there is no such date.
 func centre(column []float64) (mean float64, ok bool) {
-	mean, count := factored.ObservedMean(column)
+	mean, count := numeric.Mean(column)
 	for t, v := range column {
 		if column[t] = (v - mean) / float64(count); math.IsNaN(v) {
 			column[t] = 0

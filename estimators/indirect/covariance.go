@@ -4,11 +4,13 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/svfit/svfit/internal/num/numeric"
 )
 
 // The mean of log ε² for a normal ε, and its central moments.
 const (
-	c1 = -1.2703628454614782 // ψ(½) + log 2
+	c1 = numeric.MeanLogChiSquare
 	c2 = math.Pi * math.Pi / 2
 	c3 = -16.828796644234319 // −14·ζ(3)
 	c4 = 7 * c2 * c2

@@ -10,6 +10,7 @@ import (
 	"github.com/svfit/svfit/estimators/internal/factored"
 	"github.com/svfit/svfit/estimators/internal/longrun"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -66,7 +67,7 @@ func (f *filter) noiseScores(theta, scores []float64) float64 {
 // testNoise returns the test's p-value and any warning, or nothing where there is no
 // test. free says whether the estimates that are reported leave c₂ free.
 func (f *filter) testNoise(theta []float64, s *sensitivity, settings []framework.Setting, free bool) ([]framework.Statistic, []framework.Warning) {
-	if _, observed := factored.ObservedMean(f.logSquares); s == nil || observed < fewestTested || freeShape(f.form, settings) != "" {
+	if _, observed := numeric.Mean(f.logSquares); s == nil || observed < fewestTested || freeShape(f.form, settings) != "" {
 		return nil, nil
 	}
 	z := f.noiseStatistic(theta, s)

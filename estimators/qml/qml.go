@@ -16,6 +16,7 @@ import (
 	"github.com/svfit/svfit/estimators/internal/factored"
 	"github.com/svfit/svfit/estimators/internal/optimum"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/num/numeric"
 )
 
 const noiseOption, modelNoise, freeNoise = "noise_variance", "model", "free"
@@ -57,7 +58,7 @@ func run(ctx context.Context, e *framework.Estimation) (*framework.Estimates, er
 	// With so few, the scores can vanish at every date, and the sandwich with them.
 	const least = 10
 	if unknown, _, _ := e.Target.Dims(); unknown > 0 || free {
-		if _, observed := factored.ObservedMean(logSquares); observed < least {
+		if _, observed := numeric.Mean(logSquares); observed < least {
 			return nil, fmt.Errorf("qml needs at least %d returns that are observed and not 0, and there are %d: use a longer series", least, observed)
 		}
 	}
@@ -91,7 +92,7 @@ func (f *filter) estimates(best *optimum.Optimum, s *sensitivity) *framework.Est
 func (f *filter) starts(settings []framework.Setting) [][]float64 {
 	starts := f.form.Starts()
 	if !settings[f.form.Level].Fixed {
-		mean, _ := factored.ObservedMean(f.logSquares)
+		mean, _ := numeric.Mean(f.logSquares)
 		for _, theta := range starts {
 			c1, _ := f.form.Noise(theta)
 			theta[f.form.Level] = mean - c1

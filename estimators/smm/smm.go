@@ -16,6 +16,7 @@ import (
 	"github.com/svfit/svfit/estimators/internal/distance"
 	"github.com/svfit/svfit/estimators/internal/longrun"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -43,11 +44,12 @@ func run(ctx context.Context, e *framework.Estimation) (*framework.Estimates, er
 		return nil, fmt.Errorf("smm has an auxiliary model of one series, and model %s has %d: choose ml", m.Name, len(m.Series))
 	}
 	returns := e.Target.Data().Series[0]
-	unit, err := rootMeanSquare(returns)
-	if err != nil {
-		return nil, err
+	const least = 50
+	square, observed := numeric.MeanSquare(returns)
+	if observed < least || square == 0 {
+		return nil, fmt.Errorf("smm needs at least %d observed returns, not all 0, to fit its auxiliary model, and there are %d: use a longer series, or choose ml", least, observed)
 	}
-	a, err := chooseAuxiliary(e.Target, e.Options.String("auxiliary"), unit)
+	a, err := chooseAuxiliary(e.Target, e.Options.String("auxiliary"), math.Sqrt(square))
 	if err != nil {
 		return nil, &framework.SettingError{Group: "options", Name: "auxiliary", Err: err}
 	}
@@ -81,19 +83,4 @@ func run(ctx context.Context, e *framework.Estimation) (*framework.Estimates, er
 	estimates.Statistics = append(estimates.Statistics, framework.Statistic{Name: "simulated_dates", Summary: "dates whose scores are averaged", Value: float64(sim.dates())})
 	estimates.Statistics = append(estimates.Statistics, a.statistics()...)
 	return estimates, nil
-}
-
-// rootMeanSquare is over the observed returns, of which it wants enough for a GARCH fit.
-func rootMeanSquare(returns []float64) (float64, error) {
-	const least = 50
-	sum, count := 0.0, 0
-	for _, y := range returns {
-		if !math.IsNaN(y) {
-			sum, count = sum+y*y, count+1
-		}
-	}
-	if count < least || sum == 0 {
-		return 0, fmt.Errorf("smm needs at least %d observed returns, not all 0, to fit its auxiliary model, and there are %d: use a longer series, or choose ml", least, count)
-	}
-	return math.Sqrt(sum / float64(count)), nil
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/columns"
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -119,7 +120,7 @@ func (s standardised) checkScales(declared framework.Errors) error {
 	}
 	vec.Log(logs, squares)
 	// χ²₁ has variance 2, and its log has variance π²/2.
-	const meanLog = -1.2703628454614782
+	const meanLog = numeric.MeanLogChiSquare
 	z := standardErrors / math.Sqrt(simulations)
 	if mean, log := stat.Mean(squares, nil), stat.Mean(logs, nil); !within(mean, 1, z*math.Sqrt2) || !within(log, meanLog, z*math.Pi/math.Sqrt2) {
 		return fmt.Errorf("with scales λ from the declared LogVariance's DrawScales, ε²/λ has mean %.4g and its log %.4g, but χ²₁ has 1 and %.4g", mean, log, meanLog)

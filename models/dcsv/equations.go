@@ -5,6 +5,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -61,7 +62,7 @@ func (e *equations) Evaluate(theta []float64, at framework.Batch, out framework.
 
 const (
 	piece  = 256
-	log2Pi = 1.8378770664093453
+	log2Pi = 2 * numeric.LogRoot2Pi
 )
 
 // observe writes log p(y | h, q), in the form that residuals explains.

@@ -22,6 +22,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/models/errorlaw"
 )
 
@@ -135,23 +136,12 @@ func (m member) configure(options framework.Options, data framework.Data) (frame
 			Err: fmt.Errorf("is a variance, so it cannot be %v: give a positive one, or 0 for the mean squared return", m.presample)}
 	}
 	if m.presample == 0 && data.Len() > 0 {
-		if m.presample = meanSquare(data); !(m.presample > 0 && m.presample < math.Inf(1)) {
+		if m.presample, _ = numeric.MeanSquare(data.Series[0]); !(m.presample > 0 && m.presample < math.Inf(1)) {
 			return framework.Model{}, fmt.Errorf("model %s starts from the mean squared return, which is %v: give returns that vary, in ordinary units", m.Name, m.presample)
 		}
 		options["presample"] = m.presample
 	}
 	return m.model(), nil
-}
-
-// meanSquare is over the returns that are observed, and 0 if none is.
-func meanSquare(data framework.Data) float64 {
-	sum, count := 0.0, 0.0
-	for _, y := range data.Series[0] {
-		if !math.IsNaN(y) {
-			sum, count = sum+y*y, count+1
-		}
-	}
-	return sum / max(count, 1)
 }
 
 // scale is the variance that the prior of omega follows.

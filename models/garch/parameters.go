@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/num/numeric"
 )
 
 // parameters lists those of the recursion. None but omega has units.
@@ -84,7 +85,8 @@ func (m member) guess(data framework.Data, theta []float64) {
 			alpha[i] -= min(gamma[i], 0)
 		}
 	}
-	variance := cmp.Or(meanSquare(data), m.scale())
+	square, _ := numeric.MeanSquare(data.Series[0])
+	variance := cmp.Or(square, m.scale())
 	if m.Form == EGARCH {
 		// The betas stay as they came, so that omega suits any that are fixed.
 		theta[0] = math.Log(variance)

@@ -13,6 +13,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/models/errorlaw"
 )
 
@@ -108,9 +109,6 @@ func Parameters() []framework.Parameter {
 	}
 }
 
-// meanLogChiSquare is E log ε² for a normal ε.
-const meanLogChiSquare = -1.2703628454614782
-
 // Guess writes rough values of mu, phi and sigma for a series of returns.
 func Guess(returns, theta []float64) {
 	sum, count := 0.0, 0.0
@@ -120,5 +118,5 @@ func Guess(returns, theta []float64) {
 			count++
 		}
 	}
-	theta[0], theta[1], theta[2] = sum/max(count, 1)-meanLogChiSquare, 0.93, 0.25
+	theta[0], theta[1], theta[2] = sum/max(count, 1)-numeric.MeanLogChiSquare, 0.93, 0.25
 }

@@ -106,14 +106,3 @@ func (f Form) LogSquares() ([]float64, []framework.Warning, error) {
 	return x, []framework.Warning{{Code: "zeros_as_missing", Message: fmt.Sprintf(
 		"log y² is undefined where the return is exactly 0 (%d of %d dates), so those dates count as missing: demean the returns to use them", zeros, len(y))}}, nil
 }
-
-// ObservedMean returns the mean and the number of the values that are not NaN.
-func ObservedMean(x []float64) (mean float64, count int) {
-	for _, v := range x {
-		if !math.IsNaN(v) {
-			mean += v
-			count++
-		}
-	}
-	return mean / float64(count), count
-}

@@ -23,7 +23,7 @@ func LastState(ctx context.Context, m framework.Model, equations framework.Equat
 			return nil, err
 		}
 	}
-	if err = guard.Err(equations); err == nil && slices.ContainsFunc(state, func(x float64) bool { return !numeric.Finite(x) }) {
+	if err = guard.Err(equations); err == nil && !numeric.AllFinite(state) {
 		err = fmt.Errorf("the recursion of model %s is not finite on the last date: check that the parameters suit the data and its units", m.Name)
 	}
 	if ctx.Err() != nil {

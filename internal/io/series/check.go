@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/svfit/svfit/internal/text/align"
 )
 
 const (
@@ -51,7 +53,7 @@ func (c Column) observed() int { return len(c.Values) - c.Stats.Missing }
 func (c Column) unfit() string {
 	n, aside := c.observed(), ""
 	if c.ZerosAsMissing > 0 {
-		aside = fmt.Sprintf(" beside %s treated as missing", count(c.ZerosAsMissing, "zero"))
+		aside = fmt.Sprintf(" beside %s treated as missing", align.Count(c.ZerosAsMissing, "zero"))
 	}
 	const cure = "so it has no volatility to model: check that it is the right column"
 	switch {
@@ -59,7 +61,7 @@ func (c Column) unfit() string {
 		return "does not vary (every return is 0), " + cure
 	case n < FewestToFit:
 		return fmt.Sprintf("is too short to fit: it has %s%s, and a fit needs at least %d; use a longer series, of %d or more if you can",
-			count(n, "observed "+c.Noun()), aside, FewestToFit, fewestToTrust)
+			align.Count(n, "observed "+c.Noun()), aside, FewestToFit, fewestToTrust)
 	case c.Stats.SD <= rounding*math.Abs(c.Stats.Mean):
 		return fmt.Sprintf("does not vary (every %s is %.6g%s), %s", c.Noun(), c.Stats.Mean, aside, cure)
 	case c.Stats.SD < 1/largest:
@@ -72,7 +74,7 @@ func (s *Set) warnIfShort() {
 	for _, c := range s.Columns {
 		if n := c.observed(); c.Explained() && n < fewestToTrust {
 			s.warn("short_series", "%s is a short series, with %s: estimates will be imprecise and lean on the priors; use %d or more if you can",
-				c.label, count(n, "observed "+c.Noun()), fewestToTrust)
+				c.label, align.Count(n, "observed "+c.Noun()), fewestToTrust)
 		}
 	}
 }

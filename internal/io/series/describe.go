@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"strings"
+
+	"github.com/svfit/svfit/internal/text/align"
 )
 
 // Describe gives an account of every guess in one line, safe for a terminal:
@@ -16,9 +18,9 @@ func (s *Set) Describe() string {
 	for _, c := range s.Columns {
 		parts = append(parts, c.describe())
 	}
-	span := count(s.Len(), s.Noun()) + ", no dates"
+	span := align.Count(s.Len(), s.Noun()) + ", no dates"
 	if s.Dates != nil {
-		span = fmt.Sprintf("%s from %s to %s (%s)", count(s.Len(), strings.TrimSpace(s.Frequency+" "+s.Noun())),
+		span = fmt.Sprintf("%s from %s to %s (%s)", align.Count(s.Len(), strings.TrimSpace(s.Frequency+" "+s.Noun())),
 			s.Dates[0], s.Dates[s.Len()-1], s.dateLabel)
 	}
 	parts = append(parts, span, s.DescribePeriods())
@@ -46,7 +48,7 @@ func (s *Set) Describe() string {
 		{s.Dropped.MissingPrices, "with a missing price"},
 	} {
 		if dropped.rows > 0 {
-			parts = append(parts, fmt.Sprintf("dropped %s %s", count(dropped.rows, "row"), dropped.why))
+			parts = append(parts, fmt.Sprintf("dropped %s %s", align.Count(dropped.rows, "row"), dropped.why))
 		}
 	}
 	return strings.Join(parts, "; ")
@@ -78,21 +80,14 @@ func (c Column) describe() string {
 		text += fmt.Sprintf(", %d missing", missing)
 	}
 	if c.ZerosAsMissing > 0 {
-		text += ", " + count(c.ZerosAsMissing, "zero") + " treated as missing"
+		text += ", " + align.Count(c.ZerosAsMissing, "zero") + " treated as missing"
 	} else if c.Stats.Zeros > 0 && !c.asItStands() {
-		text += ", " + count(c.Stats.Zeros, "zero") + " kept"
+		text += ", " + align.Count(c.Stats.Zeros, "zero") + " kept"
 	}
 	if c.Mean != 0 {
 		text += fmt.Sprintf(", mean %.4g removed", c.Mean)
 	}
 	return text
-}
-
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }
 
 // A Summary is the JSON of `svfit data`. Nil marks what is undefined.

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/text/align"
 	"github.com/svfit/svfit/internal/text/suggest"
 )
 
@@ -58,7 +59,7 @@ func (o Options) normalised() (Options, error) {
 	case columns:
 	default:
 		return o, fault(0, "data.kind", "data.kind lists %d kinds for %s: give one kind for all, or one for each of data.columns",
-			len(o.Kinds), count(columns, "column"))
+			len(o.Kinds), align.Count(columns, "column"))
 	}
 	switch strings.ToLower(o.Decimal) {
 	case "":

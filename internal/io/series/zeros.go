@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/text/align"
 )
 
 // mostZeros is the share of exact zeros up to which Auto keeps them.
@@ -60,17 +61,17 @@ func (s *Set) centreColumn(j int) (policy string) {
 		policy = MissingZeros
 		s.warn("zeros_as_missing", "%s has %s (%.1f%%), more than %g%%, so they are treated as missing: "+
 			`look for stale prices or use a longer interval; data.zeros = "keep" keeps them, at the risk of a runaway sigma`,
-			c.label, count(zeros, "exact zero"), 100*share, 100*mostZeros)
+			c.label, align.Count(zeros, "exact zero"), 100*share, 100*mostZeros)
 	case policy == Auto && reachModel:
 		policy = MissingZeros
 		s.warn("zeros_as_missing", "%s has %s that would reach the model as 0 and make the likelihood unbounded, "+
 			`so they are treated as missing: set data.zeros = "missing" to accept that, or "keep" to keep them`,
-			c.label, count(zeros, "exact zero"))
+			c.label, align.Count(zeros, "exact zero"))
 	case policy == Auto:
 		policy = KeepZeros
 	case policy == KeepZeros && (share > mostZeros || reachModel):
 		s.warn("zeros_kept", `%s keeps %s (%.1f%%), which can drive sigma far too high: set data.zeros = "missing" if it does`,
-			c.label, count(zeros, "exact zero"), 100*share)
+			c.label, align.Count(zeros, "exact zero"), 100*share)
 	}
 	if policy == MissingZeros {
 		c.makeMissing(0)
@@ -82,7 +83,7 @@ func (s *Set) centreColumn(j int) (policy string) {
 	if mean := s.mean(j); c.HoldsReturns() && s.resolved.Zeros == Auto && c.Stats.SD > 0 && slices.Contains(c.Values, mean) {
 		policy = Auto
 		s.warn("zeros_as_missing", "%s has %s equal to its mean, which would reach the model as 0, so they are treated as missing: "+
-			`set data.zeros = "keep" to keep them`, c.label, count(c.makeMissing(mean), "return"))
+			`set data.zeros = "keep" to keep them`, c.label, align.Count(c.makeMissing(mean), "return"))
 	}
 	c.Mean = s.mean(j)
 	for i := range c.Values {

@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/svfit/svfit/internal/text/align"
 )
 
 // A block is a table among the rows of a file. What lies in [top, first) is
@@ -205,7 +207,7 @@ func (p profile) fill(t *Table, body []Row, model Row, d Delimiter) error {
 		case n < needed || row.filled() > width:
 			return &Error{Line: row.Line, Setting: "delimiter", Message: fmt.Sprintf(
 				"this row has %s but line %d has %d: mend or remove the row, put quotes round any cell that holds the delimiter, or set data.delimiter",
-				countCells(n), model.Line, len(model.Cells))}
+				align.Count(n, "cell"), model.Line, len(model.Cells))}
 		case n < width:
 			if err := checkSize(len(body), len(body)*width); err != nil {
 				return err
@@ -243,11 +245,4 @@ func doubleSpaced(rows []Row) bool {
 		}
 	}
 	return len(rows) >= 9
-}
-
-func countCells(n int) string {
-	if n == 1 {
-		return "1 cell"
-	}
-	return fmt.Sprintf("%d cells", n)
 }

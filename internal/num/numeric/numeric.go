@@ -1,10 +1,14 @@
-// Package numeric holds what package math lacks for a single number.
+// Package numeric holds what package math lacks for a single number, and for a series in
+// which NaN marks a missing one.
 package numeric
 
 import "math"
 
 // LogRoot2Pi is log √(2π), the constant of a normal log density.
 const LogRoot2Pi float64 = 1.8378770664093453 / 2
+
+// MeanLogChiSquare is E log z² for a standard normal z: ψ(½) + log 2.
+const MeanLogChiSquare = -1.2703628454614782
 
 // Finite reports whether x is neither infinite nor NaN.
 func Finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
