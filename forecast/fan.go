@@ -1,11 +1,10 @@
 package forecast
 
 import (
+	"cmp"
 	"context"
 	"math"
-	"runtime"
 
-	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/svfit/svfit/framework"
@@ -50,38 +49,22 @@ type fan struct {
 // eachSection calls do for all sections, several at once. A model's panic or failure is
 // an error.
 func (s *fan) eachSection(ctx context.Context, do func(*section) error) error {
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	faults := make([]error, len(s.sections))
-	for g, c := range s.sections {
-		group.Go(func() error {
-			defer guard.Recover(&faults[g], "model "+s.model.Name)
-			if faults[g] = ctx.Err(); faults[g] == nil {
-				faults[g] = do(c)
-			}
-			if err := guard.Err(c.equations); err != nil {
-				faults[g] = err
-			}
-			return nil
-		})
-	}
-	_ = group.Wait() // the faults are kept in order, so that the same one is always told
-	for _, err := range append([]error{ctx.Err()}, faults...) {
-		if err != nil {
+	err := guard.Each(len(s.sections), "model "+s.model.Name, func(g int) error {
+		if err := ctx.Err(); err != nil {
 			return err
 		}
-	}
-	return nil
+		err := do(s.sections[g])
+		return cmp.Or(guard.Err(s.sections[g].equations), err)
+	}, nil)
+	return cmp.Or(ctx.Err(), err)
 }
 
 // eachBatch is eachSection for every batch in turn, with the section focused on it.
 func (s *fan) eachBatch(ctx context.Context, do func(*section, batch) error) error {
 	return s.eachSection(ctx, func(c *section) error {
 		for _, b := range c.batches {
-			select {
-			case <-ctx.Done():
-				return ctx.Err()
-			default:
+			if err := ctx.Err(); err != nil {
+				return err
 			}
 			c.focus(&s.pathColumns, b.from, b.to)
 			if err := do(c, b); err != nil {

@@ -47,7 +47,8 @@ func newSimulation(ctx context.Context, origin Origin, o Options, filtered cloud
 // integrate over it with far less error than the draws themselves have.
 func (f *Forecast) integrateFirst(ctx context.Context, origin Origin, o Options) error {
 	const pointsPerDraw, fewestPoints = 8, 4000
-	if ok, err := hasMoments(origin.Model); !ok || len(origin.Model.States) > 1 {
+	m, _ := origin.Model.StateSpace()
+	if ok, err := predictive.HasMoments(m); !ok || len(origin.Model.States) > 1 {
 		return err
 	}
 	points := len(origin.draws(mostDraws))

@@ -11,6 +11,7 @@ import (
 	"github.com/svfit/svfit/internal/infer/filtering"
 	"github.com/svfit/svfit/internal/infer/grid"
 	"github.com/svfit/svfit/internal/infer/particle"
+	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/resample"
@@ -70,17 +71,10 @@ func lastClouds(ctx context.Context, o Origin) (filtered, predicted cloud.Cloud,
 	return filtered, predicted, nil
 }
 
-func hasMoments(m framework.Model) (ok bool, err error) {
-	defer guard.Recover(&err, "model "+m.Name)
-	m, _ = m.StateSpace()
-	_, ok = m.Equations().(framework.LocationScale)
-	return ok, nil
-}
-
 // startFan is newFan, given the first of lastClouds and the most draws to use.
 func startFan(ctx context.Context, o Origin, filtered cloud.Cloud, paths, most int, seed uint64) (*fan, error) {
 	m, _ := o.Model.StateSpace()
-	moments, err := hasMoments(m)
+	moments, err := predictive.HasMoments(m)
 	if err != nil {
 		return nil, err
 	}

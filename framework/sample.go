@@ -4,11 +4,8 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"runtime"
 	"sync"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/svfit/svfit/internal/guard"
 )
@@ -113,20 +110,7 @@ type run struct {
 
 // eachChain does a job for each chain, in parallel. A failure stops the run.
 func (r *run) eachChain(job func(index int) error) error {
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i := range r.options.Schedule.Chains {
-		group.Go(func() (err error) {
-			defer func() {
-				if err != nil {
-					r.stop(err)
-				}
-			}()
-			defer guard.Recover(&err, culprit(r.problem, r.sampler))
-			return job(i)
-		})
-	}
-	return group.Wait()
+	return guard.Each(r.options.Schedule.Chains, culprit(r.problem, r.sampler), job, r.stop)
 }
 
 func (r *run) chain(ctx context.Context, index int) error {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/guard"
+	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
@@ -33,7 +34,8 @@ func newModelService() *modelService { return &modelService{models: map[string]*
 // add serves a model at an address, with its state-space form, and describes it.
 func (s *modelService) add(address string, m framework.Model) *wire.ModelInfo {
 	info := modelInfo(m)
-	info.HasMoments = hasMoments(m)
+	// The first call for an evaluator meets any panic again, and reports it.
+	info.HasMoments, _ = predictive.HasMoments(m)
 	if address != m.Name {
 		info.Address = address
 	}
@@ -71,11 +73,7 @@ func (s *modelService) answer(address string, job func(*servedModel) error) erro
 	if err != nil {
 		return status.Error(codes.NotFound, err.Error())
 	}
-	err = func() (err error) {
-		defer guard.Recover(&err, "model "+m.Name)
-		return job(m)
-	}()
-	if err == nil {
+	if err = guard.Do("model "+m.Name, func() error { return job(m) }); err == nil {
 		return nil
 	}
 	s.mu.Lock()

@@ -5,7 +5,6 @@ import (
 	"fmt"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
@@ -17,16 +16,6 @@ func (e withMoments) Moments(theta []float64, series int, at framework.Batch, me
 		given := packBatch(framework.Batch{State: at.State, Covariates: at.Covariates})
 		return e.link.client.Moments(e.link.ctx, &wire.MomentsRequest{Model: e.link.address(), Evaluator: e.number, Theta: theta, At: given, Series: uint32(series)})
 	})
-}
-
-// hasMoments drops a panic, which the first call for an evaluator meets again and reports.
-func hasMoments(m framework.Model) (ok bool) {
-	var dropped error
-	defer guard.Recover(&dropped, m.Name)
-	if m.Equations != nil {
-		_, ok = m.Equations().(framework.LocationScale)
-	}
-	return ok
 }
 
 func (s *modelService) Moments(_ context.Context, r *wire.MomentsRequest) (*wire.Columns, error) {

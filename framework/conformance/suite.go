@@ -100,11 +100,7 @@ func (r *suiteRun) check(subject, name, skip string, test func() error) bool {
 		r.report(Result{subject, name, Skipped, skip})
 		return false
 	}
-	err := func() (err error) {
-		defer guard.Recover(&err, "it")
-		return test()
-	}()
-	if err != nil {
+	if err := guard.Do("it", test); err != nil {
 		failure := Result{subject, name, Failed, err.Error()}
 		r.faults = append(r.faults, failure.Err())
 		r.report(failure)

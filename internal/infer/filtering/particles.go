@@ -5,9 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"runtime"
 
-	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/svfit/svfit/framework"
@@ -93,19 +91,13 @@ func (f *particleFilter) warnings() (warnings []framework.Warning) {
 func monteCarloError(ctx context.Context, m framework.Model, theta []float64, data framework.Data, method string, particles int, seed uint64) (float64, error) {
 	const runs, share, least = 16, 8, 500
 	size, estimates := max(particles/share, min(particles, least)), make([]float64, runs)
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i := range estimates {
-		group.Go(func() (err error) {
-			defer guard.Recover(&err, "model "+m.Name)
-			f, err := particle.New(m, m.Equations(), method, size)
-			if err == nil {
-				estimates[i], err = f.Run(ctx, theta, data, framework.NewRand(seed, i+1, "filter"))
-			}
-			return err
-		})
-	}
-	if err := group.Wait(); err != nil {
+	if err := guard.Each(runs, "model "+m.Name, func(i int) error {
+		f, err := particle.New(m, m.Equations(), method, size)
+		if err == nil {
+			estimates[i], err = f.Run(ctx, theta, data, framework.NewRand(seed, i+1, "filter"))
+		}
+		return err
+	}, nil); err != nil {
 		return 0, err
 	}
 	if !numeric.Finite(vec.Sum(estimates)) {

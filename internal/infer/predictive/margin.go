@@ -48,6 +48,16 @@ func NewMargin(m framework.Model, equations framework.Equations, theta []float64
 	}
 }
 
+// HasMoments reports whether a model has Equations that are a framework.LocationScale. Its
+// panic is an error.
+func HasMoments(m framework.Model) (ok bool, err error) {
+	defer guard.Recover(&err, "model "+m.Name)
+	if m.Equations != nil {
+		_, ok = m.Equations().(framework.LocationScale)
+	}
+	return ok, nil
+}
+
 // Tabulated reports whether LogTail is cheap. If not, it evaluates the model's density
 // at about 40 values for each point of the cloud.
 func (g *Margin) Tabulated() bool { return g.moments != nil }
