@@ -3,6 +3,7 @@ package conformance
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"github.com/svfit/svfit/framework"
 )
@@ -25,6 +26,15 @@ func (w *watchlist) stopped() error {
 // watch returns the model with its evaluators joining the list as they are made.
 func (w *watchlist) watch(m framework.Model) framework.Model {
 	structure := m.Structure()
+	if f, _, ok := m.Forms(); ok {
+		// A copy's parameters may have lost their roles, which declaring again would miss.
+		m.Parameters = slices.Clone(m.Parameters)
+		for role, i := range map[framework.ParameterRole]int{framework.Level: f.Level, framework.Persistence: f.Persistence, framework.Shock: f.Shock, framework.Leverage: f.Leverage} {
+			if i >= 0 && i < len(m.Parameters) {
+				m.Parameters[i].Role = role
+			}
+		}
+	}
 	m.Equations, m.Likelihood = watched(w, m.Equations), watched(w, m.Likelihood)
 	if m.Recursion != nil {
 		recursion := *m.Recursion
