@@ -17,22 +17,22 @@ type Errors struct {
 	DrawScales func(theta, scales, squares []float64, rng *Rand)
 }
 
-// grant adds to extra the capabilities of a declared log variance with these errors.
-// Leverage ties the next state to the sign of y, which a square loses, and it makes h
-// Gaussian only if ε is.
+// grant returns extra with the capabilities that a declared log variance with these errors
+// earns, and without those that it does not, which an earlier one may have left. Leverage
+// ties the next state to the sign of y, which a square loses, and it makes h Gaussian only
+// if ε is.
 func (e Errors) grant(extra []Capability, leverage bool) []Capability {
-	if !leverage && (e.Normal || e.DrawScales != nil) && !slices.Contains(extra, LinearLogSquare) {
-		extra = slices.Concat([]Capability{LinearLogSquare}, extra)
+	symmetric := e.LogMoment != nil
+	earned := map[Capability]bool{
+		LinearLogSquare:     !leverage && (e.Normal || e.DrawScales != nil),
+		FactoredReturns:     symmetric,
+		LogNormalVolatility: symmetric && (e.Normal || !leverage),
+		NormalErrors:        symmetric && e.Normal,
 	}
-	add := func(c Capability, holds bool) {
-		if holds && e.LogMoment != nil && !slices.Contains(extra, c) {
-			extra = append(slices.Clip(extra), c)
-		}
-	}
-	add(FactoredReturns, true)
-	add(LogNormalVolatility, e.Normal || !leverage)
-	add(NormalErrors, e.Normal)
-	return extra
+	others := slices.DeleteFunc(slices.Clone(extra), func(c Capability) bool { _, decided := earned[c]; return decided })
+	// The order is part of the description by which a plugin knows a built-in.
+	all := slices.Concat([]Capability{LinearLogSquare}, others, []Capability{FactoredReturns, LogNormalVolatility, NormalErrors})
+	return slices.DeleteFunc(all, func(c Capability) bool { return !earned[c] && !slices.Contains(others, c) })
 }
 
 // several stands for the index of a role that more than one parameter has.

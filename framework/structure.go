@@ -52,9 +52,10 @@ type declaration struct {
 	places Factors
 }
 
-// Declare returns the model with a structure, and with the capabilities that follow from
-// it added to Extra. The structure describes the evaluator that the model has now, so a
-// copy that is given another Equations or Likelihood has none until it declares one.
+// Declare returns the model with a structure. A LogVariance decides which of LinearLogSquare,
+// FactoredReturns, LogNormalVolatility and NormalErrors are in Extra. The structure describes
+// the evaluator that the model has now, so a copy that is given another Equations or
+// Likelihood has none until it declares one.
 func (m Model) Declare(s Structure) Model {
 	m.declared = &declaration{Structure: s, equations: m.Equations, likelihood: m.Likelihood}
 	if s.LogVariance != nil {
