@@ -191,6 +191,9 @@ func (o PriceOptions) Check(origin Origin) (err error) {
 	if err != nil {
 		return err
 	}
+	if m.Columns()[0].Role == framework.Values {
+		return fmt.Errorf("model %s explains its series as it stands, and an option's price needs a model of returns: fit one", m.Name)
+	}
 	return checkNormal(origin, m)
 }
 

@@ -2,6 +2,7 @@ package forecast_test
 
 import (
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/svfit/svfit/forecast"
@@ -37,5 +38,15 @@ func TestNewsTakesTheVolatilityThatBelongsToTheSeries(t *testing.T) {
 	}
 	if got, want := after(m), after(plain); math.Abs(got-want) > 1e-12 {
 		t.Errorf("the volatility after a large return is %v, want %v", got, want)
+	}
+}
+
+func TestAPriceNeedsReturns(t *testing.T) {
+	m := sv.New(sv.Spec{Name: "inflation"})
+	m.Roles = map[string]framework.ColumnRole{"return": framework.Values}
+	origin := forecast.Origin{Model: m, Data: framework.Data{Series: [][]float64{{1}}}, Parameters: []float64{0, 0.95, 0.2}}
+	err := forecast.PriceOptions{Spot: 100, Strikes: []float64{100}, Days: []int{5}, PeriodsPerYear: 252, Unit: 0.01}.Check(origin)
+	if err == nil || !strings.Contains(err.Error(), "needs a model of returns") {
+		t.Errorf("the error is %v", err)
 	}
 }
