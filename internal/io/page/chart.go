@@ -172,5 +172,4 @@ type Intervals struct {
 	Low, Mid, High []float64 // Low and High may be nil, for marks alone
 	Color          Color
 	Shape          Shape
-	Vertical       bool // At is on the x axis instead
 }

@@ -265,23 +265,19 @@ func (s Shade) key() key { return patch(s.Label, s.Color, shadeOpacity) }
 func (v Intervals) places() []float64 { return places(v.At, max(len(v.Mid), len(v.Low))) }
 
 func (v Intervals) extent() (x, y span) {
-	if v.Vertical {
-		return spanOf(v.places()), spanOf(v.Low, v.Mid, v.High)
-	}
 	return spanOf(v.Low, v.Mid, v.High), spanOf(v.places())
 }
 
 func (v Intervals) paint(f frame) {
-	at := f.oriented(!v.Vertical)
 	for i, place := range v.places() {
 		if !numeric.Finite(place) {
 			continue
 		}
 		if i < min(len(v.Low), len(v.High)) && v.Low[i] <= v.High[i] {
-			f.StrokeLines(v.Color.stroke(1.8), f.ClipLinesXY([]vg.Point{at(place, v.Low[i]), at(place, v.High[i])})...)
+			f.StrokeLines(v.Color.stroke(1.8), f.ClipLinesXY([]vg.Point{f.at(v.Low[i], place), f.at(v.High[i], place)})...)
 		}
 		if i < len(v.Mid) && numeric.Finite(v.Mid[i]) {
-			f.mark(at(place, v.Mid[i]), v.Shape, v.Color, 3.8)
+			f.mark(f.at(v.Mid[i], place), v.Shape, v.Color, 3.8)
 		}
 	}
 }

@@ -5,13 +5,10 @@ import "math"
 
 const bins = 64
 
-// MaxCount is the most values that a Histogram can hold.
-const MaxCount = math.MaxUint16
-
 // A Histogram has equal bins whose width is a power of two and whose edges are
 // multiples of it. It doubles the width whenever the values outgrow it, so they
 // span 32 to 64 bins whatever their scale, and two histograms merge without
-// loss. The zero value is empty.
+// loss. It holds at most 65,535 values. The zero value is empty.
 type Histogram struct {
 	// Bin i holds the x with floor(x·density) = origin + i.
 	density, origin float64
