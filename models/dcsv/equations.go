@@ -111,6 +111,11 @@ func (*equations) Draw(_ []float64, at framework.Batch, rng *framework.Rand) {
 	}
 }
 
+func (*equations) Moments(_ []float64, series int, at framework.Batch, mean, sd []float64) {
+	clear(mean)
+	vec.Exp(sd, 0.5, at.State[series])
+}
+
 func (*equations) Outputs(_ []float64, at framework.Batch, out [][]float64) {
 	vec.Exp(out[0], 0.5, at.State[0])
 	vec.Exp(out[1], 0.5, at.State[1])

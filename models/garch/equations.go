@@ -51,6 +51,11 @@ func (e equations) Draw(theta []float64, at framework.Batch, rng *framework.Rand
 	}
 }
 
+func (equations) Moments(_ []float64, _ int, at framework.Batch, mean, sd []float64) {
+	clear(mean)
+	vec.Exp(sd, 0.5, at.State[0])
+}
+
 func (equations) Outputs(_ []float64, at framework.Batch, out [][]float64) {
 	vec.Exp(out[0], 0.5, at.State[0])
 }

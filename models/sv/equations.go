@@ -128,6 +128,18 @@ func (e *equations) Draw(theta []float64, at framework.Batch, rng *framework.Ran
 	}
 }
 
+func (e *equations) Moments(theta []float64, _ int, at framework.Batch, mean, sd []float64) {
+	vec.Exp(sd, 0.5, at.State[0])
+	if e.spec.Mean.Value == nil {
+		clear(mean)
+		return
+	}
+	e.set(theta)
+	for i := range mean {
+		mean[i] = e.mean(at, i)
+	}
+}
+
 func (e *equations) Outputs(_ []float64, at framework.Batch, out [][]float64) {
 	vec.Exp(out[0], 0.5, at.State[0])
 }

@@ -37,11 +37,29 @@ type Factors struct {
 	LogMoment func(theta []float64, p float64) (value, slope, curvature float64)
 }
 
-// Inverter is an optional interface of the Equations of a model with one series.
-// It lets an estimator keep its random numbers while the parameters change, which a
-// Draw that rejects and tries again does not.
-type Inverter interface {
-	// Invert overwrites at.Series, at each point i, with the quantile of
-	// p(y | h, θ) whose probability is Φ(normals[i]).
-	Invert(theta []float64, at Batch, normals []float64)
+// LinearLogSquare is offered by a model whose Equations are a LogSquarer.
+const LinearLogSquare Capability = "a linear form for log y² (normal or scale-mixture errors, no leverage, no mean equation)"
+
+// LogSquarer is to LinearLogSquare what Factorer is to FactoredReturns.
+type LogSquarer interface {
+	// LogSquare describes the model. The functions in the result may share the
+	// evaluator's scratch space.
+	LogSquare() LogSquare
+}
+
+// A LogSquare describes a model of one series y and one state h in which
+//
+//	log yₜ² = hₜ + log λₜ + log zₜ²       zₜ ~ N(0, 1)
+//	hₜ₊₁    = μ + φ(hₜ − μ) + σ·ζₜ        ζₜ ~ N(0, 1)
+//	h₁      ~ N(μ, σ²/(1 − φ²))
+//
+// The scales λₜ are independent of one another and of z and ζ, and their law does
+// not depend on μ, φ or σ.
+type LogSquare struct {
+	// Level, Persistence and Shock are the indices of μ, φ and σ in theta.
+	Level, Persistence, Shock int
+	// DrawScales overwrites each λ in scales with a draw from its law given the
+	// square of the error ε = y·exp(−h/2), which is finite and may be 0. It uses
+	// rng alone and should not allocate. It is nil if λ is always 1.
+	DrawScales func(theta, scales, squares []float64, rng *Rand)
 }

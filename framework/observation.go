@@ -15,3 +15,12 @@ type LocationScale interface {
 	// Model.Series. It must not read at.Series.
 	Moments(theta []float64, series int, at Batch, mean, sd []float64)
 }
+
+// Inverter is an optional interface of the Equations of a model with one series.
+// It lets an estimator keep its random numbers while the parameters change, which a
+// Draw that rejects and tries again does not.
+type Inverter interface {
+	// Invert overwrites at.Series, at each point i, with the quantile of
+	// p(y | h, θ) whose probability is Φ(normals[i]).
+	Invert(theta []float64, at Batch, normals []float64)
+}
