@@ -13,7 +13,6 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/infer/limits"
 )
 
 // GewekeOptions holds the settings of Geweke. The zero value suits most samplers.
@@ -160,7 +159,7 @@ func (j *joint) independent(ctx context.Context, count int) (rows [][]float64, e
 			if err := j.place(state, uniform); err != nil {
 				return nil, err
 			}
-			if !limits.RuledOut(j.target.Model(), j.theta) {
+			if !outside(j.target.Model(), j.theta) {
 				break
 			}
 		}

@@ -3,9 +3,11 @@ package conformance
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/num/banded"
 )
 
 // checkRecursion tests the state-space form of a model whose Likelihood has passed.
@@ -46,4 +48,15 @@ func nonzeroAt(matrices [][]float64, _ int) int {
 		}
 	}
 	return -1
+}
+
+// outside reports whether a model has a Recursion that rules theta out.
+func outside(m framework.Model, theta []float64) bool {
+	if m.Recursion == nil {
+		return false
+	}
+	d := len(m.Recursion.States)
+	state := make([]float64, d)
+	m.Recursion.Equations().Initial(theta, state, make([]float64, banded.Triangle(d)))
+	return slices.ContainsFunc(state, math.IsNaN)
 }

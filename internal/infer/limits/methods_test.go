@@ -9,6 +9,8 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/builtin"
 	"github.com/svfit/svfit/internal/infer/filtering"
+	"github.com/svfit/svfit/internal/infer/limits"
+	"github.com/svfit/svfit/models/garch"
 	"github.com/svfit/svfit/models/sv"
 )
 
@@ -53,5 +55,16 @@ func TestAPointOutsideALimitIsRefused(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), "the margin is -0.75") {
 			t.Errorf("%s gives the error %v", who, err)
 		}
+	}
+}
+
+func TestARecursionIsRefusedUnlessItFailsByItself(t *testing.T) {
+	gjr := garch.New(garch.Spec{Name: "gjr", Form: garch.GJR})
+	if err := limits.Check(gjr, []float64{0.1, 0.1, 0.8, -0.5}); err != nil {
+		t.Errorf("a recursion that gives NaN has the error %v", err)
+	}
+	calm := gjr.Declare(framework.Structure{Limits: []framework.Limit{{Name: "1 − alpha − beta", Offset: 1, Weights: []float64{0, -1, -1}}}})
+	if limits.Check(calm, []float64{0.1, 0.3, 0.8, 0}) == nil {
+		t.Error("a recursion that knows nothing of its limit is not refused")
 	}
 }
