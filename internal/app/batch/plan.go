@@ -7,14 +7,12 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"runtime"
 	"slices"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/app/job"
 	"github.com/svfit/svfit/internal/app/units"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/internal/io/series"
 	"github.com/svfit/svfit/internal/text/lists"
@@ -155,17 +153,12 @@ func (b *run) open(ctx context.Context, in *input) (*series.File, error) {
 // plan reads every input, on all cores, to list its series and take their fingerprints.
 func (b *run) plan(ctx context.Context) error {
 	found, choices := make([][]unit, len(b.inputs)), make([]string, len(b.inputs))
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i := range b.inputs {
-		group.Go(func() error {
-			if ctx.Err() == nil {
-				found[i], choices[i] = b.planInput(ctx, i)
-			}
-			return ctx.Err()
-		})
-	}
-	if err := group.Wait(); err != nil {
+	if err := guard.Each(len(b.inputs), "reading the inputs", func(i int) (err error) {
+		if ctx.Err() == nil {
+			found[i], choices[i], err = b.planInput(ctx, i)
+		}
+		return cmp.Or(ctx.Err(), err)
+	}, nil); err != nil {
 		return err
 	}
 	b.units = slices.Concat(found...)
@@ -194,7 +187,7 @@ func (b *run) plan(ctx context.Context) error {
 	return nil
 }
 
-func (b *run) planInput(ctx context.Context, i int) (listed []unit, choice string) {
+func (b *run) planInput(ctx context.Context, i int) (listed []unit, choice string, _ error) {
 	in := &b.inputs[i]
 	c := b.configOf(in)
 	file, err := b.open(ctx, in)
@@ -208,26 +201,20 @@ func (b *run) planInput(ctx context.Context, i int) (listed []unit, choice strin
 	if in.wide = len(listed) > 1; in.wide {
 		_, _ = b.shelf.Get(i, func() (*series.File, error) { return file, nil })
 	}
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for k := range listed {
-		group.Go(func() error {
-			u := &listed[k]
-			u.input, u.Source.File, u.file, u.fault = i, in.path, cmp.Or(c.Data.File, in.path), err
-			var data *job.Data
-			if u.fault == nil && ctx.Err() == nil {
-				data, u.fault = u.read(file, c, in.model)
-			}
-			if data != nil {
-				u.data = Fingerprint(data.Set)
-			} else {
-				u.data = sha256.Sum256(fmt.Append(nil, u.fault))
-			}
-			return nil
-		})
-	}
-	_ = group.Wait() // each unit has its own fault
-	return listed, choice
+	return listed, choice, guard.Each(len(listed), "reading "+in.path, func(k int) error {
+		u := &listed[k]
+		u.input, u.Source.File, u.file, u.fault = i, in.path, cmp.Or(c.Data.File, in.path), err
+		var data *job.Data
+		if u.fault == nil && ctx.Err() == nil {
+			data, u.fault = u.read(file, c, in.model)
+		}
+		if data != nil {
+			u.data = Fingerprint(data.Set)
+		} else {
+			u.data = sha256.Sum256(fmt.Append(nil, u.fault))
+		}
+		return nil
+	}, nil)
 }
 
 // unreadable has a line for each series that cannot be read, with its reason.

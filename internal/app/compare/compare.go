@@ -8,14 +8,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"runtime"
 	"slices"
 	"sync"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/svfit/svfit/internal/app/job"
+	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/infer/verdict"
 	"github.com/svfit/svfit/internal/io/config"
 )
@@ -35,26 +33,19 @@ type Comparison struct {
 // Run assesses the models in parallel, and tells finished of each, one at a time. A model's
 // failure goes in its entry, and is an error only if all fail.
 func (c *Comparison) Run(ctx context.Context, finished func(done, total int, model string)) error {
-	var (
-		group errgroup.Group
-		turn  sync.Mutex
-	)
-	group.SetLimit(runtime.GOMAXPROCS(0))
+	var turn sync.Mutex
 	r, done := c.Ranking, 0
-	for i := range r {
-		group.Go(func() error {
-			if ctx.Err() == nil {
-				r[i].assess(ctx)
-			}
-			turn.Lock()
-			defer turn.Unlock()
-			if done++; ctx.Err() == nil {
-				finished(done, len(r), r[i].Model.Name)
-			}
-			return ctx.Err()
-		})
-	}
-	if err := group.Wait(); err != nil {
+	if err := guard.Each(len(r), "the comparison", func(i int) error {
+		if ctx.Err() == nil {
+			r[i].assess(ctx)
+		}
+		turn.Lock()
+		defer turn.Unlock()
+		if done++; ctx.Err() == nil {
+			finished(done, len(r), r[i].Model.Name)
+		}
+		return ctx.Err()
+	}, nil); err != nil {
 		return err
 	}
 	r.sort()

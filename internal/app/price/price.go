@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/svfit/svfit/forecast"
-	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/app/job"
 	"github.com/svfit/svfit/internal/app/saved"
 	"github.com/svfit/svfit/internal/io/config"
@@ -36,9 +35,6 @@ func Run(ctx context.Context, c *config.Config, l job.Library, from *saved.Fit, 
 		return nil, err
 	}
 	origin := p.From.Origin
-	if origin.Model.Columns()[0].Role == framework.Values {
-		return nil, config.BadInput(fmt.Errorf("model %s explains its series as it stands, and an option's price needs a model of returns: fit one", origin.Model.Name))
-	}
 	o.PeriodsPerYear, o.Unit, o.Seed = p.From.Periods.PeriodsPerYear, 1, c.Seed
 	if err := o.Check(origin); err != nil {
 		return nil, config.BadInput(err)

@@ -66,8 +66,8 @@ func isExportedType(receiver ast.Expr) bool {
 	return false
 }
 
-// leaks returns the names of internal packages' types in a type, but for those in a
-// struct's unexported fields.
+// leaks returns the names of internal packages' types in a type, but for those in
+// unexported fields and methods.
 func leaks(file *ast.File, shown ast.Expr) (names []string) {
 	if shown == nil {
 		return nil
@@ -75,11 +75,10 @@ func leaks(file *ast.File, shown ast.Expr) (names []string) {
 	ast.Inspect(shown, func(node ast.Node) bool {
 		switch n := node.(type) {
 		case *ast.StructType:
-			for _, field := range n.Fields.List {
-				if field.Names == nil || slices.ContainsFunc(field.Names, (*ast.Ident).IsExported) {
-					names = append(names, leaks(file, field.Type)...)
-				}
-			}
+			names = append(names, leaksOfMembers(file, n.Fields)...)
+			return false
+		case *ast.InterfaceType:
+			names = append(names, leaksOfMembers(file, n.Methods)...)
 			return false
 		case *ast.SelectorExpr:
 			for _, spec := range file.Imports {
@@ -94,5 +93,14 @@ func leaks(file *ast.File, shown ast.Expr) (names []string) {
 		}
 		return true
 	})
+	return names
+}
+
+func leaksOfMembers(file *ast.File, members *ast.FieldList) (names []string) {
+	for _, member := range members.List {
+		if member.Names == nil || slices.ContainsFunc(member.Names, (*ast.Ident).IsExported) {
+			names = append(names, leaks(file, member.Type)...)
+		}
+	}
 	return names
 }
