@@ -2,86 +2,68 @@ package main
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
-	"slices"
 	"strings"
 	"testing"
+	"time"
 )
 
-func TestMedian(t *testing.T) {
-	for _, c := range []struct {
-		values []float64
-		want   float64
-	}{{[]float64{7}, 7}, {[]float64{9, 1, 2}, 2}, {[]float64{8, 100, 1, 2}, 5}, {[]float64{1, math.NaN(), 2}, math.NaN()}} {
-		got := median(c.values, func(x float64) float64 { return x })
-		if got != c.want && !(math.IsNaN(got) && math.IsNaN(c.want)) {
-			t.Errorf("median(%v) = %v, want %v", c.values, got, c.want)
-		}
-	}
-}
-
-func TestSmallestESS(t *testing.T) {
-	for parameters, want := range map[string]float64{ // 0 for an error
-		`{"mu": {"ess_bulk": 900, "ess_tail": 5}, "phi": {"ess_bulk": 300}}`: 300,
-		`{"mu": {"ess_bulk": 900}, "nu": {"ess_bulk": null, "fixed": true}}`: 900,
-		`{"mu": {"ess_bulk": 900}, "phi": {"ess_bulk": null}}`:               0,
-		`{}`: 0,
-	} {
-		var s summary
-		if err := json.Unmarshal([]byte(parameters), &s.Parameters); err != nil {
+func TestArithmetic(t *testing.T) {
+	smallest := func(parameters string) float64 {
+		var p posterior
+		if err := json.Unmarshal([]byte(parameters), &p); err != nil {
 			t.Fatal(err)
 		}
-		if got, err := s.smallestESS(); got != want || (err != nil) != (want == 0) {
-			t.Errorf("%s: got %v, %v; want %v", parameters, got, err, want)
+		return p.smallestESS()
+	}
+	// A run of 500 draws has an ESS of 50 and is scaled to 4 s for 2,000.
+	scaled := func(reference float64) float64 {
+		peer := func(int) figures { return figures{seconds: 1, ess: 50} }
+		f := new(bench).atLength("", peer, 500, 2000, reference, func(f figures) float64 { return 4 * f[seconds] })(1)
+		return f[perSecond]
+	}
+	next := func(n, size, sampling float64) float64 {
+		table := samplersTable{draws: 20_000, ess: 200, limit: 101 * time.Second}
+		return float64(table.next(figures{iterations: n, ess: size, seconds: sampling + 1, samplingSeconds: sampling}))
+	}
+	nan, stan, three := math.NaN(), figures{seconds: 270, "fastest": 20}, runs{{ess: 10}, {ess: 300}, {ess: 20}}
+	for name, c := range map[string][2]float64{
+		"an odd median":                   {median([]float64{9, 1, 2}), 2},
+		"an even median":                  {median([]float64{8, 100, 1, 2}), 5},
+		"a median with NaN":               {median([]float64{1, nan, 2}), nan},
+		"a ratio pairs the seeds":         {three.over(runs{{ess: 5}, {ess: 100}, {ess: 1}}, ess), 3},
+		"a ratio to an absent peer":       {three.over(nil, ess), nan},
+		"a figure that runs lack":         {three.median(seconds), nan},
+		"the smallest ESS":                {smallest(`{"mu": {"ess_bulk": 900, "ess_tail": 5}, "phi": {"ess_bulk": 300}}`), 300},
+		"a fixed parameter needs no ESS":  {smallest(`{"mu": {"ess_bulk": 900}, "nu": {"ess_bulk": null, "fixed": true}}`), 900},
+		"a sampled one does":              {smallest(`{"mu": {"ess_bulk": 900}, "phi": {"ess_bulk": null}}`), nan},
+		"a peer's own ESS":                {scaled(0), 50},
+		"a peer's reference ESS":          {scaled(100), 5},
+		"Stan's full run":                 {fullStan.fullSeconds(stan), 270},
+		"a short run, in Stan's favour":   {(&stanRun{2, 1000, 400}).fullSeconds(stan), 400},
+		"the pilot is never enough":       {next(pilotDraws, 500, 0.01), 20_000},
+		"a slow sampler gets the limit":   {next(pilotDraws, 20, 4), 5000},
+		"a large enough ESS":              {next(20_000, 200, 1), 0},
+		"aim above the target":            {next(20_000, 100, 1), 60_000},
+		"distrust a tiny ESS":             {next(20_000, 1, 1), 600_000},
+		"too little time to gain by more": {next(20_000, 100, 90), 0},
+	} {
+		if fmt.Sprint(c[0]) != fmt.Sprint(c[1]) {
+			t.Errorf("%s: got %v, want %v", name, c[0], c[1])
 		}
 	}
 }
 
-func TestSpeedTable(t *testing.T) {
-	// At 1 ms an iteration stochvol takes 21 s, and at inefficiency 100 has 200
-	// effective draws. The ratios are 200/(200/21) = 21 and 400/(100/21) = 84, and a quarter
-	// of those for the second build.
-	rows := []speedRow{
-		{speedCases[0], 945, 0, []speed{newSpeed(10, 2000, 20000), newSpeed(40, 2000, 20000)}, stochvolSpeed(1e-3, 100, 20000)},
-		{longCase, 18617, 1, []speed{medianSpeed([]speed{
-			newSpeed(1, 8000, 20000), newSpeed(20, 8000, 20000), newSpeed(40, 4000, 20000),
-		}), newSpeed(20, 2000, 20000)}, stochvolSpeed(1e-3, 200, 20000)},
-	}
-	var p page
-	(&speedTable{draws: 20000, peerDraws: 2000, peer: &stochvol{version: "3.2"}, builds: []build{{}, {name: "pure Go"}}}).write(&p, rows)
-	contains(t, p.String(),
-		"| Ratio | Ratio, pure Go |\n| --- | --- | --: | --: | --: | --: | --: | --: | --: | --: | --: |\n",
-		"| Pound | `sv` | 945 | 10.0 | 10.0 | 200 | 21.0 | 100 | 9.52 | 21.0 | 5.25 |\n",
-		"| S&P 1950–2023 | `sv` | 18,617 | 20.0 | 2.50 | 400 | 21.0 | 200 | 4.76 | 84.0 | 21.0 |\n",
-		"| Geometric mean |  |  |  |  |  |  |  |  | 42.0 | 10.5 |\n",
-		"**Not converged**: S&P 1950–2023",
-		"scaled** from a run of 2,000 draws")
-	if strings.Contains(p.String(), "Not the standard length") {
-		t.Errorf("the standard length is disowned:\n%s", &p)
-	}
-}
-
-func TestScalingRow(t *testing.T) {
-	footer := "1,2\n#\n#  Elapsed Time: 7.5 seconds (Warm-up)\n#                12.0 seconds (Sampling)\n#                19.5 seconds (Total)\n"
-	got := scalingRow(cost{n: 200000, seconds: 21, samplingSeconds: samplingSeconds([]byte(footer)), megabytes: math.NaN()}, 2000)
-	if want := []string{"200,000", "6.00", "30.0", "21.0", "-"}; !slices.Equal(got, want) {
-		t.Errorf("got %q, want %q", got, want)
-	}
-}
-
-func TestLastCore(t *testing.T) {
-	for list, want := range map[string]string{"": "0", "3": "3", "0-1": "1", "0-3,8-11": "11", "0-3,7": "7"} {
-		if got := lastCore(list); got != want {
-			t.Errorf("lastCore(%q) = %q, want %q", list, got, want)
-		}
-	}
-}
-
-func contains(t *testing.T, text string, parts ...string) {
-	t.Helper()
-	for _, part := range parts {
-		if !strings.Contains(text, part) {
-			t.Errorf("no %q in:\n%s", part, text)
+func TestStacksGoToTheirParts(t *testing.T) {
+	for stack, want := range map[string]string{
+		"@internal/num/vec.exp @framework.(*Target).LogDensity @samplers/transport.(*kernel).Step": "Model: density alone",
+		"@framework.(*Target).LogDensity @samplers/transport.(*kernel).Step @framework.warmUp":     "Warm-up",
+		"@internal/num/banded.(*Factor).Factorize @internal/infer/laplace.(*Expansion).At":         "Factorisation",
+		"runtime.gcBgMarkWorker": rest,
+	} {
+		if got := partOf(strings.ReplaceAll(stack, "@", module+"/")); got != want {
+			t.Errorf("%s: got %q, want %q", stack, got, want)
 		}
 	}
 }

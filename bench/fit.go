@@ -1,100 +1,129 @@
 package main
 
 import (
-	"context"
+	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"math"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
+	"strings"
 )
 
-// A fit is one run of svfit fit.
+// protocolDraws is the length of each side's chain.
+const protocolDraws = 20000
+
+// A fit is a command of svfit that writes a folder. Any but svfit fit needs --json.
 type fit struct {
-	process
-	summary
-	chain           string  // the first chain's draws file
-	samplingSeconds float64 // of the first chain, after its warm-up; NaN if there is no chain
+	build
+	label string
+	args  []string
+	cores string // as taskset takes them; "" for all
+	// read, if set, adds more figures from the folder.
+	read func(folder string, f figures)
 }
 
-// A summary is what the tables use of a result's summary.json.
-type summary struct {
-	N          int
-	Converged  bool
-	Parameters map[string]struct {
-		Fixed   bool
-		ESSBulk *float64 `json:"ess_bulk"`
+// fitOf returns svfit fit on one core, with no report and all else at its default.
+func (b *bench) fitOf(by build, c fitCase, args ...string) fit {
+	args = slices.Concat([]string{"fit"}, c.args(), []string{"--set", "output.report=false"}, args)
+	return fit{build: by, label: fmt.Sprintf("%s, `%s`, by %s", c.series, c.model, by.name), args: args, cores: b.core}
+}
+
+// oneChain returns the fit by which speed is measured.
+func (b *bench) oneChain(by build, c fitCase, draws int, args ...string) fit {
+	b.note("svfit: the whole process, for one chain after the default warm-up, with `output.report=false`.")
+	return b.fitOf(by, c, append(args, "--set", "sampler.chains=1", "--set", fmt.Sprint("sampler.draws=", draws))...)
+}
+
+// timeFit times the whole process, from its start to its written folder.
+func (b *bench) timeFit(job fit) entrant {
+	return func(seed int) figures {
+		folder := filepath.Join(b.scratch, "result")
+		line := slices.Concat(job.args, []string{"--seed", strconv.Itoa(seed), "--out", folder})
+		for _, setting := range b.settings {
+			line = append(line, "--set", setting)
+		}
+		b.ok(os.RemoveAll(folder))
+		p := b.run(job.label, job.build, job.cores, line...)
+		f := figures{seconds: p.seconds, processorSeconds: p.processorSeconds, megabytes: p.megabytes}
+		if job.args[0] == "fit" {
+			b.ok(f.addFit(folder))
+		} else {
+			b.ok(f.addJSON(p.output))
+		}
+		if job.read != nil {
+			job.read(folder, f)
+		}
+		if f[unconverged] > 0 {
+			b.note("**Not converged** in some run: %s.", job.label)
+		}
+		return f
 	}
 }
 
-// smallestESS returns the smallest bulk ESS over the parameters that were sampled.
-func (s summary) smallestESS() (float64, error) {
-	smallest := math.Inf(1)
-	for name, p := range s.Parameters {
-		switch {
-		case p.Fixed:
-		case p.ESSBulk == nil:
-			return 0, fmt.Errorf("%s has no bulk ESS: its chain is too short or never moved", name)
-		default:
-			smallest = min(smallest, *p.ESSBulk)
+// addJSON adds the numbers among an object's members. A time that was measured from outside stands.
+func (f figures) addJSON(object string) error {
+	var members map[string]any
+	if err := json.Unmarshal([]byte(object), &members); err != nil {
+		return fmt.Errorf("wanted a JSON object, but got %.200q", object)
+	}
+	for name, member := range members {
+		if value, ok := member.(float64); ok {
+			f[name] = cmp.Or(f[name], value)
 		}
 	}
-	if math.IsInf(smallest, 1) {
-		return 0, errors.New("the fit sampled no parameter")
-	}
-	return smallest, nil
+	return nil
 }
 
-// oneChain returns the command line that fits one chain on one core, with no
-// report and every setting that args does not name at its default.
-func (b *bench) oneChain(draws int, args ...string) []string {
-	return append(b.pinned(b.binary, "fit", "--set", "sampler.chains=1",
-		"--set", "sampler.draws="+strconv.Itoa(draws), "--set", "output.report=false"), args...)
+// A posterior holds the parameters of a summary.json, or of a reference run.
+type posterior map[string]struct {
+	Fixed bool
+	ESS   float64 `json:"ess_bulk"`
 }
 
-// fit runs a command line of svfit fit into a fresh folder, and reads the result.
-func (b *bench) fit(ctx context.Context, seed int, line []string) (f fit, err error) {
-	folder := filepath.Join(b.scratch, "result")
-	if err := os.RemoveAll(folder); err != nil {
-		return f, err
+// smallestESS is NaN if a parameter that was sampled has none, as when its chain never moved.
+func (p posterior) smallestESS() float64 {
+	smallest := math.Inf(1)
+	for _, parameter := range p {
+		if !parameter.Fixed {
+			smallest = min(smallest, parameter.ESS)
+		}
 	}
-	line = append(append([]string{}, line...), "--seed", strconv.Itoa(seed), "--out", folder)
-	if f.process, err = runWith(ctx, b.environment, line...); err != nil {
-		return f, err
+	if smallest == 0 || math.IsInf(smallest, 1) {
+		return math.NaN()
 	}
-	if err := readJSON(filepath.Join(folder, "summary.json"), &f.summary); err != nil {
-		return f, err
-	}
-	chain, err := os.ReadFile(filepath.Join(folder, "draws", "chain_1.csv"))
-	if err != nil && !errors.Is(err, os.ErrNotExist) {
-		return f, err
-	}
-	f.chain, f.samplingSeconds = string(chain), samplingSeconds(chain)
-	return f, nil
+	return smallest
 }
 
 var samplingLine = regexp.MustCompile(`(?m)^#\s+([0-9.]+) seconds \(Sampling\)`)
 
-// samplingSeconds reads the footer of a draws file, and is NaN if there is none.
-func samplingSeconds(chain []byte) float64 {
-	if match := samplingLine.FindSubmatch(chain); match != nil {
-		if seconds, err := strconv.ParseFloat(string(match[1]), 64); err == nil {
-			return seconds
-		}
-	}
-	return math.NaN()
-}
+func firstChain(folder string) string { return filepath.Join(folder, "draws", "chain_1.csv") }
 
-func readJSON(path string, into any) error {
-	content, err := os.ReadFile(path)
-	if err != nil {
+// addFit adds a fit's size and speed, and each parameter's ESS under its name.
+func (f figures) addFit(folder string) error {
+	var summary struct {
+		N          float64
+		Converged  bool
+		Parameters posterior
+	}
+	if err := readJSON(filepath.Join(folder, "summary.json"), &summary); err != nil {
 		return err
 	}
-	if err := json.Unmarshal(content, into); err != nil {
-		return fmt.Errorf("%s: %w", path, err)
+	if f[observations] = summary.N; !summary.Converged {
+		f[unconverged] = 1
 	}
+	for name, parameter := range summary.Parameters {
+		if parameter.ESS > 0 {
+			f[name] = parameter.ESS
+		}
+	}
+	chain, _ := os.ReadFile(firstChain(folder)) // an estimator writes none
+	if match := samplingLine.FindSubmatch(chain); match != nil {
+		f[samplingSeconds], _ = strconv.ParseFloat(string(match[1]), 64)
+	}
+	f.setSpeed(summary.Parameters.smallestESS(), strings.Count(withoutComments(chain), "\n")-1)
 	return nil
 }

@@ -1,19 +1,16 @@
 package main
 
 import (
-	"fmt"
+	"errors"
 	"io"
-	"os"
-	"path/filepath"
 	"regexp"
-	"runtime"
 	"strings"
 	"testing"
 
 	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
-func svbench(t *testing.T, args ...string) (string, error) {
+func runBench(t *testing.T, args ...string) (string, error) {
 	var output strings.Builder
 	command := rootCommand()
 	command.SetArgs(args)
@@ -23,102 +20,54 @@ func svbench(t *testing.T, args ...string) (string, error) {
 	return output.String(), err
 }
 
-func write(t *testing.T, content string, elem ...string) {
-	t.Helper()
-	path := filepath.Join(elem...)
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		t.Fatal(err)
+func TestEverySubcommandRuns(t *testing.T) {
+	const short = " --rows 101 --set sampler.warmup=30"
+	// In a pattern, # is a cell with a number. Stan is left out, since it takes a minute to compile.
+	tiny := map[string]struct{ args, want string }{
+		"speed":      {"--case ftse --draws 100 --kernels" + short, "`sv` \\| 100 \\|#{8,9}\n.*stochvol's ESS is from its own run"},
+		"profile":    {"--case ftse --draws 5000 --seconds 1", `An iteration\*\* \|#\n`},
+		"scaling":    {"--n 100 --draws 100 --set sampler.draws=100" + short, `\| 100 \|#{3}.*\| 100 \|#`},
+		"dcsv":       {"--alone --set sampler.chains=1 --set sampler.draws=100" + short, `svfit \|#{3}\n\| Stan \| - .*rstan is absent`},
+		"samplers":   {"--limit 1ns" + short, "`mala` \\| 200 \\|#[^\n]*†"},
+		"plugins":    {"--draws 100" + short, `(\| [^|]+ \|#{4}\n){5}`},
+		"estimators": {"--rows 501", `(#{3} [^|]+ \|#{3}\n.*){2}`},
+		"backtest":   {"--rows 101 --last 2 --stochvol-fits 1 --stochvol-draws 100", `backtest \| 2 \|#{5}.*stochvol \|#{4}`},
+		"batch":      {"--series 3 --returns 300 --wide --set model.name=garch", `\| 3 \| 1 \|#{5}\n\| 3 \| 2 \|#{5}\n\| 2 \| 2 \|#{5}`},
+		"parity":     {"--case ^fit/sv/transport/gaps", `: 1 identical`},
+		"api":        {"", "keep their exported names"},
 	}
-	if err := os.WriteFile(path, []byte(content), 0o666); err != nil {
-		t.Fatal(err)
-	}
-}
-
-func TestLongCommand(t *testing.T) {
-	testenv.Long(t)
-	b, err := newBench(t.Context(), options{repeats: 1}, t.TempDir(), io.Discard)
+	tree, err := checkout(t.Context(), t.TempDir())
 	if err != nil {
 		t.Fatal(err)
 	}
-	// 200 returns of the example stand in for the longest series.
-	prices, err := os.ReadFile(filepath.Join(testenv.Root(t), "examples", "sp500.csv"))
+	svfit, err := tree.svfit(t.Context(), "")
 	if err != nil {
 		t.Fatal(err)
 	}
-	shared, empty := t.TempDir(), t.TempDir()
-	write(t, strings.Join(strings.SplitAfter(string(prices), "\n")[:202], ""), shared, "data", "series", longCase.file)
-
-	const number = ` [0-9][0-9.e+-]* \|`
-	memory := number
-	if runtime.GOOS == "windows" {
-		memory = ` - \|`
-	}
-	for _, c := range []struct {
-		name, shared, args string
-		noPrograms         bool
-		want               []string // patterns
-	}{
-		{"speed", shared, "--case sp500-long --draws 200 --repeats 2 --alone", false,
-			[]string{"`sv` \\| 200 \\|(" + number + "){3}\n", "median of 2 runs", "--alone was given", "Not the standard length", "svfit version"}},
-		{"kernels", shared, "speed --case sp500-long --draws 100 --alone --kernels", false,
-			[]string{`Effective draws/s, pure Go \|\n`, "`sv` \\| 200 \\|(" + number + "){4,5}\n", "SVFIT_KERNELS=go"}},
-		{"a binary has no profiler", shared, "profile", false, []string{"^error: .*leave out --binary"}},
-		{"no R or taskset", shared, "speed --case sp500-long --draws 200", true,
-			[]string{"stochvol was not measured: found no R", "Not pinned"}},
-		{"scaling", shared, "scaling --n 100,150 --draws 100", false,
-			[]string{`\| 150 \|(` + number + "){3}" + memory + "\n", `2023 \| 200 \|` + number + memory + "\n"}},
-		{"scaling without the series", empty, "scaling --n 100 --draws 100", false,
-			[]string{`\| 100 \|`, "default fit of .* was not measured: .*sp500_1950_2023.csv with --shared"}},
-		{"no series", empty, "speed", false, []string{"^error: .*gbpusd_1981_1985.csv with --shared"}},
-		{"unknown case", shared, "--case pund", false, []string{`^error: --case: .*did you mean "pound"`}},
-		{"unknown table", shared, "scale", false, []string{`^error: unknown command "scale"`}},
-		{"no repeats", shared, "--repeats 0", false, []string{"^error: --repeats is 0"}},
-		{"two cores", shared, "--core 0-1", false, []string{"^error: --core"}},
-		{"a binary has its tags", shared, "--purego", false, []string{"^error: .*binary purego"}},
-	} {
-		t.Run(c.name, func(t *testing.T) {
-			if c.noPrograms {
-				t.Setenv("PATH", empty)
+	for _, command := range rootCommand().Commands() {
+		t.Run(command.Name(), func(t *testing.T) {
+			c, listed := tiny[command.Name()]
+			if !listed {
+				t.Fatal("give it a tiny run in this test")
 			}
-			output, err := svbench(t, append(strings.Fields(c.args), "--binary", b.binary, "--shared", c.shared)...)
-			if err != nil {
-				output = fmt.Sprint("error: ", err)
+			args := strings.Fields(command.Name() + " " + c.args)
+			if command.Flag("binary") != nil && command.Name() != "profile" {
+				args = append(args, "--binary", svfit.binary)
 			}
-			for _, pattern := range c.want {
-				if !regexp.MustCompile(pattern).MatchString(output) {
-					t.Errorf("no match for %q in:\n%s", pattern, output)
-				}
+			output, err := runBench(t, args...)
+			switch absent := regexp.MustCompile(`.* is absent\*\*: found no.*`).FindString(output); {
+			case errors.Is(err, errOneCore):
+				t.Skip(err)
+			case errors.Is(err, errNoCommit):
+				testenv.Missing(t, "%v", err)
+			case err != nil:
+				t.Fatal(err)
+			case absent != "":
+				testenv.Missing(t, "%s", absent)
+			case !regexp.MustCompile("(?s)" + strings.ReplaceAll(c.want, "#", `(?: [0-9][0-9.,e+-]* \|)`)).MatchString(output):
+				t.Errorf("no match for %q", c.want)
 			}
+			t.Log(output)
 		})
-	}
-}
-
-// The script here stands in for the reference's, so that stochvol is not needed.
-func TestStochvol(t *testing.T) {
-	testenv.Rscript(t)
-	b := &bench{options: options{shared: t.TempDir()}}
-	write(t, `args <- commandArgs(TRUE)
-if (identical(args, c("series.csv", "return_pct", "sv-t", "300"))) cat('{"seconds_per_iteration": 0.002}')`,
-		b.shared, "reference", "stochvol.R")
-	write(t, `[
-{"file": "gbpusd_1981_1985.csv", "column": "return_pct", "model": "sv-t", "inefficiency": {"mu": 4, "nu": 200, "phi": 50}},
-{"file": "gbpusd_1981_1985.csv", "column": "return_pct", "model": "sv", "inefficiency": {"mu": 300}}]`,
-		b.shared, "reference", "stochvol.json")
-
-	if _, err := newStochvol(b, "", speedCases); err == nil {
-		t.Error("a case that the reference lacks was accepted")
-	}
-	s, err := newStochvol(b, "", speedCases[:2])
-	if err != nil {
-		t.Fatal(err)
-	}
-	if got := s.inefficiency["pound-t"]; got != 200 {
-		t.Errorf("inefficiency %v, want the case's largest, 200", got)
-	}
-	if got, err := s.secondsPerIteration(t.Context(), b, speedCases[1], "series.csv", 300); got != 0.002 || err != nil {
-		t.Errorf("seconds per iteration: got %v, %v; want 0.002", got, err)
-	}
-	if _, err := s.secondsPerIteration(t.Context(), b, speedCases[1], "other.csv", 300); err == nil {
-		t.Error("a script that printed nothing was accepted")
 	}
 }

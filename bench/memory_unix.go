@@ -10,7 +10,7 @@ import (
 )
 
 // peakBytes returns the largest resident set of a process that has ended. On Linux
-// that is never below the parent's at the time of the fork, so svbench must stay
+// that is never below the parent's at the time of the fork, so this program must stay
 // small: it neither links the library nor reads a series.
 func peakBytes(state *os.ProcessState) float64 {
 	usage, ok := state.SysUsage().(*syscall.Rusage)

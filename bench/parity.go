@@ -23,16 +23,10 @@ type parity struct {
 	against, binary, pattern string
 	tolerance                float64
 	onlyList, allowWording   bool
-	old, new                 side
+	old, new                 build
 	inputs                   map[string]string
 	// environment leads the Python example to an interpreter that can run it.
 	environment []string
-}
-
-// A side is an svfit, and the source of the plugins that go with it.
-type side struct {
-	source
-	binary, version string
 }
 
 func parityCommand() *cobra.Command {
@@ -82,7 +76,7 @@ func (p *parity) check(ctx context.Context, out io.Writer) error {
 		}
 		return nil
 	}
-	count, failed, remarks := map[string]int{}, 0, map[string]string{}
+	tally, failed, remarks := map[string]int{}, 0, map[string]string{}
 	for _, c := range cases {
 		was := filepath.Join(p.old.bin, "parity", fmt.Sprintf("%.12x", sha256.Sum256(fmt.Append(nil, c, p.inputs, p.old.version))))
 		is := filepath.Join(scratch, strings.ReplaceAll(c.name, "/", "_"))
@@ -91,7 +85,7 @@ func (p *parity) check(ctx context.Context, out io.Writer) error {
 			return fmt.Errorf("case %s: %w", c.name, err)
 		}
 		verdict := d.verdict(p.tolerance)
-		count[verdict]++
+		tally[verdict]++
 		fmt.Fprintf(out, "%-40s %s%s\n", c.name, verdict, d.details())
 		for _, remark := range slices.Concat(d.reworded, d.added) {
 			remarks[remark] = cmp.Or(remarks[remark], c.name)
@@ -110,7 +104,7 @@ func (p *parity) check(ctx context.Context, out io.Writer) error {
 		fmt.Fprintf(out, "  %s (%s)\n", remark, remarks[remark])
 	}
 	fmt.Fprintf(out, "\nCases against %s: %d %s, %d %s, %d %s, %d %s.\n", p.against,
-		count[identical], identical, count[rounding], rounding, count[reworded], reworded, count[different], different)
+		tally[identical], identical, tally[rounding], rounding, tally[reworded], reworded, tally[different], different)
 	if failed > 0 {
 		return errors.New("the two builds differ")
 	}
@@ -123,19 +117,20 @@ func (p *parity) prepare(ctx context.Context, bin string) ([]parityCase, error) 
 	if err != nil {
 		return nil, fmt.Errorf("--case: %w", err)
 	}
-	if p.new.source, err = checkout(ctx, bin); err != nil {
+	tree, err := checkout(ctx, bin)
+	if err != nil {
 		return nil, err
 	}
-	if p.old.source, err = p.new.at(ctx, p.against); err != nil {
+	if p.old, err = tree.svfitAt(ctx, p.against); err != nil {
 		return nil, err
 	}
-	if err := errors.Join(p.old.open(ctx, ""), p.new.open(ctx, p.binary)); err != nil {
+	if p.new, err = tree.svfit(ctx, p.binary); err != nil {
 		return nil, err
 	}
 	if p.inputs, err = parityInputs(filepath.Join(p.old.dir, "examples")); err != nil {
 		return nil, err
 	}
-	cases, err := parityCases(ctx, p.old.binary)
+	cases, err := parityCases(ctx, p.old)
 	if err != nil {
 		return nil, err
 	}
@@ -146,20 +141,6 @@ func (p *parity) prepare(ctx context.Context, bin string) ([]parityCase, error) 
 		p.environment, _, err = findPython(ctx)
 	}
 	return cases, err
-}
-
-func (s *side) open(ctx context.Context, binary string) (err error) {
-	if binary == "" {
-		s.binary, err = s.build(ctx, "cmd/svfit")
-	} else {
-		s.binary, err = filepath.Abs(binary)
-	}
-	if err != nil {
-		return err
-	}
-	version, err := run(ctx, s.binary, "--version")
-	s.version = version.output
-	return err
 }
 
 func (p *parity) compare(ctx context.Context, c parityCase, was, is string) (d difference, err error) {
@@ -173,7 +154,7 @@ func (p *parity) compare(ctx context.Context, c parityCase, was, is string) (d d
 }
 
 // play runs a case's steps in a new folder, and leaves there what each printed and its exit status.
-func (p *parity) play(ctx context.Context, c parityCase, s side, dir string) error {
+func (p *parity) play(ctx context.Context, c parityCase, s build, dir string) error {
 	if err := writeFiles(filepath.Join(dir, inputFolder), p.inputs); err != nil {
 		return err
 	}
@@ -205,11 +186,11 @@ func (p *parity) play(ctx context.Context, c parityCase, s side, dir string) err
 }
 
 // expand returns the command line of a step, whose notation [parityCase] gives.
-func (p *parity) expand(ctx context.Context, step string, s side, dir string) (line []string, err error) {
+func (p *parity) expand(ctx context.Context, step string, s build, dir string) (line []string, err error) {
 	line = strings.Fields(step)
 	for i, word := range line {
 		owner, plugin, _ := strings.Cut(word, ":")
-		from, named := map[string]side{"svfit": s, "release": p.old}[owner]
+		from, named := map[string]build{"svfit": s, "release": p.old}[owner]
 		switch {
 		case named && plugin == "":
 			line[i] = from.binary
@@ -218,7 +199,7 @@ func (p *parity) expand(ctx context.Context, step string, s side, dir string) (l
 		case named && plugin == "python":
 			line[i] = filepath.Join(from.dir, pythonExample)
 		case named:
-			line[i], err = from.build(ctx, "examples/plugins/"+plugin)
+			line[i], err = from.compile(ctx, "examples/plugins/"+plugin)
 		case word == "ESTIMATES":
 			line[i] = estimatesIn(filepath.Join(dir, "fit"), 0)
 		case word == "MOST":
@@ -261,9 +242,9 @@ func relabel(folder, like string) error {
 }
 
 // anonymise takes the paths and the versions out of what a case has left.
-func (p *parity) anonymise(s side, dir string) error {
+func (p *parity) anonymise(s build, dir string) error {
 	pairs := []string{dir, "."}
-	for _, from := range []side{s, p.old} {
+	for _, from := range []build{s, p.old} {
 		pairs = append(pairs, from.binary, "svfit", from.bin, "BIN", from.dir, "SOURCE")
 		if words := strings.Fields(from.version); len(words) > 2 {
 			pairs = append(pairs, words[2], "VERSION")

@@ -34,11 +34,11 @@ const (
 var shortOptions = map[string]int{"draws": 50, "length": 2000, "iterations": 3}
 
 // parityCases takes the models, methods and commands from the release's own account.
-func parityCases(ctx context.Context, binary string) (cases []parityCase, err error) {
+func parityCases(ctx context.Context, old build) (cases []parityCase, err error) {
 	add := func(name string, steps ...string) {
 		cases = append(cases, parityCase{name, steps, strings.Contains(name, "study")})
 	}
-	l, err := list(ctx, binary)
+	l, err := old.list(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -50,7 +50,7 @@ func parityCases(ctx context.Context, binary string) (cases []parityCase, err er
 	addCommandCases(add)
 	addReleaseCases(add)
 	for queue := []string{""}; len(queue) > 0; queue = queue[1:] {
-		help, err := run(ctx, slices.Concat([]string{binary}, strings.Fields(queue[0]), []string{"--help"})...)
+		help, err := run(ctx, slices.Concat([]string{old.binary}, strings.Fields(queue[0]), []string{"--help"})...)
 		if err != nil {
 			return nil, err
 		}

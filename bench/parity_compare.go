@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/csv"
 	"encoding/json"
 	"fmt"
 	"io/fs"
@@ -195,10 +194,10 @@ func factsOf(name, content string, timed bool) facts {
 	case ".toml":
 		_, err = toml.Decode(content, &tree)
 		f.addTree("", tree)
-		f.addLines(comments(content))
+		f.addLines(strings.Join(commentLine.FindAllString(content, -1), ""))
 	case ".csv":
 		err = f.addColumns(content)
-		f.addLines(comments(content))
+		f.addLines(strings.Join(commentLine.FindAllString(content, -1), ""))
 	default:
 		f.addNames(content)
 		if timed {
@@ -241,24 +240,16 @@ func (f facts) addColumns(content string) error {
 		return err
 	}
 	f["rows"] = strconv.Itoa(len(rows))
-	f.addLines(strings.Join(rows[0], ","))
+	// A column that is appended is a mere addition, and one that moves others shows as wording.
+	for j := range len(rows[0]) - 1 {
+		f.addLines(rows[0][j] + "," + rows[0][j+1])
+	}
 	for i, row := range rows {
 		for j, cell := range row {
 			f[fmt.Sprintf("column.%s[%d]", rows[0][j], i)] = cell
 		}
 	}
 	return nil
-}
-
-// readCSV returns a header and rows, and passes over comments.
-func readCSV(content string) ([][]string, error) {
-	reader := csv.NewReader(strings.NewReader(content))
-	reader.Comment = '#'
-	rows, err := reader.ReadAll()
-	if err == nil && len(rows) == 0 {
-		err = fmt.Errorf("no header in %.80q", content)
-	}
-	return rows, err
 }
 
 // addNames adds the flags and commands that a help lists, and the keys that an error lists.
@@ -297,8 +288,4 @@ func (f facts) addLines(text string) {
 		f[fmt.Sprintf("%s%q[%d]", prose, words, seen[words])] = line
 		seen[words]++
 	}
-}
-
-func comments(content string) string {
-	return strings.Join(regexp.MustCompile(`(?m)^#.*$`).FindAllString(content, -1), "\n")
 }

@@ -26,8 +26,18 @@ type process struct {
 
 func run(ctx context.Context, line ...string) (process, error) { return call{line: line}.run(ctx) }
 
-func runWith(ctx context.Context, environment []string, line ...string) (process, error) {
-	return call{line: line, environment: environment}.run(ctx)
+// run holds a program to some cores, or for "" to none, and reports its end under a label, if any.
+func (b *bench) run(label string, program build, cores string, args ...string) (p process) {
+	line := append([]string{program.binary}, args...)
+	if cores != "" {
+		line = append([]string{"taskset", "-c", cores}, line...)
+	}
+	if b.err == nil {
+		if p, b.err = (call{line: line, environment: program.environment}).run(b.ctx); label != "" {
+			fmt.Fprintf(b.progress, "%s: %.2f s\n", label, p.seconds)
+		}
+	}
+	return p
 }
 
 // run waits for the program's end. If that is with a status other than 0, there is both a

@@ -1,142 +1,140 @@
 package main
 
 import (
-	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
+	"github.com/google/pprof/profile"
 	"github.com/spf13/cobra"
 
 	"github.com/svfit/svfit/internal/text/align"
 )
 
+const startUp, rest = "Start-up and reading", "Garbage collection and the rest"
+
+// parts are the rows of the table; those before startUp make up an iteration. A stack belongs to
+// the part of least rank that names any of its functions, by the start of the name in the module.
+var parts = []struct {
+	name      string
+	rank      int
+	functions string
+}{
+	{"Model: density alone", 7, "framework.(*Target).LogDensity"},
+	{"Model: with its gradient", 8, "framework.(*Target).Gradient"},
+	{"Model: with gradient and metric", 9, "framework.(*Target).Metric"},
+	{"Factorisation", 10, "internal/num/banded.(*Factor).Factorize"},
+	{"Triangular solves", 11, "internal/num/banded.(*Factor)."},
+	{"Normal draws", 12, "internal/num/vec.(*Normals)."},
+	{"Vector updates", 13, "internal/infer/laplace. samplers/transport.(*kernel).movePath"},
+	{"Parameter proposal and prior", 14, "samplers/transport.(*kernel).Step"},
+	{"Keeping draws, and state summaries", 6, "framework.(*recorder). framework.combine"},
+	{startUp, 5, "internal/io/series. internal/io/table. internal/io/config."},
+	{"Warm-up", 1, "framework.warmUp samplers/transport.start"},
+	{"Diagnostics", 3, "diagnostics."},
+	{"Residuals", 2, "internal/infer/filtering."},
+	{"Writing", 4, "internal/io/result."},
+	{rest, 15, ""},
+}
+
 type profileTable struct {
 	names          []string
 	draws, seconds int
-	cases          []speedCase
-}
-
-// A profile is the processor time, in seconds, of some runs of one case.
-type profile struct {
-	speedCase
-	n, runs int
-	parts   [partCount]float64
-	whole   float64
 }
 
 func profileCommand() *cobra.Command {
 	var t profileTable
-	command := &cobra.Command{
-		Use:   "profile",
-		Short: "Where the time of the speed table's fits goes, in nanoseconds per observation",
-		Long: `The processor time of each part of a fit, per kept iteration and per observation.
-It builds svfit with Go's CPU profiler, repeats the speed table's fit, and sorts the
-sampled stacks into parts. The whole is timed apart, by the operating system.`,
-		PreRunE: func(command *cobra.Command, _ []string) (err error) {
-			if command.Flags().Changed("binary") {
-				return errors.New("this table builds its own svfit, with the profiler: leave out --binary")
-			}
-			t.cases, err = selectCases(t.names)
-			return cmp.Or(err, atLeast(100, "draws", t.draws), atLeast(1, "seconds", t.seconds))
-		},
-	}
+	command := tableCommand("profile", "Where the time of the speed table's fits goes, in nanoseconds per observation", t.measure)
 	flags := command.Flags()
-	flags.StringSliceVar(&t.names, "case", []string{"pound", "sp500-leverage", longCase.name}, "measure these `CASES`, of "+strings.Join(caseNames(), ", "))
+	flags.StringSliceVar(&t.names, "case", nil, "measure these `CASES` of the speed table")
 	flags.IntVar(&t.draws, "draws", protocolDraws, "the length `N` of the chain")
 	flags.IntVar(&t.seconds, "seconds", 20, "repeat each fit until the runs have taken `N` seconds of processor time")
-	return table(command, t.measure)
+	return command
 }
 
-func (t *profileTable) measure(ctx context.Context, b *bench, p *page) (err error) {
-	profiled := *b
-	if profiled.binary, err = b.compile(ctx, "cmd/svfit", "profile"); err != nil {
-		return err
+func (t *profileTable) measure(b *bench) {
+	if b.binary != "" {
+		b.ok(errors.New("this table builds its own svfit, with the profiler: leave out --binary"))
 	}
-	profiles := make([]profile, len(t.cases))
-	for i, c := range t.cases {
-		if profiles[i], err = t.measureCase(ctx, b, profiled, c); err != nil {
-			return fmt.Errorf("case %s: %w", c.name, err)
+	cases := b.cases("pound sp500-leverage sp500-long", "ftse sp500-leverage", t.names...)
+	profiled := b.compile("cmd/svfit", "profile")
+	header, totals := []any{"ns per iteration per observation"}, make([]figures, len(cases))
+	var counts []string
+	for i, c := range cases {
+		totals[i] = t.profile(b, profiled, c)
+		counts = append(counts, count(totals[i]["runs"]).String())
+		header = append(header, fmt.Sprintf("%s, `%s`, n = %v", c.series, c.model, count(totals[i][observations])))
+	}
+	b.table(header...)
+	row := func(name, figure string) {
+		cells := []any{name}
+		for _, f := range totals {
+			cells = append(cells, align.Decimal(1e9*f[figure]/f["runs"]/float64(t.draws)/f[observations], 2))
+		}
+		b.row(cells...)
+	}
+	for _, part := range parts {
+		if part.name == startUp {
+			row("**An iteration**", "so far")
+		}
+		row(part.name, part.name)
+		for _, f := range totals {
+			f["so far"] += f[part.name]
+			f["unseen"] = f[processorSeconds] - f["so far"]
 		}
 	}
-	t.write(p, profiles)
-	b.pooled = true
+	row("Not in the profile", "unseen")
+	row("**The whole process**", processorSeconds)
+	b.note("Processor time, divided by n and by the %v kept draws. Each column is a mean over runs with seeds from 1: %s of them.", count(t.draws), strings.Join(counts, ", "))
+	b.note("The parts are sampled by Go's CPU profiler, 100 times a second. The whole is the operating system's count for the same runs.")
+}
+
+// profile returns the processor time of each part and of the whole, summed over some runs.
+func (t *profileTable) profile(b *bench, profiled build, c fitCase) figures {
+	total, file := figures{}, filepath.Join(b.scratch, "fit.pprof")
+	profiled.environment = []string{"SVFIT_PROFILE=" + file}
+	for seed := 1; b.err == nil && (seed <= b.repeats || total[processorSeconds] < float64(t.seconds)); seed++ {
+		f := b.timeFit(b.oneChain(profiled, c, t.draws))(seed)
+		total["runs"], total[observations] = float64(seed), f[observations]
+		total[processorSeconds] += f[processorSeconds]
+		// The profiler starts once the program is loaded, which is all that --version does.
+		total[startUp] += b.run("", b.svfit, b.core, "--version").processorSeconds
+		b.ok(total.addProfile(file))
+	}
+	if total[parts[0].name] == 0 {
+		b.ok(errors.New("the profile never caught the model's density: raise --seconds or --draws"))
+	}
+	return total
+}
+
+func (f figures) addProfile(path string) error {
+	content, _ := os.ReadFile(path) // the parser refuses an empty profile
+	p, err := profile.ParseData(content)
+	if err != nil {
+		return err
+	}
+	for _, sample := range p.Sample {
+		var stack []string
+		for _, location := range sample.Location {
+			for _, line := range location.Line {
+				stack = append(stack, line.Function.Name)
+			}
+		}
+		f[partOf(strings.Join(stack, " "))] += float64(sample.Value[1]) / 1e9 // a count, and then nanoseconds
+	}
 	return nil
 }
 
-func (t *profileTable) measureCase(ctx context.Context, b *bench, profiled bench, c speedCase) (profile, error) {
-	r := profile{speedCase: c}
-	path, err := b.material("data", "series", c.file)
-	if err != nil {
-		return r, err
-	}
-	folder, err := os.MkdirTemp(b.scratch, c.name)
-	if err != nil {
-		return r, err
-	}
-	read := []string{"go", "tool", "pprof", "-traces", "-symbolize=none"}
-	for r.runs < b.repeats || r.whole < float64(t.seconds) {
-		r.runs++
-		file := filepath.Join(folder, fmt.Sprint(r.runs, ".pprof"))
-		profiled.environment, read = []string{"SVFIT_PROFILE=" + file}, append(read, file)
-		f, err := profiled.fit(ctx, r.runs, profiled.oneChain(t.draws, "--model", c.model, "--column", c.column, path))
-		if err != nil {
-			return r, err
+func partOf(stack string) string {
+	owner := parts[len(parts)-1]
+	for _, part := range parts {
+		named := func(function string) bool { return strings.Contains(stack, module+"/"+function) }
+		if part.rank < owner.rank && slices.ContainsFunc(strings.Fields(part.functions), named) {
+			owner = part
 		}
-		// The profiler starts once the program is loaded, which is all that --version does.
-		loading, err := run(ctx, b.pinned(b.binary, "--version")...)
-		if err != nil {
-			return r, err
-		}
-		r.n = f.N
-		r.whole += f.processorSeconds
-		r.parts[partStart] += loading.processorSeconds
 	}
-	b.say("%s: %d runs, %.1f s", c.name, r.runs, r.whole)
-	traces, err := run(ctx, read...)
-	if err != nil {
-		return r, err
-	}
-	return r, addTraces(&r.parts, traces.output)
-}
-
-func (t *profileTable) write(p *page, profiles []profile) {
-	cells := [][]string{{"ns per iteration per observation"}}
-	row := func(name string, seconds func(profile) float64) {
-		line := []string{name}
-		for _, r := range profiles {
-			line = append(line, align.Decimal(1e9*seconds(r)/float64(r.runs)/float64(t.draws)/float64(r.n), 2))
-		}
-		cells = append(cells, line)
-	}
-	var runs []string
-	for _, r := range profiles {
-		cells[0] = append(cells[0], fmt.Sprintf("%s, `%s`, n = %s", r.series, r.model, grouped(r.n)))
-		runs = append(runs, grouped(r.runs))
-	}
-	for part, name := range partNames {
-		if part == partStart {
-			row("**An iteration**", func(r profile) float64 { return r.before(partStart) })
-		}
-		row(name, func(r profile) float64 { return r.parts[part] })
-	}
-	row("Not in the profile", func(r profile) float64 { return r.whole - r.before(partCount) })
-	row("**The whole process**", func(r profile) float64 { return r.whole })
-	p.table("l"+strings.Repeat("r", len(profiles)), cells)
-	p.note("Processor time, divided by n and by the %s kept draws of one chain, with `output.report=false`. "+
-		"Each column is a mean over runs with seeds from 1: %s of them.", grouped(t.draws), strings.Join(runs, ", "))
-	p.note("The parts are sampled by Go's CPU profiler, 100 times a second, and start-up includes the time of `svfit --version`. " +
-		"The whole is the operating system's count for the same runs. What is not in the profile is the difference: " +
-		"the profiler's own work, and sampling error.")
-}
-
-// before returns the sum of the parts that precede the given one.
-func (r profile) before(end int) (sum float64) {
-	for _, seconds := range r.parts[:end] {
-		sum += seconds
-	}
-	return sum
+	return owner.name
 }

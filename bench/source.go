@@ -11,6 +11,8 @@ import (
 	"strings"
 )
 
+const module = "github.com/svfit/svfit"
+
 // release is the commit whose numbers, files and exported names the checkout keeps.
 const release = "6d922af"
 
@@ -23,14 +25,16 @@ func checkout(ctx context.Context, bin string) (source, error) {
 	if err != nil {
 		return source{}, fmt.Errorf("run this inside svfit's checkout, as in 'go run -C bench . speed': %w", err)
 	}
-	return source{"the checkout", dir.output, bin}, nil
+	return source{"svfit", dir.output, bin}, nil
 }
+
+var errNoCommit = errors.New("the checkout has no commit")
 
 // at returns a commit of the checkout's history, which is unpacked once, in the user's cache.
 func (s source) at(ctx context.Context, commit string) (source, error) {
 	hash, err := run(ctx, "git", "-C", s.dir, "rev-parse", "--verify", "--end-of-options", commit+"^{commit}")
 	if err != nil {
-		return s, fmt.Errorf("the checkout has no commit %q; if it is a shallow clone, run 'git fetch --unshallow': %w", commit, err)
+		return s, fmt.Errorf("%w %q; if it is a shallow clone, run 'git fetch --unshallow': %w", errNoCommit, commit, err)
 	}
 	cache, err := os.UserCacheDir()
 	if err != nil {
@@ -50,8 +54,8 @@ func (s source) at(ctx context.Context, commit string) (source, error) {
 	})
 }
 
-// build returns the program of one of the tree's folders, with the given build tags.
-func (s source) build(ctx context.Context, folder string, tags ...string) (string, error) {
+// compile returns the program of one of the tree's folders, with the given build tags.
+func (s source) compile(ctx context.Context, folder string, tags ...string) (string, error) {
 	program := filepath.Join(s.bin, strings.Join(append([]string{filepath.Base(folder)}, tags...), "-"))
 	if runtime.GOOS == "windows" {
 		program += ".exe"
@@ -84,9 +88,4 @@ func once(path string, create func(path string) error) error {
 		return err
 	}
 	return nil
-}
-
-func exists(path string) bool {
-	_, err := os.Stat(path)
-	return err == nil
 }

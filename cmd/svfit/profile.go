@@ -12,7 +12,7 @@ import (
 )
 
 // A build with the tag profile writes a CPU profile of its command, to the file that
-// SVFIT_PROFILE names or else to svfit.pprof. svbench's profile table reads it.
+// SVFIT_PROFILE names or else to svfit.pprof. "bench profile" reads it.
 func init() {
 	file, err := os.Create(cmp.Or(os.Getenv("SVFIT_PROFILE"), "svfit.pprof"))
 	if err == nil {
