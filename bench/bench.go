@@ -109,7 +109,7 @@ func checkCounts(flags *pflag.FlagSet) (err error) {
 // chooseCore prefers the last core, as the first tends to serve the most interrupts.
 func (b *bench) chooseCore() error {
 	cores := allowedCores()
-	if _, err := exec.LookPath("taskset"); b.core == "" && (err != nil || len(cores) == 0) {
+	if taskset, _ := exec.LookPath("taskset"); b.core == "" && (taskset == "" || len(cores) == 0) {
 		b.note("**Not pinned to one core**: that needs Linux's taskset.")
 		return nil
 	}

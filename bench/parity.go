@@ -29,6 +29,10 @@ type parity struct {
 	environment []string
 }
 
+// smmTolerance allows for a search and differences that magnify the rounding of the simulated
+// series. It is far below the Monte Carlo error that other draws would bring.
+const smmTolerance = 1e-5
+
 func parityCommand() *cobra.Command {
 	var p parity
 	command := &cobra.Command{
@@ -85,6 +89,9 @@ func (p *parity) check(ctx context.Context, out io.Writer) error {
 			return fmt.Errorf("case %s: %w", c.name, err)
 		}
 		verdict := d.verdict(p.tolerance)
+		if strings.Contains(c.name, "/smm/") {
+			verdict = d.verdict(max(p.tolerance, smmTolerance))
+		}
 		tally[verdict]++
 		fmt.Fprintf(out, "%-40s %s%s\n", c.name, verdict, d.details())
 		for _, remark := range slices.Concat(d.reworded, d.added) {
@@ -198,6 +205,8 @@ func (p *parity) expand(ctx context.Context, step string, s build, dir string) (
 			line[i] = from.dir
 		case named && plugin == "python":
 			line[i] = filepath.Join(from.dir, pythonExample)
+		case named && filepath.Ext(plugin) == ".csv":
+			line[i] = filepath.Join(from.dir, "examples", plugin)
 		case named:
 			line[i], err = from.compile(ctx, "examples/plugins/"+plugin)
 		case word == "ESTIMATES":

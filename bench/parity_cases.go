@@ -15,6 +15,7 @@ import (
 //
 //	svfit                     is the build that is being run, and release is the release on both sides
 //	svfit:NAME, release:NAME  are an example plugin of the one or the other; svfit:source is its tree
+//	release:FILE.csv          is a file of its example data
 //	ESTIMATES                 fixes the parameters at those of the folder named fit
 //	MOST                      fixes all but two at those of the folder named start
 //	relabel A B               is [relabel]
@@ -31,7 +32,14 @@ const (
 )
 
 // shortOptions cuts the work of whichever estimators have these options.
-var shortOptions = map[string]int{"draws": 50, "length": 2000, "iterations": 3}
+var shortOptions = map[string]int{"draws": 50, "length": 10000, "iterations": 3}
+
+// longInputs are for smm. A short series leaves its criterion flat, and its estimates then follow
+// the last bit of a sum: the release differs from itself there, between two levels of kernels.
+var longInputs = map[string]string{
+	"whole": " release:sp500.csv --set data.from=2012",
+	"gaps":  " release:eustocks.csv --column FTSE --set data.zeros=missing",
+}
 
 // parityCases takes the models, methods and commands from the release's own account.
 func parityCases(ctx context.Context, old build) (cases []parityCase, err error) {
@@ -71,6 +79,9 @@ func addModelCases(add func(string, ...string), l listing, m listedModel, data s
 	if len(m.Series) > 1 {
 		input, weights = input+" --column DAX --column FTSE", " --weights 0.6,0.4"
 	}
+	if data == "gaps" {
+		input += " --set data.zeros=missing" // a single series merely drops its empty rows
+	}
 	name := func(kind, method string) string { return strings.Join([]string{kind, m.Name, method, data}, "/") }
 	fit := "svfit fit" + input + " --model " + m.Name + " --out fit"
 	for _, sampler := range m.Samplers {
@@ -85,6 +96,9 @@ func addModelCases(add func(string, ...string), l listing, m listedModel, data s
 	for _, e := range l.Estimators {
 		if slices.Contains(m.Estimators, e.Name) {
 			line := estimate + e.Name + noPage
+			if e.Name == "smm" {
+				line = strings.Replace(line, input, longInputs[data], 1)
+			}
 			for _, option := range e.Options {
 				if value, ok := shortOptions[option.Name]; ok {
 					line += fmt.Sprintf(" --set estimator.%s=%d", option.Name, value)
