@@ -170,12 +170,6 @@ func (p *parity) play(ctx context.Context, c parityCase, s build, dir string) er
 		if err != nil {
 			return err
 		}
-		if line[0] == "relabel" {
-			if err := relabel(filepath.Join(dir, line[1]), filepath.Join(dir, line[2])); err != nil {
-				return err
-			}
-			continue
-		}
 		// No result rests on the number of cores, and one costs the least.
 		ran, err := call{line, append([]string{"GOMAXPROCS=1"}, p.environment...), dir}.run(ctx)
 		if err != nil && ran.status == 0 {
@@ -233,21 +227,6 @@ func estimatesIn(folder string, free int) string {
 		values = append(values, fmt.Sprint(name, "=", fit.Parameters[name].Estimate))
 	}
 	return "model.fixed={" + strings.Join(values[:max(len(values)-free, 0)], ",") + "}"
-}
-
-// relabel makes a study or batch pass for one of the build that wrote the folder like. svfit
-// refuses to mix the fits of two builds, so only thus can one be shown to read the other's.
-func relabel(folder, like string) error {
-	stored, _ := filepath.Glob(filepath.Join(folder, "units", "*")) // the patterns are well formed
-	wanted, _ := filepath.Glob(filepath.Join(like, "units", "*"))
-	if len(stored) != 1 || len(wanted) != 1 {
-		return fmt.Errorf("%s and %s should each have one folder in units, but have %q and %q", folder, like, stored, wanted)
-	}
-	err := os.Rename(filepath.Join(like, "plan.json"), filepath.Join(folder, "plan.json"))
-	if to := filepath.Join(folder, "units", filepath.Base(wanted[0])); to != stored[0] {
-		err = errors.Join(err, os.Rename(stored[0], to))
-	}
-	return errors.Join(err, os.RemoveAll(like))
 }
 
 // anonymise takes the paths and the versions out of what a case has left.

@@ -18,7 +18,6 @@ import (
 //	release:FILE.csv          is a file of its example data
 //	ESTIMATES                 fixes the parameters at those of the folder named fit
 //	MOST                      fixes all but two at those of the folder named start
-//	relabel A B               is [relabel]
 type parityCase struct {
 	name  string
 	steps []string
@@ -156,7 +155,7 @@ func addCommandCases(add func(string, ...string)) {
 	add("list", "svfit list", "svfit list --json")
 	add("study/methods", "svfit study in/study.toml --out study", "svfit study in/study.toml --out study --json")
 	add("study/garch", "svfit study in/study.toml --model garch --set study.truth={omega=0.1,alpha=0.1,beta=0.8} --set study.methods=ml,metropolis --out study --json")
-	add("study/calibration", "svfit study in/calibration.toml --set study.replications=20 --set study.n=50 --set sampler.warmup=50 --set sampler.draws=100 --out study --json")
+	add("study/calibration", "svfit study in/calibration.toml --set study.replications=20 --set study.n=50 --set sampler.warmup=50 --set sampler.draws=200 --out study --json")
 	add("study/shards", "svfit study in/study.toml --out study --shard 2/2", "svfit study in/study.toml --out study --shard 1/2", "svfit study in/study.toml --out study --merge --json")
 	add("study/slurm", "svfit study in/study.toml --out study --slurm 2 --dry-run")
 	add("errors", "svfit fit in/absent.csv", "svfit fit in/whole1.csv --model garch --sampler gibbs", "svfit fit in/whole2.csv --model dcsv --column DAX",
@@ -173,9 +172,10 @@ func addReleaseCases(add func(string, ...string)) {
 		add("saved/fit/"+made[0], "release fit --out fit "+made[1], "svfit forecast fit --horizon 2 --paths 2000 --json", "svfit report fit --out again.html",
 			"svfit filter "+strings.Fields(made[1])[0]+" --from fit --json"+particles(made[0] == "pair"), "svfit fit fit/config.toml --out refit")
 	}
-	for _, work := range []string{"study in/study.toml", "batch in/whole1.csv in/gaps1.csv" + shortChains} {
-		add("saved/"+strings.Fields(work)[0], "release "+work+" --out old", "svfit "+work+" --out own", "relabel old own", "svfit "+work+" --out old --merge --json")
-	}
+	// No build resumes another's study or batch, but it opens their configs and fits, and replaces them.
+	add("saved/study", "release study in/study.toml --out old", "svfit study old/config.toml --out again --json", "svfit study in/study.toml --seed 2 --out old --force")
+	batch := " batch in/whole1.csv in/gaps1.csv --out old" + shortChains
+	add("saved/batch", "release"+batch, "svfit forecast old/series/gaps1 --horizon 2 --paths 2000 --json", "svfit"+batch+" --seed 2 --force")
 	add("saved/backtest", "release backtest in/gaps1.csv --model gjr --last 12 --out old", "svfit backtest old/config.toml --json --out again",
 		"svfit backtest in/gaps1.csv --model garch --last 12 --out old --force")
 	add("saved/compare", "release compare in/gaps1.csv --models arch,garch --out old", "svfit compare in/gaps1.csv --models arch,gjr --out old --force")

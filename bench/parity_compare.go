@@ -67,7 +67,7 @@ func (d difference) details() (text string) {
 }
 
 // outputsIn returns a case's files by name. The stored fits in units are binary, and the
-// cases that merge them show what they hold.
+// tables that are merged from them show what they hold.
 func outputsIn(folder fs.FS) (map[string]string, error) {
 	files := map[string]string{}
 	return files, fs.WalkDir(folder, ".", func(name string, entry fs.DirEntry, err error) error {
