@@ -88,6 +88,9 @@ func (p *parity) check(ctx context.Context, out io.Writer) error {
 		if err != nil {
 			return fmt.Errorf("case %s: %w", c.name, err)
 		}
+		if slices.Contains(d.refused, "step1") && c.name != "errors" && !strings.HasPrefix(c.name, "keys/") {
+			d.broken = append(d.broken, "the case compares only an error: mend its command")
+		}
 		verdict := d.verdict(p.tolerance)
 		if strings.Contains(c.name, "/smm/") {
 			verdict = d.verdict(max(p.tolerance, smmTolerance))

@@ -194,7 +194,7 @@ func addReleaseCases(add func(string, ...string)) {
 		plugin := " --plugin " + owner + ":skewt"
 		add("plugin/"+owner+"/estimates", "svfit fit in/gaps1.csv --model sv-skewt --estimator ml-is --set estimator.draws=10 --out fit"+noPage+plugin,
 			"svfit simulate --model sv-skewt --n 30 --set ESTIMATES --out simulated.csv"+plugin, "svfit filter in/gaps1.csv --from fit --json --set filter.name=guided"+particles(true)+plugin)
-		add("plugin/"+owner+"/check", "svfit plugin check "+owner+":inmean --cycles 200 --json")
+		add("plugin/"+owner+"/check", "svfit plugin check "+owner+":inmean --cycles 1000 --json")
 	}
 	add("plugin/new", "svfit plugin new sv-mine --framework svfit:source")
 }

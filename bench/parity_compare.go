@@ -146,7 +146,9 @@ func (d *difference) compareFile(name string, was, is facts) {
 		}
 	}
 	for place := range is {
-		tell(&d.added, "added %.200s in %s", place)
+		if _, within := is[place[:max(strings.LastIndex(place, "."), 0)]]; !within { // a new object is told without its members
+			tell(&d.added, "added %.200s in %s", place)
+		}
 	}
 }
 
