@@ -16,6 +16,16 @@ func Of[T, U any](items []T, give func(T) U) []U {
 	return values
 }
 
+// Count returns the number of items that pass a test.
+func Count[T any](items []T, test func(T) bool) (n int) {
+	for _, item := range items {
+		if test(item) {
+			n++
+		}
+	}
+	return n
+}
+
 // Union appends those of the items that the list does not have yet.
 func Union[S ~[]T, T comparable](list S, items ...T) S {
 	for _, item := range items {
