@@ -102,12 +102,7 @@ func (d *Data) Values() (columns [][]float64) {
 }
 
 // Doubts returns a copy of the warnings about the data.
-func (d *Data) Doubts() (warnings verdict.Warnings) {
-	for _, w := range d.Warnings {
-		warnings.Add(w.Code, "%s", w.Message)
-	}
-	return warnings
-}
+func (d *Data) Doubts() verdict.Warnings { return slices.Clone(d.Warnings) }
 
 // String returns what svfit data prints, without the warnings: how the file was
 // read, and statistics of the returns before demeaning.

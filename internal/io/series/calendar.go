@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // A PeriodsSource says how the number of periods in a year was obtained.
@@ -26,10 +28,7 @@ const (
 func (s *Set) setCalendar(dates dateColumn, rows []int) {
 	s.PeriodsPerYear, s.PeriodsSource = tradingDays, PeriodsAssumed
 	if dates.found() {
-		times := make([]int64, len(rows))
-		for i, r := range rows {
-			times[i] = dates.times[r]
-		}
+		times := lists.Of(rows, func(row int) int64 { return dates.times[row] })
 		if len(times) > 1 {
 			s.Frequency, s.PeriodsPerYear = frequency(times)
 			s.PeriodsSource = PeriodsInferred

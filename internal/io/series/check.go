@@ -73,7 +73,7 @@ func (c Column) unfit() string {
 func (s *Set) warnIfShort() {
 	for _, c := range s.Columns {
 		if n := c.observed(); c.Explained() && n < fewestToTrust {
-			s.warn("short_series", "%s is a short series, with %s: estimates will be imprecise and lean on the priors; use %d or more if you can",
+			s.Warnings.Add("short_series", "%s is a short series, with %s: estimates will be imprecise and lean on the priors; use %d or more if you can",
 				c.label, align.Count(n, "observed "+c.Noun()), fewestToTrust)
 		}
 	}

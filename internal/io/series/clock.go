@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/svfit/svfit/internal/io/table"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // isClock reports whether a cell is a time of day alone.
@@ -39,10 +40,7 @@ func (d *dateColumn) addClock(t *table.Table, stamps []stamp) error {
 }
 
 func repeatsADay(stamps []stamp) bool {
-	days := make([]int64, len(stamps))
-	for i, s := range stamps {
-		days[i] = s.clock
-	}
+	days := lists.Of(stamps, func(s stamp) int64 { return s.clock })
 	slices.Sort(days)
 	return len(slices.Compact(days)) < len(stamps)
 }

@@ -1,6 +1,7 @@
 package series
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/io/table"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // chooseColumns returns the columns that o asks for, or the default one, with
@@ -42,12 +44,9 @@ func chooseColumns(t *table.Table, dates []int, o *Options) ([]Column, error) {
 	columns := make([]Column, len(chosen))
 	o.Columns = make([]string, len(chosen))
 	for i, column := range chosen {
-		columns[i] = Column{Role: framework.Returns, Name: t.Names[column], Position: column + 1, label: label(t, column)}
+		columns[i] = Column{Role: framework.Returns, Name: nameOf(t, column), Position: column + 1, label: label(t, column)}
 		if i < len(o.Declared) {
 			columns[i].Role = o.Declared[i].Role
-		}
-		if columns[i].Name == "" {
-			columns[i].Name = columns[i].label
 		}
 		o.Columns[i] = reference(t, column)
 	}
@@ -107,10 +106,7 @@ func defaultColumn(t *table.Table, dates []int) (int, error) {
 			"check that the file is a table of prices or returns, and set data.delimiter or data.columns if it is",
 			quote(strings.Join(t.Rows[0].Cells, " | ")))
 	}
-	best := unknownRole
-	for _, column := range candidates {
-		best = min(best, roleOf(t.Names[column]))
-	}
+	best := bestRole(t, candidates)
 	tied := slices.DeleteFunc(slices.Clone(candidates), func(column int) bool { return roleOf(t.Names[column]) != best })
 	if len(tied) > 1 && best != unknownRole {
 		tied = slices.DeleteFunc(tied, func(column int) bool { return !isPlainName(t.Names[column]) })
@@ -119,6 +115,15 @@ func defaultColumn(t *table.Table, dates []int) (int, error) {
 		return 0, fault(0, "data.columns", "several columns could be the series: choose from %s with --column or data.columns", list(t, candidates))
 	}
 	return tied[0], nil
+}
+
+// bestRole returns the lowest that a name of the columns has.
+func bestRole(t *table.Table, columns []int) role {
+	best := unknownRole
+	for _, column := range columns {
+		best = min(best, roleOf(t.Names[column]))
+	}
+	return best
 }
 
 // numericColumns lists the columns that could be a series. Digits are enough,
@@ -189,6 +194,9 @@ func reference(t *table.Table, column int) string {
 	return strconv.Itoa(column + 1)
 }
 
+// nameOf returns a column's name in the header, or else such as "column 2".
+func nameOf(t *table.Table, column int) string { return cmp.Or(t.Names[column], label(t, column)) }
+
 // label names a column in a message.
 func label(t *table.Table, column int) string {
 	if t.Names[column] == "" {
@@ -201,9 +209,6 @@ func list(t *table.Table, columns []int) string {
 	if len(columns) == 0 {
 		return "the other columns"
 	}
-	var items []string
-	for _, column := range columns {
-		items = append(items, strings.TrimPrefix(label(t, column), "column "))
-	}
+	items := lists.Of(columns, func(column int) string { return strings.TrimPrefix(label(t, column), "column ") })
 	return firstOf(items, 50)
 }

@@ -99,19 +99,16 @@ func findDates(t *table.Table, o *Options, serial string) (dateColumn, error) {
 
 // calendarColumns returns column, and if it holds years, those of the month and the day.
 func calendarColumns(t *table.Table, column int) []int {
-	named := func(names ...string) int {
-		return slices.IndexFunc(t.Names, func(name string) bool { return slices.Contains(names, fold(name)) })
-	}
+	parts := []int{column}
 	if !slices.Contains([]string{"year", "yyyy", "jahr", "annee", "ano", "anno"}, fold(t.Names[column])) {
-		return []int{column}
+		return parts
 	}
-	parts := []int{column, named("month", "mm", "monat", "mois", "mes", "mese"),
-		named("day", "dd", "tag", "jour", "dia", "giorno")}
-	switch {
-	case parts[1] < 0:
-		return []int{column}
-	case parts[2] < 0:
-		return parts[:2]
+	for _, names := range []string{"month mm monat mois mes mese", "day dd tag jour dia giorno"} {
+		part := slices.IndexFunc(t.Names, func(name string) bool { return slices.Contains(strings.Fields(names), fold(name)) })
+		if part < 0 {
+			break
+		}
+		parts = append(parts, part)
 	}
 	return parts
 }

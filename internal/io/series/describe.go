@@ -2,10 +2,12 @@ package series
 
 import (
 	"fmt"
-	"math"
 	"strings"
 
+	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/text/align"
+	"github.com/svfit/svfit/internal/text/lists"
+	"github.com/svfit/svfit/internal/text/ordered"
 )
 
 // Describe gives an account of every guess in one line, safe for a terminal:
@@ -90,55 +92,34 @@ func (c Column) describe() string {
 	return text
 }
 
-// A Summary is the JSON of `svfit data`. Nil marks what is undefined.
+// A Summary is the JSON of `svfit data`. The dates are nil if there are none.
 type Summary struct {
-	N              int             `json:"n"`
-	FirstDate      *string         `json:"first_date"`
-	LastDate       *string         `json:"last_date"`
-	PeriodsPerYear float64         `json:"periods_per_year"`
-	PeriodsSource  PeriodsSource   `json:"periods_per_year_source"`
-	Dropped        Dropped         `json:"dropped"`
-	Series         []ColumnSummary `json:"series"`
-	Warnings       []Warning       `json:"warnings"`
-}
-
-// A ColumnSummary is a column's Stats in JSON.
-type ColumnSummary struct {
-	Column         string   `json:"column"`
-	Kind           string   `json:"kind"`
-	Mean           *float64 `json:"mean"`
-	SD             *float64 `json:"sd"`
-	Skewness       *float64 `json:"skewness"`
-	Kurtosis       *float64 `json:"kurtosis"`
-	Min            *float64 `json:"min"`
-	Max            *float64 `json:"max"`
-	Zeros          int      `json:"zeros"`
-	ZerosAsMissing int      `json:"zeros_as_missing"`
-	Missing        int      `json:"missing"`
+	N              int                 `json:"n"`
+	FirstDate      *string             `json:"first_date"`
+	LastDate       *string             `json:"last_date"`
+	PeriodsPerYear float64             `json:"periods_per_year"`
+	PeriodsSource  PeriodsSource       `json:"periods_per_year_source"`
+	Dropped        Dropped             `json:"dropped"`
+	Series         []ordered.Object    `json:"series"`
+	Warnings       []framework.Warning `json:"warnings"`
 }
 
 // Summary describes the columns before demeaning.
 func (s *Set) Summary() Summary {
 	summary := Summary{
 		N: s.Len(), PeriodsPerYear: s.PeriodsPerYear, PeriodsSource: s.PeriodsSource,
-		Dropped: s.Dropped, Warnings: append([]Warning{}, s.Warnings...),
+		Dropped: s.Dropped, Series: lists.Of(s.Columns, Column.summary), Warnings: s.Warnings.JSON(),
 	}
 	if s.Dates != nil {
 		summary.FirstDate, summary.LastDate = new(s.Dates[0]), new(s.Dates[s.Len()-1])
 	}
-	defined := func(x float64) *float64 {
-		if math.IsNaN(x) {
-			return nil
-		}
-		return &x
-	}
-	for _, c := range s.Columns {
-		summary.Series = append(summary.Series, ColumnSummary{
-			Column: c.Name, Kind: c.Kind, Mean: defined(c.Stats.Mean), SD: defined(c.Stats.SD),
-			Skewness: defined(c.Stats.Skewness), Kurtosis: defined(c.Stats.Kurtosis),
-			Min: defined(c.Stats.Min), Max: defined(c.Stats.Max),
-			Zeros: c.Stats.Zeros, ZerosAsMissing: c.ZerosAsMissing, Missing: c.Stats.Missing,
-		})
-	}
 	return summary
+}
+
+func (c Column) summary() ordered.Object {
+	s := c.Stats
+	return ordered.Object{}.With("column", c.Name).With("kind", c.Kind).
+		With("mean", s.Mean).With("sd", s.SD).With("skewness", s.Skewness).With("kurtosis", s.Kurtosis).
+		With("min", s.Min).With("max", s.Max).
+		With("zeros", s.Zeros).With("zeros_as_missing", c.ZerosAsMissing).With("missing", s.Missing)
 }

@@ -3,43 +3,26 @@ package series
 import (
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/svfit/svfit/internal/io/table"
+	"github.com/svfit/svfit/internal/text/lists"
+	"github.com/svfit/svfit/internal/text/suggest"
 )
 
 // An Error is a fault in the data or in the options for reading them. Every
 // error from this package is one.
-type Error struct {
-	File    string
-	Line    int    // in the data file; 0 if no one line is at fault
-	Key     string // the config key that is wrong or would settle it, such as "data.columns"; may be empty
-	Message string
-}
-
-func (e *Error) Error() string {
-	switch {
-	case e.Line > 0:
-		return fmt.Sprintf("%s, line %d: %s", e.File, e.Line, e.Message)
-	case e.File != "":
-		return e.File + ": " + e.Message
-	}
-	return e.Message
-}
+type Error = table.Error
 
 func fault(line int, key, format string, args ...any) error {
 	return &Error{Line: line, Key: key, Message: fmt.Sprintf(format, args...)}
 }
 
-// inFile gives an error of this package or of table its file's name.
+// inFile gives an error its file's name.
 func inFile(name string, err error) error {
-	e := &Error{Message: err.Error()}
-	if form, ok := errors.AsType[*table.Error](err); ok {
-		e.Line, e.Message = form.Line, form.Message
-		if form.Setting != "" {
-			e.Key = "data." + form.Setting
-		}
-	} else if own, ok := errors.AsType[*Error](err); ok {
-		e = own
+	e, ok := errors.AsType[*Error](err)
+	if !ok {
+		e = &Error{Message: err.Error()}
 	}
 	e.File = name
 	return e
@@ -52,4 +35,28 @@ func quote(text string) string {
 		text = string(runes[:longest]) + "…"
 	}
 	return fmt.Sprintf("%q", text)
+}
+
+func quoteAll(names []string) string { return firstOf(lists.Of(names, quote), 50) }
+
+// firstOf lists up to most items, and counts the rest.
+func firstOf(items []string, most int) string {
+	if len(items) > most {
+		return fmt.Sprintf("%s, and %d more", strings.Join(items[:most], ", "), len(items)-most)
+	}
+	return strings.Join(items, ", ")
+}
+
+func listLines(spans []table.Span) string {
+	if len(spans) == 1 && spans[0].First == spans[0].Last {
+		return "line " + spans[0].String()
+	}
+	return "lines " + firstOf(lists.Of(spans, table.Span.String), 5)
+}
+
+func didYouMean(wanted string, names []string) string {
+	if nearest := suggest.Nearest(wanted, names); nearest != "" {
+		return fmt.Sprintf("did you mean %s? ", quote(nearest))
+	}
+	return ""
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // Following returns the n dates after the last of a Set's, spelt as those are, and a
@@ -50,10 +52,7 @@ func Following(dates []string, n int) (future []string, rule string) {
 	if len(next) == 0 {
 		return nil, "The steps have no dates, as those of the data are irregular."
 	}
-	for _, t := range next {
-		future = append(future, toTime(t).Format(layout))
-	}
-	return future, rule
+	return lists.Of(next, func(t int64) string { return toTime(t).Format(layout) }), rule
 }
 
 // sessions continues the days of the week, and the times of day, that lately had rows.

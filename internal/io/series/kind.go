@@ -77,7 +77,7 @@ func (s *Set) resolveKinds(own bool) error {
 				c.Kind, c.kindReason = guessKind(roleOf(c.Name), shape)
 			}
 			if doubt := doubtKind(c, shape); doubt != "" {
-				s.warn("implausible_kind", "%s is read as %s, but %s", c.label, c.Kind, doubt)
+				s.Warnings.Add("implausible_kind", "%s is read as %s, but %s", c.label, c.Kind, doubt)
 			}
 		}
 		s.resolved.Kinds[j] = c.Kind

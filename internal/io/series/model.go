@@ -1,6 +1,9 @@
 package series
 
-import "github.com/svfit/svfit/framework"
+import (
+	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/text/lists"
+)
 
 // Outline returns the member of a family that the options alone choose, or the family if
 // they do not suffice. Its Columns and Lags are known before any data are read.
@@ -14,11 +17,7 @@ func Outline(family framework.Model, options framework.Options) framework.Model 
 // For returns the data of a model that the set was read for, with the lags that it declares.
 // It shares the set's values. The model may take fewer columns than the set has, but not more.
 func (s *Set) For(m framework.Model) framework.Data {
-	var columns [][]float64
-	for _, c := range s.Columns[:len(m.Columns())] {
-		columns = append(columns, c.Values)
-	}
-	return m.NewData(columns)
+	return m.NewData(lists.Of(s.Columns[:len(m.Columns())], func(c Column) []float64 { return c.Values }))
 }
 
 // Explained reports whether the column is one of a model's series, and no covariate.

@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/internal/io/table"
+	"github.com/svfit/svfit/internal/num/numeric"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // largest bounds a value, so that sums of squares cannot overflow.
@@ -92,15 +94,9 @@ func (c *Column) checkThousands(t *table.Table, rows []int, decimal string) erro
 		if _, doubtful := markOf(cell); !doubtful {
 			continue
 		}
-		small, seen := 0, -1 // x is among them
-		for _, near := range c.Values[max(0, i-window):min(len(rows), i+window+1)] {
-			if farAbove*math.Abs(near) < math.Abs(x) {
-				small++
-			}
-			if !math.IsNaN(near) {
-				seen++
-			}
-		}
+		around := c.Values[max(0, i-window):min(len(rows), i+window+1)]
+		small := lists.Count(around, func(near float64) bool { return farAbove*math.Abs(near) < math.Abs(x) })
+		seen := lists.Count(around, numeric.Finite) - 1 // x is among them
 		if small > 0 && 2*small >= seen {
 			return wrongMark(row.Line, cell, c.label, decimal)
 		}
@@ -154,10 +150,7 @@ func voteOnMark(t *table.Table, columns []int) (mark string, unanimous bool) {
 // Where no cell settles it, 1,234 is ambiguous. So is 1.234, but only beside a
 // whole number such as 998, which it would follow as 1234.
 func detectDecimal(t *table.Table, dates dateColumn, columns []Column) (string, error) {
-	var chosen []int
-	for _, c := range columns {
-		chosen = append(chosen, c.Position-1)
-	}
+	chosen := lists.Of(columns, func(c Column) int { return c.Position - 1 })
 	if mark, _ := voteOnMark(t, chosen); mark != "" {
 		return mark, nil
 	}

@@ -35,12 +35,7 @@ func (s *Set) dropMissingPrices(t *table.Table, dates dateColumn, rows []int) ([
 			c.label, strconv.FormatFloat(c.Values[i], 'g', 10, 64), when, cure)
 	}
 	kept := s.dropRows(rows, func(i int) bool {
-		for j := range s.Columns {
-			if !math.IsNaN(s.Columns[j].Values[i]) {
-				return false
-			}
-		}
-		return true
+		return !slices.ContainsFunc(s.Columns, func(c Column) bool { return !math.IsNaN(c.Values[i]) })
 	})
 	s.Dropped.MissingPrices = len(rows) - len(kept)
 	return kept, nil

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/svfit/svfit/internal/io/table"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // selectRows returns the indices of the rows between from and to, in time order.
@@ -49,10 +50,7 @@ func (s *Set) selectRows(t *table.Table, dates dateColumn) ([]int, error) {
 			toTime(first).Format(time.DateOnly), toTime(slices.Max(dates.times)).Format(time.DateOnly))
 	}
 	s.Dropped.OutOfRange = len(t.Rows) - len(rows)
-	s.dateLabel = label(t, dates.column)
-	for _, part := range dates.parts[1:] {
-		s.dateLabel += " and " + label(t, part)
-	}
+	s.dateLabel = strings.Join(lists.Of(dates.parts, func(part int) string { return label(t, part) }), " and ")
 	byTime := func(a, b int) int { return cmp.Or(cmp.Compare(dates.times[a], dates.times[b]), a-b) }
 	if s.reordered = !slices.IsSortedFunc(rows, byTime); s.reordered {
 		slices.SortFunc(rows, byTime)
@@ -86,7 +84,7 @@ func period(key, bound string) (start, end int64, err error) {
 // observation from a line left empty by accident.
 func (s *Set) warnOfBlankRows(t *table.Table) {
 	if i := slices.IndexFunc(t.Rows, table.Row.Blank); i >= 0 {
-		s.warn("blank_rows", "blank rows, the first on line %d, are read as missing values: "+
+		s.Warnings.Add("blank_rows", "blank rows, the first on line %d, are read as missing values: "+
 			"remove them if they are not, or write NA in them if they are", t.Rows[i].Line)
 	}
 }

@@ -15,10 +15,10 @@
 package series
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/infer/verdict"
 	"github.com/svfit/svfit/internal/io/table"
 )
 
@@ -52,7 +52,7 @@ type Set struct {
 	Frequency      string // "intraday", "daily", "weekly", "monthly", "quarterly", "yearly" or "irregular"; empty if unknown
 
 	Dropped  Dropped
-	Warnings []Warning
+	Warnings verdict.Warnings
 
 	resolved  Options
 	zeros     string // the policy as it was given
@@ -88,12 +88,6 @@ type Dropped struct {
 	MissingPrices int `json:"missing_prices"`
 }
 
-// A Warning is a doubt that does not stop a fit. Its message says what to do.
-type Warning struct {
-	Code    string `json:"code"`
-	Message string `json:"message"`
-}
-
 // Len returns the number of rows, missing observations included.
 func (s *Set) Len() int { return len(s.Columns[0].Values) }
 
@@ -104,8 +98,4 @@ func (s *Set) Resolved() Options {
 	o := s.resolved
 	o.Columns, o.Kinds = slices.Clone(o.Columns), slices.Clone(o.Kinds)
 	return o
-}
-
-func (s *Set) warn(code, format string, args ...any) {
-	s.Warnings = append(s.Warnings, Warning{Code: code, Message: fmt.Sprintf(format, args...)})
 }

@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"pgregory.net/rapid"
+
+	"github.com/svfit/svfit/framework"
 )
 
 // file writes one column of n values, each made from a standard normal draw.
@@ -63,7 +65,7 @@ func TestKinds(t *testing.T) {
 		for seed := range uint64(10) {
 			s := mustRead(t, file(c.header, 500, seed, c.value), Options{Kinds: []string{c.given}, Demean: true})
 			doubt := ""
-			if i := slices.IndexFunc(s.Warnings, func(w Warning) bool { return w.Code == "implausible_kind" }); i >= 0 {
+			if i := slices.IndexFunc(s.Warnings, func(w framework.Warning) bool { return w.Code == "implausible_kind" }); i >= 0 {
 				doubt = s.Warnings[i].Message
 			}
 			if s.Columns[0].Kind != c.want || (doubt == "") != (c.doubt == "") || !strings.Contains(doubt, c.doubt) {

@@ -1,12 +1,11 @@
 package series
 
 import (
-	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/svfit/svfit/internal/io/table"
-	"github.com/svfit/svfit/internal/text/suggest"
 )
 
 // readTable finds the table in a file of any form. serial is the format of the
@@ -34,7 +33,7 @@ func (s *Set) readTable(content []byte) (t *table.Table, serial string, err erro
 	}
 	s.skipped = t.Skipped
 	if len(t.Others) > 0 {
-		s.warn("other_table", "the file holds more than one table: the longest, on lines %v, is read, and not %s; "+
+		s.Warnings.Add("other_table", "the file holds more than one table: the longest, on lines %v, is read, and not %s; "+
 			"to use another, or to join them, save those rows as one table",
 			table.Span{First: t.Rows[0].Line, Last: t.Rows[len(t.Rows)-1].Line}, listLines(t.Others))
 	}
@@ -69,10 +68,8 @@ func readText(content []byte, o *Options) (*table.Table, error) {
 func readSheet(w *table.Workbook, o *Options) (*table.Table, error) {
 	if o.Sheet != "" {
 		i := slices.IndexFunc(w.Sheets, func(name string) bool { return strings.EqualFold(strings.TrimSpace(name), strings.TrimSpace(o.Sheet)) })
-		for position := range w.Sheets {
-			if i < 0 && o.Sheet == fmt.Sprint(position+1) {
-				i = position
-			}
+		if n, _ := strconv.Atoi(o.Sheet); i < 0 && n <= len(w.Sheets) && o.Sheet == strconv.Itoa(n) {
+			i = n - 1
 		}
 		if i < 0 {
 			return nil, fault(0, "data.sheet", "there is no sheet %s: %s(the workbook has %s)", quote(o.Sheet), didYouMean(o.Sheet, w.Sheets), quoteAll(w.Sheets))
@@ -117,38 +114,4 @@ func readSheet(w *table.Workbook, o *Options) (*table.Table, error) {
 		return longest, nil
 	}
 	return nil, fault(0, "data.sheet", "several sheets hold a series: choose from %s with data.sheet", quoteAll(names))
-}
-
-func didYouMean(wanted string, names []string) string {
-	if nearest := suggest.Nearest(wanted, names); nearest != "" {
-		return fmt.Sprintf("did you mean %s? ", quote(nearest))
-	}
-	return ""
-}
-
-func quoteAll(names []string) string {
-	quoted := make([]string, len(names))
-	for i, name := range names {
-		quoted[i] = quote(name)
-	}
-	return firstOf(quoted, 50)
-}
-
-// firstOf lists up to most items, and counts the rest.
-func firstOf(items []string, most int) string {
-	if len(items) > most {
-		return fmt.Sprintf("%s, and %d more", strings.Join(items[:most], ", "), len(items)-most)
-	}
-	return strings.Join(items, ", ")
-}
-
-func listLines(spans []table.Span) string {
-	items := make([]string, len(spans))
-	for i, span := range spans {
-		items[i] = span.String()
-	}
-	if len(spans) == 1 && spans[0].First == spans[0].Last {
-		return "line " + items[0]
-	}
-	return "lines " + firstOf(items, 5)
 }

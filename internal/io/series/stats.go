@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // rounding is the relative size below which a difference between returns is
@@ -29,11 +31,7 @@ func statsOf(values []float64) Stats {
 	if len(x) == 0 {
 		return s
 	}
-	for _, v := range x {
-		if v == 0 {
-			s.Zeros++
-		}
-	}
+	s.Zeros = lists.Count(x, func(v float64) bool { return v == 0 })
 	s.Mean, s.Min, s.Max = stat.Mean(x, nil), slices.Min(x), slices.Max(x)
 	if s.Min == s.Max {
 		s.Mean = s.Min

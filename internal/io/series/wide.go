@@ -16,11 +16,7 @@ type Choice struct {
 }
 
 func (f *File) choice(column int) Choice {
-	name := f.table.Names[column]
-	if name == "" {
-		name = label(f.table, column)
-	}
-	return Choice{strings.Clone(name), strings.Clone(reference(f.table, column))}
+	return Choice{strings.Clone(nameOf(f.table, column)), strings.Clone(reference(f.table, column))}
 }
 
 // Find returns the column of that name or position. If there is none, Read will say so.
@@ -49,10 +45,7 @@ func (f *File) Separate(all bool) (series, others []Choice) {
 	empty := where(t, func(column int) bool {
 		return t.Names[column] != "" && !slices.ContainsFunc(t.Rows, func(row table.Row) bool { return !isMissing(row.Cells[column]) })
 	})
-	best := unknownRole
-	for _, column := range chosen {
-		best = min(best, roleOf(t.Names[column]))
-	}
+	best := bestRole(t, chosen)
 	standard, err := defaultColumn(t, dates)
 	single := !all && err == nil && (best != unknownRole || len(empty) == 0)
 	if single || len(chosen) == 0 || !all && mayBeOneNumber(t, dates, f.start.resolved) {

@@ -59,18 +59,18 @@ func (s *Set) centreColumn(j int) (policy string) {
 		policy = ""
 	case policy == Auto && share > mostZeros:
 		policy = MissingZeros
-		s.warn("zeros_as_missing", "%s has %s (%.1f%%), more than %g%%, so they are treated as missing: "+
+		s.Warnings.Add("zeros_as_missing", "%s has %s (%.1f%%), more than %g%%, so they are treated as missing: "+
 			`look for stale prices or use a longer interval; data.zeros = "keep" keeps them, at the risk of a runaway sigma`,
 			c.label, align.Count(zeros, "exact zero"), 100*share, 100*mostZeros)
 	case policy == Auto && reachModel:
 		policy = MissingZeros
-		s.warn("zeros_as_missing", "%s has %s that would reach the model as 0 and make the likelihood unbounded, "+
+		s.Warnings.Add("zeros_as_missing", "%s has %s that would reach the model as 0 and make the likelihood unbounded, "+
 			`so they are treated as missing: set data.zeros = "missing" to accept that, or "keep" to keep them`,
 			c.label, align.Count(zeros, "exact zero"))
 	case policy == Auto:
 		policy = KeepZeros
 	case policy == KeepZeros && (share > mostZeros || reachModel):
-		s.warn("zeros_kept", `%s keeps %s (%.1f%%), which can drive sigma far too high: set data.zeros = "missing" if it does`,
+		s.Warnings.Add("zeros_kept", `%s keeps %s (%.1f%%), which can drive sigma far too high: set data.zeros = "missing" if it does`,
 			c.label, align.Count(zeros, "exact zero"), 100*share)
 	}
 	if policy == MissingZeros {
@@ -82,7 +82,7 @@ func (s *Set) centreColumn(j int) (policy string) {
 	// Demeaning makes a zero of a return that equals the mean.
 	if mean := s.mean(j); c.HoldsReturns() && s.resolved.Zeros == Auto && c.Stats.SD > 0 && slices.Contains(c.Values, mean) {
 		policy = Auto
-		s.warn("zeros_as_missing", "%s has %s equal to its mean, which would reach the model as 0, so they are treated as missing: "+
+		s.Warnings.Add("zeros_as_missing", "%s has %s equal to its mean, which would reach the model as 0, so they are treated as missing: "+
 			`set data.zeros = "keep" to keep them`, c.label, align.Count(c.makeMissing(mean), "return"))
 	}
 	c.Mean = s.mean(j)
@@ -105,4 +105,27 @@ func (c *Column) makeMissing(value float64) int {
 	c.Stats = statsOf(c.Values)
 	c.Stats.Zeros = zeros
 	return n
+}
+
+// Undemeaned returns column j as it was read: with its mean, and with every zero. The
+// caller must not change it.
+func (s *Set) Undemeaned(j int) []float64 { return s.Columns[j].undemeaned }
+
+// Window returns rows from to to−1 as if the file held no others: the policy for zeros and
+// the mean are theirs alone, whatever Options.Means says. Its warnings are those of that policy.
+func (s *Set) Window(from, to int) *Set {
+	w := &Set{
+		Name: s.Name, Columns: slices.Clone(s.Columns), resolved: s.Resolved(),
+		PeriodsPerYear: s.PeriodsPerYear, PeriodsSource: s.PeriodsSource, Frequency: s.Frequency,
+	}
+	if s.Dates != nil {
+		w.Dates = s.Dates[from:to]
+	}
+	w.resolved.Zeros, w.resolved.Means = s.zeros, nil
+	for j := range w.Columns {
+		c := &w.Columns[j]
+		c.Values, c.Mean, c.ZerosAsMissing = slices.Clone(c.undemeaned[from:to]), 0, 0
+	}
+	w.centre()
+	return w
 }

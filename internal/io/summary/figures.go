@@ -8,6 +8,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/io/series"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/text/ordered"
 )
 
@@ -30,7 +31,7 @@ func (n Number) Float() float64 {
 
 // MarshalJSON implements json.Marshaler.
 func (n Number) MarshalJSON() ([]byte, error) {
-	if x := n.Float(); math.IsNaN(x) || math.IsInf(x, 0) {
+	if !numeric.Finite(n.Float()) {
 		return []byte("null"), nil
 	}
 	return json.Marshal(n.value)

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/text/lists"
 	"github.com/svfit/svfit/internal/text/ordered"
 )
 
@@ -73,10 +74,7 @@ func (f *Fit) impliedRoles() Roles {
 	if f.Residuals == nil && volatilities == len(f.Data.Series) {
 		n = volatilities
 	}
-	var names []string
-	for _, c := range f.Data.Series {
-		names = append(names, c.Name)
-	}
+	names := lists.Of(f.Data.Series, func(c Column) string { return c.Name })
 	n = min(n, len(names))
 	m.Series, m.Covariates = names[:n], names[n:]
 

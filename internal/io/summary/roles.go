@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/text/lists"
 	"github.com/svfit/svfit/internal/text/ordered"
 )
 
@@ -47,13 +48,10 @@ func RolesOf(m framework.Model, names []string) (r Roles) {
 }
 
 // Series counts the columns that are no covariates, which come first.
-func (r Roles) Series() (n int) {
-	for _, c := range r.Columns {
-		if c.Value != framework.Covariate && c.Value != framework.Given {
-			n++
-		}
-	}
-	return n
+func (r Roles) Series() int {
+	return lists.Count(r.Columns, func(c ordered.Member[framework.ColumnRole]) bool {
+		return c.Value != framework.Covariate && c.Value != framework.Given
+	})
 }
 
 // Has reports whether some parameter has the role.

@@ -35,10 +35,10 @@ func Decode(content []byte, name string) (text, used string, err error) {
 	}
 	if used != "utf-8" {
 		if strings.HasPrefix(used, "utf-16") && len(content)%2 == 1 {
-			return "", "", &Error{Setting: "encoding", Message: "the file is not UTF-16, or is cut short in the middle of a character: save it again"}
+			return "", "", &Error{Key: "data.encoding", Message: "the file is not UTF-16, or is cut short in the middle of a character: save it again"}
 		}
 		if content, err = decoding.NewDecoder().Bytes(content); err != nil {
-			return "", "", &Error{Setting: "encoding", Message: fmt.Sprintf("the text is not %s: correct data.encoding", used)}
+			return "", "", &Error{Key: "data.encoding", Message: fmt.Sprintf("the text is not %s: correct data.encoding", used)}
 		}
 	}
 	// Files that were joined keep a mark each, and DOS ends a file with Ctrl-Z.
@@ -47,7 +47,7 @@ func Decode(content []byte, name string) (text, used string, err error) {
 		text = lineEnds.Replace(text)
 	}
 	if strings.Contains(text, "\x00") {
-		return "", "", &Error{Setting: "encoding", Message: "the file is binary or damaged, since it holds NUL bytes: " + saveAs}
+		return "", "", &Error{Key: "data.encoding", Message: "the file is binary or damaged, since it holds NUL bytes: " + saveAs}
 	}
 	if !utf8.ValidString(text) {
 		line := 1
@@ -57,7 +57,7 @@ func Decode(content []byte, name string) (text, used string, err error) {
 			}
 			line++
 		}
-		return "", "", &Error{Line: line, Setting: "encoding", Message: "the text is not UTF-8: correct data.encoding, or save the file again as UTF-8"}
+		return "", "", &Error{Line: line, Key: "data.encoding", Message: "the text is not UTF-8: correct data.encoding, or save the file again as UTF-8"}
 	}
 	return text, used, refuseDocument(text)
 }
@@ -91,7 +91,7 @@ func chooseEncoding(content []byte, name string) (string, encoding.Encoding, err
 		stated, err = htmlindex.Name(e)
 	}
 	if err != nil || stated == "replacement" {
-		return "", nil, &Error{Setting: "encoding", Message: fmt.Sprintf(
+		return "", nil, &Error{Key: "data.encoding", Message: fmt.Sprintf(
 			`the encoding %q is unknown: use one such as "utf-8", "utf-16", "windows-1250" or "shift_jis"`, name)}
 	}
 	return stated, e, nil

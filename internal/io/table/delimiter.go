@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // A Delimiter separates cells. A space stands for any run of spaces and tabs,
@@ -21,7 +23,7 @@ func ParseDelimiter(s string) (Delimiter, error) {
 		return d, nil
 	}
 	if len(s) != 1 || !strings.ContainsAny(s, ",;\t |:~^!/") {
-		return "", &Error{Setting: "delimiter", Message: fmt.Sprintf(`%q cannot be a delimiter: use one such as ",", ";", "|", "tab" or "space"`, s)}
+		return "", &Error{Key: "data.delimiter", Message: fmt.Sprintf(`%q cannot be a delimiter: use one such as ",", ";", "|", "tab" or "space"`, s)}
 	}
 	return Delimiter(s), nil
 }
@@ -78,14 +80,7 @@ func sampleLines(text string) (header string, lines []string) {
 	var words []string
 	for line := range strings.Lines(text) {
 		line = strings.Trim(line[:min(len(line), 4096)], " \n")
-		digits, letters := 0, 0
-		for _, c := range []byte(line) {
-			if c-'0' < 10 {
-				digits++
-			} else if c|0x20-'a' < 26 {
-				letters++
-			}
-		}
+		digits, letters := lists.Count([]byte(line), isDigit), lists.Count([]byte(line), isLetter)
 		if strings.Contains(line, `"`) {
 			line = quoted.ReplaceAllString(line, "q")
 		}
@@ -110,7 +105,7 @@ func sampleLines(text string) (header string, lines []string) {
 
 // many reports whether test holds for more lines than a note or two would explain.
 func many(lines []string, test func(line string) bool) bool {
-	return 5*len(slices.DeleteFunc(slices.Clone(lines), test)) < 4*len(lines)
+	return 5*lists.Count(lines, test) > len(lines)
 }
 
 func hasSeparatingComma(line string) bool {

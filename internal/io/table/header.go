@@ -3,6 +3,8 @@ package table
 import (
 	"slices"
 	"strings"
+
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // name gives t its names from the rows above the body, and returns the row that
@@ -66,13 +68,7 @@ func (p profile) headerRows(above []Row) []Row {
 }
 
 func (p profile) usualNames(row Row) int {
-	n := 0
-	for _, cell := range row.Cells {
-		if k := p.kind(cell); k == DateName || k == ValueName {
-			n++
-		}
-	}
-	return n
+	return lists.Count(row.Cells, func(cell string) bool { k := p.kind(cell); return k == DateName || k == ValueName })
 }
 
 // merit ranks the rows of a header. Names are usual words, fill the row, and are
@@ -116,10 +112,10 @@ func (p profile) align(header []string, record Row, d Delimiter) []string {
 // shared: "Close" above "AAPL" and above "MSFT" becomes "Close AAPL" and "Close MSFT".
 // Above the dates, in the column key, the other rows hold only their own labels.
 func (t *Table) completeNames(key int) {
+	if len(t.Headers) == 1 {
+		return
+	}
 	for _, header := range t.Headers {
-		if len(t.Headers) == 1 {
-			return
-		}
 		under := map[string]map[string]bool{}
 		spread := slices.Clone(header)
 		for i, name := range t.Names {

@@ -31,7 +31,7 @@ func Locate(rows []Row, d Delimiter, kind func(cell string) Kind) (*Table, error
 		blocks, repeats = p.findBlocks(rows)
 	}
 	if len(blocks) == 0 {
-		return nil, &Error{Line: rows[first].Line, Setting: "delimiter", Message: fmt.Sprintf(
+		return nil, &Error{Line: rows[first].Line, Key: "data.delimiter", Message: fmt.Sprintf(
 			"there is a header but no rows of numbers; the file starts with %.60q: check that it holds the data, and set data.delimiter if it does",
 			strings.Join(rows[first].Cells, " | "))}
 	}
@@ -205,7 +205,7 @@ func (p profile) fill(t *Table, body []Row, model Row, d Delimiter) error {
 		case (n != width || spaced) && row.Blank():
 			continue
 		case n < needed || row.filled() > width:
-			return &Error{Line: row.Line, Setting: "delimiter", Message: fmt.Sprintf(
+			return &Error{Line: row.Line, Key: "data.delimiter", Message: fmt.Sprintf(
 				"this row has %s but line %d has %d: mend or remove the row, put quotes round any cell that holds the delimiter, or set data.delimiter",
 				align.Count(n, "cell"), model.Line, len(model.Cells))}
 		case n < width:

@@ -3,6 +3,8 @@ package table
 import (
 	"slices"
 	"strings"
+
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // A Kind is what a cell seems to be, taken alone.
@@ -46,10 +48,7 @@ func newProfile(rows []Row, kind func(string) Kind) (profile, bool) {
 	votes, voters := map[key]int{}, map[key][][]Kind{}
 	var best key
 	for _, row := range sample(slices.DeleteFunc(slices.Clone(rows), Row.Blank)) {
-		kinds := make([]Kind, len(row.Cells))
-		for i, cell := range row.Cells {
-			kinds[i] = kind(cell)
-		}
+		kinds := lists.Of(row.Cells, kind)
 		date, number := slices.Index(kinds, Date), slices.Index(kinds, Number)
 		// "Decimals, 4" and "Updated, 2024-01-02" are likelier notes than records.
 		k, weight := key{max(date, number), date >= 0}, 1
@@ -125,7 +124,8 @@ func (p profile) continues(row, record Row) bool {
 		(isDigit(a[0]) || a[0] == '-') && (len(a) == len(b) || !p.dated)
 }
 
-func isDigit(c byte) bool { return c-'0' < 10 }
+func isDigit(c byte) bool  { return c-'0' < 10 }
+func isLetter(c byte) bool { return c|0x20-'a' < 26 }
 
 // startsLikeRecord reports whether a row's key is a date or a number gone wrong,
 // and not the start of a sentence such as "1) Provisional".
@@ -155,12 +155,8 @@ func (p profile) mayBeRecord(row Row) bool {
 // isHeader reports whether a row names half or more of the columns of numbers.
 // A title, which is one cell in the first column, does not.
 func (p profile) isHeader(row Row) bool {
-	named, first := 0, slices.IndexFunc(row.Cells, func(cell string) bool { return cell != "" })
-	for _, column := range p.numeric {
-		if row.cell(column) != "" {
-			named++
-		}
-	}
+	named := lists.Count(p.numeric, func(column int) bool { return row.cell(column) != "" })
+	first := slices.IndexFunc(row.Cells, func(cell string) bool { return cell != "" })
 	if first < 0 || len(p.numeric) == 0 {
 		return row.filled() > 1
 	}

@@ -92,7 +92,7 @@ func (s *splitter) quotedCell() (string, error) {
 			if !strings.Contains(s.text[start:end], "\n") {
 				return s.plainCell(start - 1), nil
 			}
-			return "", &Error{Line: s.line, Setting: "delimiter", Message: "a quote opens here and does not close with its cell: mend the quotes"}
+			return "", &Error{Line: s.line, Key: "data.delimiter", Message: "a quote opens here and does not close with its cell: mend the quotes"}
 		}
 	}
 	cell := s.text[start:end]

@@ -61,18 +61,22 @@ func (s Span) String() string {
 	return fmt.Sprintf("%d-%d", s.First, s.Last)
 }
 
-// An Error is a fault in the file's form.
+// An Error is a fault in a data file, or in the options for reading it.
 type Error struct {
-	Line    int    // 0 if the fault is the whole file's
-	Setting string // "encoding" or "delimiter" if stating that could settle it
+	File    string // left for the caller to fill in
+	Line    int    // 0 if no one line is at fault
+	Key     string // the config key that is wrong or would settle it, such as "data.columns"; may be empty
 	Message string
 }
 
 func (e *Error) Error() string {
-	if e.Line == 0 {
-		return e.Message
+	switch {
+	case e.Line > 0:
+		return fmt.Sprintf("%s, line %d: %s", e.File, e.Line, e.Message)
+	case e.File != "":
+		return e.File + ": " + e.Message
 	}
-	return fmt.Sprintf("line %d: %s", e.Line, e.Message)
+	return e.Message
 }
 
 func pastLimit(line int, what string, limit int, unit string) error {

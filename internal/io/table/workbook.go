@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"github.com/xuri/excelize/v2"
+
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // A Workbook is an open .xlsx file, held in memory.
@@ -72,9 +74,7 @@ func (w *Workbook) Rows(sheet string) (rows []Row, err error) {
 		if err != nil {
 			return nil, damaged(err)
 		}
-		for i := range cells {
-			cells[i] = strings.TrimSpace(cells[i])
-		}
+		cells = lists.Of(cells, strings.TrimSpace)
 		rows, width = append(rows, Row{Line: len(rows) + 1, Cells: cells}), max(width, len(cells))
 		if err := checkSize(len(rows), len(rows)*width); err != nil {
 			return nil, err
