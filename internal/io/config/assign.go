@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // An assignment applies the entries of one file or one flag to a Config.
@@ -50,7 +52,7 @@ func (c *Config) assign(entries []entry, flag string) error {
 func (a *assignment) apply(parent []string, e entry) {
 	path := slices.Concat(parent, e.path)
 	name := fullName(path)
-	if slices.ContainsFunc(a.refused, func(refused string) bool { return within(name, refused) }) {
+	if within(name, a.refused...) {
 		return
 	}
 	at := origin{key: name, line: e.line, flag: a.flag}
@@ -70,13 +72,14 @@ func (a *assignment) apply(parent []string, e entry) {
 	}
 }
 
+func (a *assignment) refuse(at origin, err error) {
+	a.refused = append(a.refused, at.key)
+	a.errs = append(a.errs, a.config.errorAt(at, err))
+}
+
 // fullName returns a key's dotted name in lower case.
 func fullName(path []string) string {
-	parts := make([]string, len(path))
-	for i, part := range path {
-		parts[i] = quoteKey(strings.ToLower(part))
-	}
-	return strings.Join(parts, ".")
+	return strings.Join(lists.Of(path, func(part string) string { return quoteKey(strings.ToLower(part)) }), ".")
 }
 
 // checkFirst refuses a second spelling of a key or of a table round it, and a

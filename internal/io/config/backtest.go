@@ -4,7 +4,6 @@ import (
 	"errors"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 )
 
@@ -18,36 +17,14 @@ type Backtest struct {
 	Priors map[string]string
 }
 
-// days is a count from 1 that need not be set.
-var days = kind[int]{count(1).read, func(n int, _ string) string {
-	if n == 0 {
-		return ""
-	}
-	return strconv.Itoa(n)
-}}
-
-var level = kind[float64]{
-	read: func(v value) (float64, error) {
-		x, err := v.number()
-		if err == nil && !(x > 0 && x < 1) {
-			return 0, v.mustBe("between 0 and 1, such as 0.99", "")
-		}
-		return x, err
-	},
-	write: number.write,
-}
-
 // BacktestPriorKey returns the key of an entry of Backtest.Priors.
 func BacktestPriorKey(entry string) string { return "backtest.priors." + quoteKey(entry) }
 
 // EncodeBacktest is Encode without the defaults of the model and the method. A backtest's
 // refits choose what was not given, so writing those down would change it.
 func (c *Config) EncodeBacktest(dir string) ([]byte, error) {
-	return c.write(dir, "", false, func(k key, setting, _ string) string {
-		if section, _ := splitKey(k.name); section == "" || section == "data" || section == "backtest" || c.Given(k.name) {
-			return setting
-		}
-		return ""
+	return c.encode(dir, func(section, key string) bool {
+		return section == "" || section == "data" || section == "backtest" || c.Given(key)
 	})
 }
 

@@ -73,6 +73,12 @@ type Sampler struct {
 	Options framework.Options
 }
 
+// Filter is the [filter] section. A zero field leaves the choice to the filter.
+type Filter struct {
+	Name      string
+	Particles int
+}
+
 // Output is the [output] section.
 type Output struct {
 	// Dir is "" if a fresh name is to be chosen.
@@ -120,9 +126,9 @@ func (c *Config) origin(key string) (origin, bool) {
 	return c.origins[i], true
 }
 
-// within reports whether key is name itself or lies in the table of that name.
-func within(key, name string) bool {
-	return key == name || strings.HasPrefix(key, name+".")
+// within reports whether key is one of the names, or lies in the table of one.
+func within(key string, names ...string) bool {
+	return slices.ContainsFunc(names, func(name string) bool { return key == name || strings.HasPrefix(key, name+".") })
 }
 
 // forget drops the origins of a key and of those in it. It leaves the old slice

@@ -9,6 +9,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/io/series"
+	"github.com/svfit/svfit/plugins"
 )
 
 // An Error is a fault in the user's settings. Every error that this package
@@ -41,6 +42,28 @@ func (e *Error) Error() string {
 
 // Unwrap returns Err.
 func (e *Error) Unwrap() error { return e.Err }
+
+// ErrInput is svfit.ErrInput. Every *Error is one.
+var ErrInput = errors.New("bad input")
+
+type inputError struct{ error }
+
+func (e inputError) Is(target error) bool { return target == ErrInput }
+func (e inputError) Unwrap() error        { return e.error }
+
+// BadInput marks err as an ErrInput with the same message, unless it is nil or
+// the failure of a running plugin.
+func BadInput(err error) error {
+	if err == nil || errors.Is(err, plugins.ErrFailed) {
+		return err
+	}
+	return inputError{err}
+}
+
+// Is marks the error as BadInput would.
+func (e *Error) Is(target error) bool {
+	return target == ErrInput && !errors.Is(e.Err, plugins.ErrFailed)
+}
 
 func (c *Config) errorAt(at origin, err error) error {
 	e := &Error{Line: at.line, Flag: at.flag, Key: cmp.Or(at.shown, at.key), Err: err}
@@ -87,30 +110,27 @@ func (c *Config) Blame(err error) error {
 // Refuse returns an error for the first key that was given among these keys and
 // sections, which the command would not use, and nil if there is none.
 func (c *Config) Refuse(command string, keys ...string) error {
-	for _, at := range c.origins {
-		if slices.ContainsFunc(keys, func(key string) bool { return within(at.key, key) }) {
-			return c.errorAt(at, fmt.Errorf("is not used by %s; remove it", command))
-		}
-	}
-	return nil
+	return c.refuseFirst(func(at origin) bool { return within(at.key, keys...) }, "is not used by %s; remove it", command)
 }
 
 // RefuseFlags is Refuse for the command line alone. It lets a command read a file that
 // also serves another.
 func (c *Config) RefuseFlags(command string, keys ...string) error {
-	flags := *c
-	flags.origins = slices.DeleteFunc(slices.Clone(c.origins), func(o origin) bool { return o.line > 0 })
-	return flags.Refuse(command, keys...)
+	return c.refuseFirst(func(at origin) bool { return at.line == 0 && within(at.key, keys...) }, "is not used by %s; remove it", command)
 }
 
 // RefuseOthers is RefuseFlags for every key but these and those of plugins. It serves a
 // command that takes all else from a result.
 func (c *Config) RefuseOthers(command string, keys ...string) error {
 	allowed := append([]string{"plugin", "plugin_timeout"}, keys...)
-	for _, at := range c.origins {
-		if at.line == 0 && !slices.ContainsFunc(allowed, func(key string) bool { return within(at.key, key) }) {
-			return c.errorAt(at, fmt.Errorf("is not used by %s, which takes all but %s from the fit: remove it, or fit again with it", command, strings.Join(keys, " and ")))
-		}
+	other := func(at origin) bool { return at.line == 0 && !within(at.key, allowed...) }
+	return c.refuseFirst(other, "is not used by %s, which takes all but %s from the fit: remove it, or fit again with it", command, strings.Join(keys, " and "))
+}
+
+// refuseFirst blames the first key that was given and is unwanted, if there is one.
+func (c *Config) refuseFirst(unwanted func(origin) bool, format string, args ...any) error {
+	if i := slices.IndexFunc(c.origins, unwanted); i >= 0 {
+		return c.errorAt(c.origins[i], fmt.Errorf(format, args...))
 	}
 	return nil
 }

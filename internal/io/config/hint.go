@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/svfit/svfit/internal/text/lists"
 	"github.com/svfit/svfit/internal/text/suggest"
 )
 
@@ -17,8 +18,8 @@ func namesIn(section string) []string {
 		if section == "" && in != "" {
 			in, name = "", in
 		}
-		if in == section && !slices.Contains(names, name) {
-			names = append(names, name)
+		if in == section {
+			names = lists.Union(names, name)
 		}
 	}
 	if section == "" {

@@ -10,6 +10,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/svfit/svfit/internal/infer/particle"
+	"github.com/svfit/svfit/internal/text/lists"
 	"github.com/svfit/svfit/internal/text/suggest"
 )
 
@@ -20,14 +22,19 @@ type kind[T any] struct {
 	write func(x T, dir string) string
 }
 
-// textKind makes a kind that is written in quotes, and is not set when empty.
-func textKind(read func(v value) (string, error)) kind[string] {
-	return kind[string]{read, func(s, _ string) string {
-		if s == "" {
+// optional makes a kind that is not set while it is zero.
+func optional[T comparable](k kind[T]) kind[T] {
+	return kind[T]{k.read, func(x T, dir string) string {
+		if x == *new(T) {
 			return ""
 		}
-		return quote(s)
+		return k.write(x, dir)
 	}}
+}
+
+// textKind makes a kind that is written in quotes, and is not set when empty.
+func textKind(read func(v value) (string, error)) kind[string] {
+	return optional(kind[string]{read, func(s, _ string) string { return quote(s) }})
 }
 
 var text = textKind(value.text)
@@ -110,42 +117,44 @@ var boolean = kind[bool]{
 	write: func(b bool, _ string) string { return strconv.FormatBool(b) },
 }
 
-func count(least int64) kind[int] {
-	return kind[int]{
-		read: func(v value) (int, error) {
-			n, err := v.whole(least, math.MaxInt32)
-			return int(n), err
+func whole[T int | uint64](least, most int64) kind[T] {
+	return kind[T]{
+		read: func(v value) (T, error) {
+			n, err := v.whole(least, most)
+			return T(n), err
 		},
-		write: func(n int, _ string) string { return strconv.Itoa(n) },
+		write: func(n T, _ string) string { return fmt.Sprint(n) },
 	}
 }
 
-// seed stops at the largest integer of TOML.
-var seed = kind[uint64]{
-	read: func(v value) (uint64, error) {
-		n, err := v.whole(0, math.MaxInt64)
-		return uint64(n), err
-	},
-	write: func(n uint64, _ string) string { return strconv.FormatUint(n, 10) },
-}
+func count(least int64) kind[int] { return whole[int](least, math.MaxInt32) }
+
+var (
+	// seed stops at the largest integer of TOML.
+	seed      = whole[uint64](0, math.MaxInt64)
+	days      = optional(count(1))
+	particles = optional(whole[int](1, particle.MostParticles))
+)
 
 var number = kind[float64]{value.number, func(x float64, _ string) string { return formatFloat(x) }}
 
-var positive = kind[float64]{
-	read: func(v value) (float64, error) {
+// numberThat reads a number that has to be as wanted.
+func numberThat(wanted string, is func(x float64) bool) func(value) (float64, error) {
+	return func(v value) (float64, error) {
 		x, err := v.number()
-		if err == nil && x <= 0 {
-			return 0, v.mustBe("above 0", "")
+		if err == nil && !is(x) {
+			return 0, v.mustBe(wanted, "")
 		}
 		return x, err
-	},
-	write: func(x float64, _ string) string {
-		if x == 0 {
-			return ""
-		}
-		return strings.TrimSuffix(formatFloat(x), ".0")
-	},
+	}
 }
+
+var level = kind[float64]{numberThat("between 0 and 1, such as 0.99", func(x float64) bool { return x > 0 && x < 1 }), number.write}
+
+var positive = optional(kind[float64]{
+	read:  numberThat("above 0", func(x float64) bool { return x > 0 }),
+	write: func(x float64, _ string) string { return strings.TrimSuffix(formatFloat(x), ".0") },
+})
 
 // option is a value whose type is declared elsewhere, and checked there.
 var option = kind[any]{
@@ -206,10 +215,7 @@ func listOf[T any](item kind[T]) kind[[]T] {
 			if len(list) == 0 {
 				return ""
 			}
-			written := make([]string, len(list))
-			for i, s := range list {
-				written[i] = item.write(s, dir)
-			}
+			written := lists.Of(list, func(x T) string { return item.write(x, dir) })
 			return "[" + strings.Join(written, ", ") + "]"
 		},
 	}

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -64,12 +65,14 @@ func decodeText(path string, content []byte) (string, error) {
 	return strings.TrimLeft(document, "\uFEFF"), nil
 }
 
-// cures pairs the look of a line that is not TOML with what to do. The first
-// match counts.
-var cures = []struct {
+// A cure pairs the look of a line that is not TOML with what to do.
+type cure struct {
 	line *regexp.Regexp
-	cure string
-}{
+	text string
+}
+
+// Of the cures, the first match counts.
+var cures = []cure{
 	{regexp.MustCompile(`^[^#]*[“”‘’„]`), `replace the curly quotes with straight ones (")`},
 	{regexp.MustCompile(`^[^#"']*[\x{A0}\x{2000}-\x{200B}\x{202F}\x{FEFF}]`), "the line has an invisible character, such as a no-break space: type it again"},
 	{regexp.MustCompile(`^[^#]*"[^"]*\\`), backslashCure},
@@ -81,6 +84,7 @@ var cures = []struct {
 	{regexp.MustCompile(`=\s*\d+[-/.]\d+[-/.]\d+`), "write a date that exists, as year-month-day: 2005-01-31"},
 	{regexp.MustCompile(`=\s*([-+]?(\d+[, ]\d|\.\d|0\d|\d+\.(\D|$))|−)`), "write numbers as in 10000, 0.5 and -1.5"},
 	{regexp.MustCompile(`=\s*\[?\s*[\pL./~]`), `put text in quotes, as in name = "sv"`},
+	{regexp.MustCompile(``), "check the quotes, brackets and commas"},
 }
 
 // syntaxError rewords the TOML library's complaint.
@@ -104,13 +108,7 @@ func syntaxError(path, document string, err error) error {
 		e.Err = fmt.Errorf("%s; give each key and each section once", message)
 		return e
 	}
-	cure := "check the quotes, brackets and commas"
-	for _, c := range cures {
-		if c.line.MatchString(line) {
-			cure = c.cure
-			break
-		}
-	}
-	e.Err = fmt.Errorf("not valid TOML (%s); %s", message, cure)
+	i := slices.IndexFunc(cures, func(c cure) bool { return c.line.MatchString(line) })
+	e.Err = fmt.Errorf("not valid TOML (%s); %s", message, cures[i].text)
 	return e
 }

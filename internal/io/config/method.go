@@ -18,10 +18,9 @@ func (c *Config) ChooseSection() (switched bool, err error) {
 		if at, ok := c.origin(chosen + ".name"); !ok || at.line > 0 {
 			continue
 		}
-		for _, at := range c.origins {
-			if within(at.key, other) && at.line == 0 {
-				return false, c.errorAt(at, fmt.Errorf("is not used when the command line names the %s; choose a sampler or an estimator, not both", chosen))
-			}
+		flagged := func(at origin) bool { return within(at.key, other) && at.line == 0 }
+		if err := c.refuseFirst(flagged, "is not used when the command line names the %s; choose a sampler or an estimator, not both", chosen); err != nil {
+			return false, err
 		}
 		switched = c.Given(other)
 		c.Unset(other)

@@ -7,9 +7,6 @@ import (
 	"strings"
 )
 
-// standardInput is the path that names no file.
-const standardInput = "-"
-
 const backslashCure = `in double quotes a backslash starts an escape, so write a Windows path in single quotes ('C:\data\prices.csv') or with forward slashes`
 
 var filePath = kind[string]{readPath, writePath}
@@ -22,7 +19,7 @@ func readPath(v value) (string, error) {
 	case !v.bare && strings.ContainsAny(path, "\b\t\n\f\r\x1b") && !strings.Contains(v.raw, `\u00`):
 		// "data\new.csv" is valid TOML, with a line break in it.
 		return "", fmt.Errorf("%s holds a control character; %s", v.raw, backslashCure)
-	case path == standardInput:
+	case path == StandardInput:
 		return path, nil
 	case strings.HasPrefix(path, "~/"):
 		home, err := os.UserHomeDir()
@@ -50,7 +47,7 @@ func writePath(path, dir string) string {
 	switch path {
 	case "":
 		return ""
-	case standardInput:
+	case StandardInput:
 		return quote(path)
 	}
 	if absolute, err := filepath.Abs(path); err == nil {
@@ -65,7 +62,7 @@ func writePath(path, dir string) string {
 
 // plainPath keeps a file's name from being read as standard input or as home.
 func plainPath(path string) string {
-	if path == standardInput || strings.HasPrefix(filepath.ToSlash(path), "~/") {
+	if path == StandardInput || strings.HasPrefix(filepath.ToSlash(path), "~/") {
 		return "." + string(filepath.Separator) + path
 	}
 	return path

@@ -1,6 +1,10 @@
 package config
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/svfit/svfit/internal/text/lists"
+)
 
 const setFlag = "--set"
 
@@ -23,11 +27,7 @@ func (c *Config) SetFlag(flag, key string, texts ...string) error {
 	case 1:
 		return c.set(flag, key, literal(texts[0]))
 	}
-	list := value{isList: true}
-	for _, text := range texts {
-		list.items = append(list.items, literal(text))
-	}
-	return c.set(flag, key, list)
+	return c.set(flag, key, value{isList: true, items: lists.Of(texts, literal)})
 }
 
 func (c *Config) set(flag, key string, v value) error {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/text/lists"
 	"github.com/svfit/svfit/internal/text/suggest"
 )
 
@@ -42,7 +43,7 @@ func (c *Config) RefuseUnshared(shares []Share) error {
 		}
 		var models, known []string
 		for _, s := range shares {
-			if models = append(models, s.Model.Name); within(at.key, "model.priors") || within(at.key, "model.fixed") {
+			if models = append(models, s.Model.Name); within(at.key, "model.priors", "model.fixed") {
 				known = append(known, parameterNames(s.Model)...)
 			} else {
 				known = append(known, OptionNames(s.Model.Options)...)
@@ -69,16 +70,10 @@ func keep[T any, M ~map[string]T](c *Config, table string, entries *M, names []s
 }
 
 // OptionNames returns the name of each option.
-func OptionNames(options []framework.Option) (names []string) {
-	for _, o := range options {
-		names = append(names, o.Name)
-	}
-	return names
+func OptionNames(options []framework.Option) []string {
+	return lists.Of(options, func(o framework.Option) string { return o.Name })
 }
 
-func parameterNames(m framework.Model) (names []string) {
-	for _, p := range m.Parameters {
-		names = append(names, p.Name)
-	}
-	return names
+func parameterNames(m framework.Model) []string {
+	return lists.Of(m.Parameters, func(p framework.Parameter) string { return p.Name })
 }

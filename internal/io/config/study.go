@@ -91,7 +91,7 @@ func (a *assignment) applyStudy(path []string, e entry, at origin) bool {
 		a.setInMethod(&c.Study.Methods[len(c.Study.Methods)-1], entry{path[2:], e.line, e.value})
 	case e.line == 0 && len(path) > 3 && within(at.key, methodKey):
 		a.changeMethod(path[2], entry{path[3:], 0, e.value}, at)
-	case within(at.key, methodKey) || within(at.key, methodsKey):
+	case within(at.key, methodKey, methodsKey):
 		cure := `write methods = ["ml", "transport"], or [[study.method]], in double brackets, for each method, and under it name = "ml"`
 		if e.line == 0 {
 			cure = "give the whole list, as in study.methods=[ml,transport], or change one method, as in study.method.LABEL.draws=500"
@@ -103,18 +103,9 @@ func (a *assignment) applyStudy(path []string, e entry, at origin) bool {
 	return true
 }
 
-func (a *assignment) refuse(at origin, err error) {
-	a.refused = append(a.refused, at.key)
-	a.errs = append(a.errs, a.config.errorAt(at, err))
-}
-
 // EncodeStudy is Encode for the settings that a study reads.
 func (c *Config) EncodeStudy(dir string) ([]byte, error) {
-	return c.write(dir, "", false, func(k key, setting, _ string) string {
-		section, _ := splitKey(k.name)
-		if section == "" || k.name == "output.report" || section == "study" || within(k.name, "model") || section == "sampler" && k.name != "sampler.name" {
-			return setting
-		}
-		return ""
+	return c.encode(dir, func(section, key string) bool {
+		return section == "" || within(key, "study", "model", "output.report") || section == "sampler" && key != "sampler.name"
 	})
 }

@@ -10,6 +10,7 @@ import (
 	"unicode"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/text/lists"
 	"github.com/svfit/svfit/internal/text/suggest"
 )
 
@@ -96,10 +97,7 @@ func (a *assignment) changeMethod(label string, e entry, at origin) {
 	methods := slices.Clone(a.config.Study.Methods)
 	i := labelled(methods, label)
 	if i < 0 {
-		var labels []string
-		for _, m := range methods {
-			labels = append(labels, m.Title())
-		}
+		labels := lists.Of(methods, StudyMethod.Title)
 		a.refuse(at, fmt.Errorf("no method has the label %q; %s", label, suggest.Hint(label, labels)))
 		return
 	}
@@ -193,15 +191,17 @@ func (a *assignment) checkMethods() {
 	}
 }
 
-// MethodErrorf returns an *Error at a key of the method's table, or where the method
-// was listed if it lacks that key.
+// origin returns where a key of the method's table was given, or where the method was
+// listed if it lacks that key.
+func (m StudyMethod) origin(key string) origin {
+	listed := m.at
+	listed.key = cmp.Or(listed.key, methodsKey)
+	return cmp.Or(m.given[key], listed)
+}
+
+// MethodErrorf returns an *Error at the origin of a key of the method's table.
 func (c *Config) MethodErrorf(m StudyMethod, key, format string, args ...any) error {
-	at, given := m.given[key]
-	if !given {
-		at = m.at
-		at.key = cmp.Or(at.key, methodsKey)
-	}
-	return c.errorAt(at, fmt.Errorf(format, args...))
+	return c.errorAt(m.origin(key), fmt.Errorf(format, args...))
 }
 
 // ForMethod returns the config of the method's fits. The section is "sampler" or
@@ -211,17 +211,11 @@ func (c *Config) ForMethod(m StudyMethod, section string, declared []framework.O
 	if m.ownModel() {
 		own.Unset("model")
 	}
-	known := slices.Clone(methodKeys)
-	for _, o := range declared {
-		known = append(known, o.Name)
-	}
+	options := OptionNames(declared)
+	known := slices.Concat(methodKeys, options)
 	if section == "estimator" {
 		own.Unset("sampler")
 		own.Unset("model.priors")
-	}
-	at, given := m.given["name"]
-	if !given {
-		at = m.at
 	}
 	for _, ch := range m.changes {
 		group, key := splitKey(fullName(ch.path))
@@ -229,7 +223,7 @@ func (c *Config) ForMethod(m StudyMethod, section string, declared []framework.O
 		switch scheduled := group == "options" && slices.Contains(scheduleKeys, key); {
 		case group == "options" && !slices.Contains(known, key):
 			err = fmt.Errorf("unknown key for %s; %s", m.Name, suggest.Hint(key, known))
-		case section == "estimator" && (scheduled || within(key, "priors")) && !slices.Contains(known[len(methodKeys):], key):
+		case section == "estimator" && (scheduled || within(key, "priors")) && !slices.Contains(options, key):
 			err = fmt.Errorf("is for a sampler, and %s is an estimator; remove it", m.Name)
 		default:
 			err = ch.apply(&own, section)
@@ -238,7 +232,8 @@ func (c *Config) ForMethod(m StudyMethod, section string, declared []framework.O
 			return nil, c.errorAt(ch.at, err)
 		}
 	}
-	at.key, at.shown = section+".name", cmp.Or(at.key, methodsKey)
+	at := m.origin("name")
+	at.key, at.shown = section+".name", at.key
 	return &own, (&assignment{config: &own}).store([]string{section, "name"}, literal(m.Name), at)
 }
 

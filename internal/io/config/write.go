@@ -14,8 +14,13 @@ import (
 // relative to it, and any other in full, as a plugin's always is. A key with no
 // value is left out, as is [sampler] if an estimator is chosen.
 func (c *Config) Encode(dir string) ([]byte, error) {
+	return c.encode(dir, func(_, key string) bool { return c.Estimator.Name == "" || !within(key, "sampler") })
+}
+
+// encode writes the wanted keys, each of which is given by its section and its full name.
+func (c *Config) encode(dir string, wanted func(section, key string) bool) ([]byte, error) {
 	return c.write(dir, "", false, func(k key, setting, _ string) string {
-		if c.Estimator.Name != "" && within(k.name, "sampler") {
+		if section, _ := splitKey(k.name); !wanted(section, k.name) {
 			return ""
 		}
 		return setting
