@@ -67,7 +67,7 @@ func (a Axis) ticks(s span, length float64, horizontal bool) []plot.Tick {
 		return nil
 	}
 	if len(a.Categories) > 0 {
-		return categoryTicks(a.Categories, length, horizontal)
+		return categoryTicks(a.Categories, length)
 	}
 	if ticks, ok := dateTicks(a.Dates, s, fits); ok {
 		return ticks
@@ -110,22 +110,10 @@ func (a Axis) multiples(s span, step float64, power int) []plot.Tick {
 	return ticks
 }
 
-// categoryTicks names the categories. Along the x axis, where each has only its share
-// of the length, it skips some rather than cut them to nothing.
-func categoryTicks(names []string, length float64, horizontal bool) []plot.Tick {
-	stride, room := 1, length
-	if horizontal {
-		widest := 0.0
-		for _, name := range names {
-			widest = max(widest, textWidth(name))
-		}
-		each := length / float64(len(names))
-		stride = max(1, int(math.Ceil((min(widest, 3*textSize)+4)/each)))
-		room = float64(stride)*each - 4
-	}
-	var ticks []plot.Tick
-	for i := 0; i < len(names); i += stride {
-		ticks = append(ticks, plot.Tick{Value: float64(i), Label: shorten(names[i], room)})
+// categoryTicks names the categories, each within the room that there is beside the axis.
+func categoryTicks(names []string, room float64) (ticks []plot.Tick) {
+	for i, name := range names {
+		ticks = append(ticks, plot.Tick{Value: float64(i), Label: shorten(name, room)})
 	}
 	return ticks
 }

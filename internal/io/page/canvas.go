@@ -31,9 +31,7 @@ type pen struct {
 	dash  []vg.Length
 }
 
-func newCanvas(height float64) *canvas {
-	return &canvas{height: height}
-}
+func newCanvas(height float64) *canvas { return &canvas{height: height} }
 
 func (c *canvas) SetLineWidth(w vg.Length)                  { c.width = w }
 func (c *canvas) SetLineDash(dash []vg.Length, _ vg.Length) { c.dash = dash }

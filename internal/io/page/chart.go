@@ -31,8 +31,8 @@ type Axis struct {
 	// numeric.
 	Dates []string
 
-	// Categories names the values 0, 1, 2 and so on: from the left, or from the top.
-	// A chart with categories on its y axis grows to fit them.
+	// Categories names the values 0, 1, 2 and so on of a y axis, from the top. The chart
+	// grows to fit them.
 	Categories []string
 
 	Min, Max float64 // fix the range if Min < Max; what lies outside is cut off
@@ -109,7 +109,7 @@ type Line struct {
 	Thin  bool // for returns, traces and other noisy series
 }
 
-// A Band fills between two curves, in a tint. Bands laid over each other make a fan.
+// A Band fills between two curves, in a tint.
 type Band struct {
 	Label     string
 	X         []float64

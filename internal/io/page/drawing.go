@@ -11,6 +11,8 @@ import (
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 const textSize = 12 // in pixels, as in page.css
@@ -43,10 +45,10 @@ type drawing struct {
 }
 
 type chartView struct {
-	Title, Caption, Description string
-	YLabel                      string // set above the axis, where it reads level and can wrap
-	Legend                      []legendEntry
-	Drawings                    []drawing
+	Chart       // its Y.Label is set above the axis, where it reads level and can wrap
+	Description string
+	Legend      []legendEntry
+	Drawings    []drawing
 }
 
 type gridView struct {
@@ -67,27 +69,21 @@ func (g Grid) view() (string, any) {
 		s = half
 	}
 	v := gridView{Title: g.Title, Caption: g.Caption, Class: s.Class, Legend: legend(g.Charts...)}
-	for _, c := range g.Charts {
-		v.Charts = append(v.Charts, c.drawn(s))
-	}
+	v.Charts = lists.Of(g.Charts, func(c Chart) chartView { return c.drawn(s) })
 	return "grid", v
-}
-
-func (c Chart) layers() []Layer {
-	return slices.DeleteFunc(slices.Clone(c.Layers), func(l Layer) bool { return l == nil })
 }
 
 func (c Chart) drawn(sizes ...size) chartView {
 	x, y := spanOf(), spanOf()
 	abreast := 0 // layers that may share a category's row
-	for _, l := range c.layers() {
+	for _, l := range c.Layers {
 		if _, ok := l.(Intervals); ok {
 			abreast++
 		}
 		lx, ly := l.extent()
 		x, y = span{min(x.min, lx.min), max(x.max, lx.max)}, span{min(y.min, ly.min), max(y.max, ly.max)}
 	}
-	v := chartView{Title: c.Title, Caption: c.Caption, Description: c.describe(), YLabel: c.Y.Label}
+	v := chartView{Chart: c, Description: c.describe()}
 	for _, s := range sizes {
 		if c.Short {
 			s.Height = float64(int(s.Height * 0.7))
@@ -166,7 +162,7 @@ func (c Chart) draw(s size, x, y span) template.HTML {
 		f.StrokeLine2(draw.LineStyle{Color: gridColor, Width: 0.8}, f.Min.X, level, f.Max.X, level)
 	}
 	p.Draw(whole)
-	for _, l := range c.layers() {
+	for _, l := range c.Layers {
 		svg.closePath() // or the tints of two layers would merge, not add
 		l.paint(f)
 	}
@@ -202,25 +198,13 @@ func legend(charts ...Chart) []legendEntry {
 	const width, height = 22, 12
 	var entries []legendEntry
 	for _, c := range charts {
-		var under []Band
-		for _, l := range c.layers() {
-			svg := newCanvas(height)
-			f := frame{Canvas: draw.NewCanvas(svg, width, height), x: span{-1, 1}, y: span{-1, 1}}
-			// The inner band of a fan is as dark as all the bands that it lies on.
-			if b, ok := l.(Band); ok {
-				for _, outer := range under {
-					if outer.Color == b.Color {
-						outer.key().paint(f)
-						svg.closePath()
-					}
-				}
-				under = append(under, b)
-			}
+		for _, l := range c.Layers {
 			k := l.key()
 			if strings.TrimSpace(k.label) == "" {
 				continue
 			}
-			k.paint(f)
+			svg := newCanvas(height)
+			k.paint(frame{Canvas: draw.NewCanvas(svg, width, height), x: span{-1, 1}, y: span{-1, 1}})
 			swatch := fmt.Sprintf(`<svg width="%d" height="%d" aria-hidden="true">%s</svg>`, width, height, svg.markup())
 			if e := (legendEntry{k.label, template.HTML(swatch)}); !slices.Contains(entries, e) {
 				entries = append(entries, e)

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/svfit/svfit/internal/num/numeric"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 var (
@@ -50,14 +51,6 @@ func (f frame) at(x, y float64) vg.Point {
 	return vg.Point{X: f.X(share(x, f.x)), Y: f.Y(up)}
 }
 
-// oriented returns at, with its arguments exchanged if swap is true.
-func (f frame) oriented(swap bool) func(place, value float64) vg.Point {
-	if swap {
-		return func(place, value float64) vg.Point { return f.at(value, place) }
-	}
-	return f.at
-}
-
 // runs places a series, split at its gaps.
 func (f frame) runs(x, y []float64) [][]vg.Point {
 	var runs [][]vg.Point
@@ -72,55 +65,50 @@ func (f frame) runs(x, y []float64) [][]vg.Point {
 	return runs
 }
 
-// columns calls visit with each stretch of a run that lies in one column of pixels.
-func columns(run []vg.Point, visit func([]vg.Point)) {
-	for len(run) > 0 {
-		n, column := 1, math.Floor(float64(run[0].X))
-		for n < len(run) && math.Floor(float64(run[n].X)) == column {
-			n++
-		}
-		visit(run[:n])
-		run = run[n:]
-	}
+// A column is a stretch of a run that lies in one column of pixels, with the positions in it
+// of the lowest and the highest point.
+type column struct {
+	points    []vg.Point
+	low, high int
 }
 
-// lowHigh returns the positions of the lowest and the highest point.
-func lowHigh(points []vg.Point) (low, high int) {
-	for i, p := range points {
-		if p.Y < points[low].Y {
-			low = i
+func columns(run []vg.Point) (all []column) {
+	for len(run) > 0 {
+		var c column
+		n, x := 1, math.Floor(float64(run[0].X))
+		for ; n < len(run) && math.Floor(float64(run[n].X)) == x; n++ {
+			if run[n].Y < run[c.low].Y {
+				c.low = n
+			}
+			if run[n].Y > run[c.high].Y {
+				c.high = n
+			}
 		}
-		if p.Y > points[high].Y {
-			high = i
-		}
+		c.points, run = run[:n], run[n:]
+		all = append(all, c)
 	}
-	return low, high
+	return all
 }
 
 // extremes keeps the lowest and the highest point of each column, in their order.
-func extremes(run []vg.Point) []vg.Point {
-	var kept []vg.Point
-	columns(run, func(column []vg.Point) {
-		low, high := lowHigh(column)
-		kept = append(kept, column[min(low, high)])
-		if len(column) > 1 {
-			kept = append(kept, column[max(low, high)])
+func extremes(run []vg.Point) (kept []vg.Point) {
+	for _, c := range columns(run) {
+		kept = append(kept, c.points[min(c.low, c.high)])
+		if len(c.points) > 1 {
+			kept = append(kept, c.points[max(c.low, c.high)])
 		}
-	})
+	}
 	return kept
 }
 
 // envelope keeps the highest point of each column if side > 0, and otherwise the lowest.
 func envelope(run []vg.Point, side int) []vg.Point {
-	var kept []vg.Point
-	columns(run, func(column []vg.Point) {
-		i, high := lowHigh(column)
+	return lists.Of(columns(run), func(c column) vg.Point {
 		if side > 0 {
-			i = high
+			return c.points[c.high]
 		}
-		kept = append(kept, column[i])
+		return c.points[c.low]
 	})
-	return kept
 }
 
 // box fills the part of a rectangle that lies in the frame.
@@ -147,10 +135,7 @@ func (f frame) mark(at vg.Point, shape Shape, c Color, r vg.Length) {
 	}
 	switch outline := outlines[shape]; {
 	case outline != nil:
-		corners := make([]vg.Point, len(outline))
-		for i, o := range outline {
-			corners[i] = vg.Point{X: at.X + r*o[0], Y: at.Y + r*o[1]}
-		}
+		corners := lists.Of(outline, func(o [2]vg.Length) vg.Point { return vg.Point{X: at.X + r*o[0], Y: at.Y + r*o[1]} })
 		f.FillPolygon(c.tint(1), corners)
 	case shape == Cross:
 		f.StrokeLine2(c.stroke(1.6), at.X-r, at.Y-r, at.X+r, at.Y+r)

@@ -32,14 +32,8 @@ func spanOf(lists ...[]float64) span {
 }
 
 func (s *span) add(v float64) {
-	if !numeric.Finite(v) {
-		return
-	}
-	if v < s.min {
-		s.min = v
-	}
-	if v > s.max {
-		s.max = v
+	if numeric.Finite(v) {
+		s.min, s.max = min(s.min, v), max(s.max, v)
 	}
 }
 
@@ -158,7 +152,10 @@ func (b Bars) extent() (x, y span) {
 }
 
 func (b Bars) paint(f frame) {
-	at := f.oriented(b.Horizontal)
+	at := f.at
+	if b.Horizontal {
+		at = func(place, value float64) vg.Point { return f.at(value, place) }
+	}
 	x, spacing := places(b.X, len(b.Y)), b.spacing()
 	step := at(f.x.min+spacing, 0).X - at(f.x.min, 0).X
 	if !b.Horizontal && step < 1 {
@@ -183,14 +180,10 @@ func (b Bars) paint(f frame) {
 func (b Bars) key() key { return patch(b.Label, b.Color, 1) }
 
 // Bin returns the histogram of the finite values as a density, in bins of equal width.
-// With bins < 1 it takes twice the cube root of their number (Rice's rule), at most 60.
 func Bin(values []float64, bins int) Histogram {
 	values = slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return !numeric.Finite(v) })
 	if len(values) == 0 {
 		return Histogram{}
-	}
-	if bins < 1 {
-		bins = min(int(math.Ceil(2*math.Cbrt(float64(len(values))))), 60)
 	}
 	s := spanOf(values).widened()
 	width := (s.max - s.min) / float64(bins)

@@ -17,11 +17,11 @@ import (
 
 func render(t testing.TB, p Page) []byte {
 	t.Helper()
-	var out bytes.Buffer
-	if err := p.Render(&out); err != nil {
+	html, err := p.HTML()
+	if err != nil {
 		t.Fatal(err)
 	}
-	return out.Bytes()
+	return html
 }
 
 func only(blocks ...Block) Page { return Page{Sections: []Section{{"Section", blocks}}} }
@@ -55,7 +55,7 @@ func fullPage(n int) Page {
 			Line{Label: "Chain 1", Y: y, Thin: true}, Line{Label: "Chain 2", Y: vol, Thin: true, Color: Palette(1)},
 		}})
 	}
-	histogram := Bin(y[:500], 0)
+	histogram := Bin(y[:500], 16)
 	histogram.Label = "Posterior"
 	steps, root := []float64{1, 2, 3, 4, 5}, []float64{1, 1.4, 1.7, 2, 2.2}
 	return Page{
@@ -76,7 +76,7 @@ func fullPage(n int) Page {
 			{"Estimates", []Block{
 				Table{Title: "Parameters", Header: []string{"", "Mean", "SD", "ESS", "Check"}, Caption: "A dash marks what is unknown.", Rows: [][]Cell{
 					{Text("mu"), Num(-0.31234), Num(0.11), Int(12345), Text("passed").Marked(Good)},
-					{Text("phi"), Num(0.985).Bold(), Num(math.NaN()), Int(90), Text("too few").Marked(Bad)},
+					{Text("phi"), {Text: "0.9850", Numeric: true, Strong: true}, Num(math.NaN()), Int(90), Text("too few").Marked(Bad)},
 				}},
 				Grid{Title: "Checks", Charts: []Chart{
 					{Title: "Density", X: Axis{Label: "mu"}, Y: Axis{Hidden: true}, Layers: []Layer{histogram, VLine{Label: "Truth"}}},
@@ -85,7 +85,7 @@ func fullPage(n int) Page {
 					{Title: "Fan", X: Axis{Label: "Days ahead", Integer: true}, Layers: []Layer{
 						Band{Label: "90%", X: steps, Low: make([]float64, 5), High: steps}, Band{Label: "50%", X: steps, Low: low, High: root},
 					}},
-					{Title: "Bars", X: Axis{Categories: []string{"sv", "svt", "garch"}}, Layers: []Layer{Bars{Y: root[:3], Color: Green}}},
+					{Title: "Bars", Layers: []Layer{Bars{Y: root[:3], Color: Green}}},
 					{Title: "Intraday", X: Axis{Dates: calendar("2006-01-02T15:04", "2024-03-01T09:30", 200, 5*time.Minute)}, Layers: []Layer{Line{Y: vol[:200]}}},
 				}},
 				Chart{Title: "Evidence", X: Axis{Label: "Log marginal likelihood"}, Y: Axis{Categories: []string{"sv", "svt", "garch"}}, Layers: []Layer{
@@ -101,11 +101,11 @@ func fullPage(n int) Page {
 // everywhere puts s in every place that takes text.
 func everywhere(s string) Page {
 	one := []float64{0, 1}
-	chart := Chart{Title: s, Caption: s, X: Axis{Label: s, Categories: []string{s, s}}, Y: Axis{Label: s, Categories: []string{s, s}},
+	chart := Chart{Title: s, Caption: s, X: Axis{Label: s}, Y: Axis{Label: s, Categories: []string{s, s}},
 		Layers: []Layer{Line{Label: s, Y: one}, Intervals{Label: s, Mid: one}}}
 	section := Section{s, []Block{
 		Paragraph(s), Paragraph("`" + s + "`"), Note(s), Heading(s), List{s}, Code(s), Facts{{s, s}}, chart, Grid{s, []Chart{chart, chart, chart}, s},
-		Table{s, []string{s, s}, [][]Cell{{Text(s), Text(s).Bold(), Num(1), Text(s + " in a sentence that is long")}}, s},
+		Table{s, []string{s, s}, [][]Cell{{Text(s), {Text: s, Strong: true}, Num(1), Text(s + " in a sentence that is long")}}, s},
 		Chart{X: Axis{Dates: []string{s, s}}, Layers: []Layer{Line{Y: one}}},
 	}}
 	return Page{s, s, Verdict{Bad, s, s, []string{s}}, Figures{{s, s, s}}, []Section{section, section, section}, s}
@@ -122,14 +122,14 @@ func awkwardPage() Page {
 		first := append(v[:len(v):len(v)], nan)[0]
 		for _, x := range [][]float64{nil, v} {
 			grid.Charts = append(grid.Charts, Chart{Title: fmt.Sprint(v), Layers: []Layer{
-				nil, Line{X: x, Y: v}, Band{X: x, Low: v, High: v[:len(v)/2]}, Points{X: x, Y: v}, Intervals{At: x, Low: v, Mid: v, High: v},
+				Line{X: x, Y: v}, Band{X: x, Low: v, High: v[:len(v)/2]}, Points{X: x, Y: v}, Intervals{At: x, Low: v, Mid: v, High: v},
 			}})
 		}
 		grid.Charts = append(grid.Charts, Chart{Title: fmt.Sprint(v), Layers: []Layer{
-			Bars{X: v, Y: v, Stems: true}, Bars{Y: v, Horizontal: true}, Bin(v, 0), HLine{Y: first}, VLine{X: first}, Shade{From: first, To: inf},
+			Bars{X: v, Y: v, Stems: true}, Bars{Y: v, Horizontal: true}, Bin(v, 3), HLine{Y: first}, VLine{X: first}, Shade{From: first, To: inf},
 		}})
 	}
-	return only(nil, Chart{}, Grid{}, Table{}, grid)
+	return only(Chart{}, Grid{}, Table{}, grid)
 }
 
 func TestPagesInBrowser(t *testing.T) {

@@ -5,8 +5,8 @@ import (
 	_ "embed"
 	"fmt"
 	"html/template"
-	"io"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 )
@@ -24,14 +24,11 @@ var templates = sync.OnceValue(func() *template.Template {
 	return template.Must(t.Funcs(template.FuncMap{
 		"styles": func() template.CSS { return template.CSS(styles) },
 		"prose":  prose,
-		"look":   Status.look,
+		"look":   func(s Status) look { return looks[s] },
 		"next":   func(i int) int { return i + 1 },
 		"long":   long,
 		"dated":  dated,
 		"show": func(b Block) (template.HTML, error) {
-			if b == nil {
-				return "", nil
-			}
 			var out strings.Builder
 			name, data := b.view()
 			err := t.ExecuteTemplate(&out, name, data)
@@ -40,25 +37,9 @@ var templates = sync.OnceValue(func() *template.Template {
 	}).Parse(markup))
 })
 
-// Render writes the page as HTML.
-func (p Page) Render(w io.Writer) error {
-	html, err := p.HTML()
-	if err != nil {
-		return err
-	}
-	_, err = w.Write(html)
-	return err
-}
-
 // HTML returns the page as HTML.
 func (p Page) HTML() ([]byte, error) {
-	var sections []Section
-	for _, s := range p.Sections {
-		if len(s.Blocks) > 0 {
-			sections = append(sections, s)
-		}
-	}
-	p.Sections = sections
+	p.Sections = slices.DeleteFunc(slices.Clone(p.Sections), func(s Section) bool { return len(s.Blocks) == 0 })
 	var out bytes.Buffer
 	if err := templates().Execute(&out, p); err != nil {
 		return nil, fmt.Errorf("rendering the page %q: %w", p.Title, err)
@@ -87,16 +68,11 @@ func dated(text string) template.HTML {
 	return template.HTML(isoDate.ReplaceAllString(template.HTMLEscapeString(text), `<span class="date">$0</span>`))
 }
 
-type statusLook struct{ Class, Mark, Word string }
+type look struct{ Class, Mark, Word string }
 
-func (s Status) look() statusLook {
-	switch s {
-	case Good:
-		return statusLook{"good", "✓", "Good"}
-	case Caution:
-		return statusLook{"caution", "!", "Caution"}
-	case Bad:
-		return statusLook{"bad", "✕", "Problem"}
-	}
-	return statusLook{"neutral", "i", "Note"}
+var looks = [...]look{
+	Neutral: {"neutral", "i", "Note"},
+	Good:    {"good", "✓", "Good"},
+	Caution: {"caution", "!", "Caution"},
+	Bad:     {"bad", "✕", "Problem"},
 }

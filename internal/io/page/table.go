@@ -43,9 +43,6 @@ func Num(x float64) Cell { return Numeric(Number(x)) }
 // Int returns a cell that shows n as [Count] does.
 func Int(n int) Cell { return Numeric(Count(n)) }
 
-// Bold returns the cell in bold.
-func (c Cell) Bold() Cell { c.Strong = true; return c }
-
 // Marked returns the cell with the mark of a status.
 func (c Cell) Marked(s Status) Cell { c.Status = s; return c }
 

@@ -2,11 +2,5 @@ package result
 
 import "golang.org/x/sys/unix"
 
-// exchange puts staged at target, with no moment at which target is absent if
-// the file system allows that.
-func exchange(staged, target string) error {
-	if unix.RenamexNp(staged, target, unix.RENAME_SWAP) != nil {
-		return exchangeInSteps(staged, target)
-	}
-	return nil
-}
+// swap exchanges the two with no moment at which target is absent, if the file system can.
+func swap(staged, target string) error { return unix.RenamexNp(staged, target, unix.RENAME_SWAP) }

@@ -2,5 +2,7 @@
 
 package result
 
-// exchange puts staged at target.
-func exchange(staged, target string) error { return exchangeInSteps(staged, target) }
+import "errors"
+
+// swap would exchange the two in one step, which this system cannot.
+func swap(_, _ string) error { return errors.ErrUnsupported }

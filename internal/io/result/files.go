@@ -3,13 +3,13 @@ package result
 import (
 	"bufio"
 	"fmt"
-	"io"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // Format is the version of the folder's layout, which the summary records.
@@ -48,11 +48,9 @@ func DataColumns(m framework.Model, data framework.Data) []Column {
 
 // DataNames returns the headers of Model.Columns. They are the model's names and never
 // the user's, so no text from a data file reaches a CSV.
-func DataNames(m framework.Model) (names []string) {
+func DataNames(m framework.Model) []string {
 	plain := regexp.MustCompile(`^[a-z][a-z0-9_]*$`)
-	for _, column := range m.Columns() {
-		names = append(names, column.Name)
-	}
+	names := lists.Of(m.Columns(), func(c framework.Column) string { return c.Name })
 	for j, name := range names {
 		if !plain.MatchString(name) || name == "t" || name == "date" || slices.Contains(names[:j], name) {
 			names[j] = "column_" + strconv.Itoa(j+1)
@@ -76,12 +74,29 @@ func Chains(m framework.Model, p *framework.Posterior, o framework.SampleOptions
 // States returns the file of the states and outputs of m's state-space form, by date.
 func States(m framework.Model, states, outputs []framework.PathSummary, dates []string) File {
 	m, _ = m.StateSpace()
-	return File{statesFile, func(w *bufio.Writer) error { return writeStates(w, m, states, outputs, dates) }}
+	return File{statesFile, func(w *bufio.Writer) error {
+		return WriteTable(w, append([]Column{Index(dates)}, StateColumns(m, states, outputs)...), len(states[0].Mean))
+	}}
 }
 
-// Paths returns the file of whole paths.
+// Paths returns the file of whole paths. It gives a row to each date of each path, so that its
+// width depends on neither, and chain and draw join it to the draws files.
 func Paths(m framework.Model, paths []framework.PathDraw, dates []string) File {
-	return File{pathsFile, func(w *bufio.Writer) error { return writePaths(w, m, paths, dates) }}
+	return File{pathsFile, func(w *bufio.Writer) error {
+		for i, path := range paths {
+			columns := []Column{constant("chain", strconv.Itoa(path.Chain+1)), constant("draw", strconv.Itoa(path.Draw+1)), Index(dates)}
+			for j, state := range m.States {
+				columns = append(columns, rounded(state, path.States[j], framework.Real()))
+			}
+			if i == 0 {
+				writeHeader(w, columns)
+			}
+			if err := writeRows(w, columns, len(path.States[0])); err != nil {
+				return err
+			}
+		}
+		return nil
+	}}
 }
 
 // writeChain follows CmdStan's layout. Its readers count num_samples before
@@ -129,10 +144,6 @@ func writeChain(w *bufio.Writer, m framework.Model, p *framework.Posterior, o fr
 	return err
 }
 
-func writeStates(w *bufio.Writer, m framework.Model, states, outputs []framework.PathSummary, dates []string) error {
-	return WriteTable(w, append([]Column{Index(dates)}, StateColumns(m, states, outputs)...), len(states[0].Mean))
-}
-
 // StateColumns returns the summaries of the states and outputs of a state-space form.
 func StateColumns(m framework.Model, states, outputs []framework.PathSummary) (columns []Column) {
 	for _, s := range states {
@@ -146,33 +157,14 @@ func StateColumns(m framework.Model, states, outputs []framework.PathSummary) (c
 	return columns
 }
 
-// writePaths gives a row to each date of each path, so that the file's width
-// depends on neither, and chain and draw join it to the draws files.
-func writePaths(w *bufio.Writer, m framework.Model, paths []framework.PathDraw, dates []string) error {
-	for i, path := range paths {
-		columns := []Column{constant("chain", strconv.Itoa(path.Chain+1)), constant("draw", strconv.Itoa(path.Draw+1)), Index(dates)}
-		for j, state := range m.States {
-			columns = append(columns, rounded(state, path.States[j], framework.Real()))
-		}
-		if i == 0 {
-			writeHeader(w, columns)
-		}
-		if err := writeRows(w, columns, len(path.States[0])); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 // Names returns the name of each file.
-func Names(files []File) (names []string) {
-	for _, f := range files {
-		names = append(names, f.Name)
-	}
-	return names
-}
+func Names(files []File) []string { return lists.Of(files, func(f File) string { return f.Name }) }
 
 // Page returns a folder's ReportFile, which is made only when it is written.
-func Page[P interface{ Render(io.Writer) error }](build func() P) File {
-	return File{ReportFile, func(w *bufio.Writer) error { return build().Render(w) }}
+func Page[P interface{ HTML() ([]byte, error) }](build func() P) File {
+	return File{ReportFile, func(w *bufio.Writer) error {
+		html, err := build().HTML()
+		_, _ = w.Write(html)
+		return err
+	}}
 }

@@ -71,10 +71,14 @@ func (f Folder) Write(ctx context.Context, files []File) (string, error) {
 		return "", err
 	}
 	build := func(staged string) error {
-		if err := writeFiles(ctx, staged, files); err != nil {
+		if err := writeFiles(ctx, staged, files); err != nil || f.Report == nil {
 			return err
 		}
-		return f.addReport(ctx, staged)
+		html, err := f.Report(ctx, staged)
+		if err != nil {
+			return err
+		}
+		return writeFiles(ctx, staged, []File{Bytes(ReportFile, html)})
 	}
 	return stage(ctx, target, build, func(staged string) (string, error) {
 		if f.Dir == "" {
@@ -137,7 +141,9 @@ func (f Folder) place(staged string) (err error) {
 			return refusal
 		}
 		if holdsResult {
-			err = exchange(staged, target)
+			if err = swap(staged, target); err != nil {
+				err = exchangeInSteps(staged, target)
+			}
 		} else if err = os.MkdirAll(filepath.Dir(target), 0o777); err == nil {
 			// Neither step can remove a folder that another run has just filled.
 			_ = syscall.Rmdir(target)
@@ -157,10 +163,7 @@ func (f Folder) inspect() (target string, holdsResult bool, err error) {
 		sweep(f.Stem)
 		return f.Stem, false, nil
 	}
-	target = filepath.Clean(f.Dir)
-	if linked, err := filepath.EvalSymlinks(f.Dir); err == nil {
-		target = linked
-	}
+	target = followed(f.Dir)
 	sweep(target)
 	for {
 		before, absent := os.Lstat(target)

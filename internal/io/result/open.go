@@ -15,6 +15,7 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/internal/io/summary"
+	"github.com/svfit/svfit/internal/text/lists"
 	"github.com/svfit/svfit/internal/text/ordered"
 )
 
@@ -75,10 +76,7 @@ func readRegular(dir, name string) ([]byte, error) {
 		return nil, errors.New("it is not a plain file")
 	}
 	content, err := os.ReadFile(path)
-	if err != nil {
-		return nil, cause(err)
-	}
-	return content, nil
+	return content, cause(err)
 }
 
 // eachRow visits the rows of one of the folder's tables, with its header and the row's line.
@@ -131,9 +129,7 @@ func (s *Stored) readDated(dir, name string) (dates []string, columns ordered.Ma
 
 func (s *Stored) readData(dir string) error {
 	dates, columns, err := s.readDated(dir, DataFile)
-	for _, c := range columns {
-		s.Columns = append(s.Columns, c.Value)
-	}
+	s.Columns = lists.Of(columns, func(c ordered.Member[[]float64]) []float64 { return c.Value })
 	if s.Dates = dates; err == nil && len(columns) != len(s.Data.Series) {
 		return fmt.Errorf("it has %d columns of data, where the fit had %d", len(columns), len(s.Data.Series))
 	}

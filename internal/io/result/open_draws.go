@@ -32,19 +32,15 @@ func (s *Stored) ChainsOrPoint(dir string, m framework.Model) (chains []framewor
 // ReadChains returns the parameters and last states that a sampler drew for model m, from
 // the folder that s came from. After an estimator there are none.
 func (s *Stored) ReadChains(dir string, m framework.Model) (chains []framework.Draws, err error) {
-	var names []string
-	var supports []framework.Support
-	for _, p := range m.Parameters {
-		names, supports = append(names, p.Name), append(supports, p.Support)
-	}
+	wanted := slices.Clone(m.Parameters)
 	for _, state := range m.States {
-		names, supports = append(names, state+"_last"), append(supports, framework.Real())
+		wanted = append(wanted, framework.Parameter{Name: state + "_last", Support: framework.Real()})
 	}
 	for _, file := range s.Files {
 		if chain, _ := path.Match("draws/chain_*.csv", file); !chain {
 			continue
 		}
-		columns, err := readColumns(dir, file, names, supports)
+		columns, err := readColumns(dir, file, wanted)
 		if err != nil {
 			return nil, fmt.Errorf("the result %s is damaged, or its model has changed: %q: %w; restore the folder, or fit again", dir, file, err)
 		}
@@ -57,17 +53,17 @@ func (s *Stored) ReadChains(dir string, m framework.Model) (chains []framework.D
 	return chains, nil
 }
 
-func readColumns(dir, file string, names []string, supports []framework.Support) ([][]float64, error) {
-	columns := make([][]float64, len(names))
+func readColumns(dir, file string, wanted []framework.Parameter) ([][]float64, error) {
+	columns := make([][]float64, len(wanted))
 	return columns, eachRow(dir, file, func(header, row []string, line int) error {
-		for j, name := range names {
-			place := slices.Index(header, name)
+		for j, p := range wanted {
+			place := slices.Index(header, p.Name)
 			if place < 0 {
-				return fmt.Errorf("it has no column %s", name)
+				return fmt.Errorf("it has no column %s", p.Name)
 			}
 			x, err := strconv.ParseFloat(row[place], 64)
-			if err != nil || math.IsInf(x, 0) || !supports[j].Contains(x) {
-				return fmt.Errorf("line %d has %q for %s, which must be in %v", line, row[place], name, supports[j])
+			if err != nil || math.IsInf(x, 0) || !p.Support.Contains(x) {
+				return fmt.Errorf("line %d has %q for %s, which must be in %v", line, row[place], p.Name, p.Support)
 			}
 			columns[j] = append(columns[j], x)
 		}

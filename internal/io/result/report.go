@@ -2,7 +2,6 @@ package result
 
 import (
 	"bytes"
-	"context"
 	"fmt"
 	"io"
 	"os"
@@ -57,16 +56,4 @@ func (s *Stored) ReportTarget(dir, file string, force bool) (Single, error) {
 		}
 	}
 	return target, target.Check()
-}
-
-// addReport puts the page that Report makes among the files in staged.
-func (f Folder) addReport(ctx context.Context, staged string) error {
-	if f.Report == nil {
-		return nil
-	}
-	html, err := f.Report(ctx, staged)
-	if err != nil {
-		return err
-	}
-	return writeFiles(ctx, staged, []File{Bytes(ReportFile, html)})
 }

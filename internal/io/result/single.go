@@ -33,20 +33,12 @@ func (s Single) Check() error {
 	case !s.Force:
 		return s.taken()
 	}
-	sweep(s.target())
-	return probe(s.target())
+	sweep(followed(s.Path))
+	return probe(followed(s.Path))
 }
 
 func (s Single) taken() error {
 	return fmt.Errorf("%s exists: add --force to replace it, or choose another file with --out", s.Path)
-}
-
-// target returns Path with any link followed.
-func (s Single) target() string {
-	if linked, err := filepath.EvalSymlinks(s.Path); err == nil {
-		return linked
-	}
-	return filepath.Clean(s.Path)
 }
 
 // Write makes the file appear whole or not at all. A device or pipe is written
@@ -58,7 +50,7 @@ func (s Single) Write(ctx context.Context, write func(*bufio.Writer) error) erro
 	if info, err := os.Stat(s.Path); err == nil && !info.Mode().IsRegular() {
 		return create(ctx, s.Path, write)
 	}
-	target := s.target()
+	target := followed(s.Path)
 	build := func(staged string) error { return create(ctx, staged, write) }
 	_, err := stage(ctx, target, build, func(staged string) (string, error) { return s.Path, s.place(staged, target) })
 	return err

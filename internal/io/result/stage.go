@@ -155,6 +155,14 @@ func (i interruptible) Write(p []byte) (int, error) {
 	return i.w.Write(p)
 }
 
+// followed returns path with any link followed.
+func followed(path string) string {
+	if linked, err := filepath.EvalSymlinks(path); err == nil {
+		return linked
+	}
+	return filepath.Clean(path)
+}
+
 // nearestExisting returns dir, or its closest ancestor that exists.
 func nearestExisting(dir string) string {
 	for {

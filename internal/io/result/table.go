@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // A Column is one column of a CSV file.
@@ -56,10 +57,7 @@ func WriteTable(w *bufio.Writer, columns []Column, rows int) error {
 }
 
 func writeHeader(w *bufio.Writer, columns []Column) {
-	names := make([]string, len(columns))
-	for j, c := range columns {
-		names[j] = c.Name
-	}
+	names := lists.Of(columns, func(c Column) string { return c.Name })
 	_, _ = w.WriteString(strings.Join(names, ",") + "\n")
 }
 
