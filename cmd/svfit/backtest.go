@@ -88,11 +88,11 @@ func (f *backtestFlags) backtest(command *cobra.Command, config *svfit.Config, p
 	if err := f.configure(command, config); err != nil {
 		return err
 	}
-	run, bar := folderRun{flags: &f.flags, command: command}, progressBar{output: os.Stderr, label: "forecasting"}
-	tested, err := svfit.Backtest(command.Context(), config, svfit.BacktestOptions{Plugins: plugins, Started: run.started, Progress: f.progress(&bar), Output: run.output()})
+	bar := progressBar{output: os.Stderr, label: "forecasting"}
+	tested, err := svfit.Backtest(command.Context(), config, svfit.BacktestOptions{Plugins: plugins, Started: f.started(command), Progress: f.progress(&bar), Output: f.output()})
 	bar.clear()
 	if err != nil {
 		return err
 	}
-	return cmp.Or(run.finished(tested, tested.Warnings, tested.Dir), f.demand(tested.Converged, "a refit failed or did not converge"))
+	return cmp.Or(f.showFolder(command, tested, tested.Warnings, tested.Dir), f.demand(tested.Converged, "a refit failed or did not converge"))
 }

@@ -44,13 +44,12 @@ func (f *compareFlags) compare(command *cobra.Command, config *svfit.Config, plu
 	if len(f.models) == 0 && command.Flags().Changed("models") {
 		return usageError("--models is empty: give it names such as sv,garch, or leave it out")
 	}
-	run := folderRun{flags: &f.flags, command: command}
 	ranked, err := svfit.Compare(command.Context(), config, svfit.CompareOptions{
-		Models: f.models, Plugins: plugins, Started: run.started, Output: run.output(),
+		Models: f.models, Plugins: plugins, Started: f.started(command), Output: f.output(),
 		Progress: func(p svfit.Progress) { f.note(command, fmt.Sprintf("Done %d of %d: %s", p.Done, p.Total, p.Model)) },
 	})
 	if err != nil {
 		return err
 	}
-	return cmp.Or(run.finished(ranked, ranked.Warnings, ranked.Dir), f.demand(ranked.Reliable, "not every figure of the comparison is reliable"))
+	return cmp.Or(f.showFolder(command, ranked, ranked.Warnings, ranked.Dir), f.demand(ranked.Reliable, "not every figure of the comparison is reliable"))
 }

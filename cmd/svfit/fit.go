@@ -30,11 +30,11 @@ func fitCommand() *cobra.Command {
 }
 
 func (f *flags) fit(command *cobra.Command, config *svfit.Config, plugins *svfit.Plugins) error {
-	run, bar := folderRun{flags: f, command: command}, progressBar{output: os.Stderr}
-	fit, err := svfit.Fit(command.Context(), config, svfit.FitOptions{Plugins: plugins, Started: run.started, Progress: f.progress(&bar), Output: run.output()})
+	bar := progressBar{output: os.Stderr}
+	fit, err := svfit.Fit(command.Context(), config, svfit.FitOptions{Plugins: plugins, Started: f.started(command), Progress: f.progress(&bar), Output: f.output()})
 	bar.clear()
 	if err != nil {
 		return err
 	}
-	return cmp.Or(run.finished(fit, fit.Warnings, fit.Dir), f.demand(fit.Converged, "the fit did not converge"))
+	return cmp.Or(f.showFolder(command, fit, fit.Warnings, fit.Dir), f.demand(fit.Converged, "the fit did not converge"))
 }

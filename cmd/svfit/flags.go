@@ -18,6 +18,9 @@ type flags struct {
 	model, sampler, estimator, seed, out string
 	columns, sets, plugins               []string
 	force, quiet, strict, json           bool
+
+	// warned counts the warnings about the data, which are printed before the work.
+	warned int
 }
 
 // add gives the command the named flags.

@@ -40,7 +40,7 @@ func listCommand() *cobra.Command {
 			if command.Flags().Changed("model") {
 				m, err := registry.Model(f.model)
 				if err != nil {
-					return statusError{statusUsage, err}
+					return badUsage(err)
 				}
 				l.models = []framework.Model{m}
 			}

@@ -28,6 +28,14 @@ type statusError struct {
 	error
 }
 
+// badUsage gives an error that status, and leaves nil as it is.
+func badUsage(err error) error {
+	if err == nil {
+		return nil
+	}
+	return statusError{statusUsage, err}
+}
+
 func usageError(format string, args ...any) error {
 	return statusError{statusUsage, fmt.Errorf(format, args...)}
 }
@@ -40,10 +48,7 @@ func run(ctx context.Context) int {
 	started := false
 	root.PersistentPreRunE = func(*cobra.Command, []string) error {
 		started = true
-		if err := vec.Check(); err != nil {
-			return statusError{statusUsage, err}
-		}
-		return nil
+		return badUsage(vec.Check())
 	}
 	command, err := root.ExecuteContextC(ctx)
 	switch {
@@ -81,8 +86,7 @@ Exit status: 0 done; 1 failed while running; 2 bad usage, config or data;
 		SilenceUsage:  true,
 	}
 	root.AddCommand(fitCommand(), dataCommand(), listCommand(), initCommand(), simulateCommand(), filterCommand(), forecastCommand(), reportCommand(), backtestCommand(), compareCommand(), batchCommand(), priceCommand(), newsCommand(), studyCommand(), pluginCommand())
-	addCompletion(root)
-	addHelp(root)
+	addCobrasOwn(root)
 	return root
 }
 
@@ -94,22 +98,16 @@ var loadCompletion = map[string]string{
 	"powershell": "svfit completion powershell | Out-String | Invoke-Expression",
 }
 
-// addHelp adds cobra's command now, so as to give it an example.
-func addHelp(root *cobra.Command) {
+// addCobrasOwn adds help and completion now, so as to give them examples, and to have
+// completion refuse a shell that it does not know.
+func addCobrasOwn(root *cobra.Command) {
+	root.InitDefaultCompletionCmd()
 	root.InitDefaultHelpCmd()
 	for _, command := range root.Commands() {
-		if command.Name() == "help" {
+		switch command.Name() {
+		case "help":
 			command.Example = "  svfit help plugin new"
-		}
-	}
-}
-
-// addCompletion adds cobra's command now, so as to give it an example and to have
-// it refuse a shell that it does not know.
-func addCompletion(root *cobra.Command) {
-	root.InitDefaultCompletionCmd()
-	for _, command := range root.Commands() {
-		if command.Name() == "completion" {
+		case "completion":
 			command.Example = "  " + loadCompletion["bash"]
 			command.RunE = func(command *cobra.Command, _ []string) error { return command.Help() }
 			for _, shell := range command.Commands() {

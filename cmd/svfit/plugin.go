@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 	"strings"
@@ -40,9 +41,7 @@ func pluginNewCommand() *cobra.Command {
 					return usageError("--%s is empty: give it a folder, or leave it out", name)
 				}
 			}
-			if dir == "" {
-				dir = args[0]
-			}
+			dir = cmp.Or(dir, args[0])
 			module := scaffold.Module{Model: args[0], Checkout: checkout, Version: svfit.Version()}
 			if err := writeModule(module, dir); err != nil {
 				return err

@@ -10,6 +10,7 @@ import (
 
 	"github.com/svfit/svfit"
 	"github.com/svfit/svfit/framework/conformance"
+	"github.com/svfit/svfit/internal/text/lists"
 	"github.com/svfit/svfit/plugins"
 )
 
@@ -49,17 +50,11 @@ type checkReport struct {
 	Checks []conformance.Result `json:"checks"`
 }
 
-func (r checkReport) count(status conformance.Status) (n int) {
-	for _, result := range r.Checks {
-		if result.Status == status {
-			n++
-		}
-	}
-	return n
-}
-
 func (r checkReport) String() string {
-	return fmt.Sprintf("%d passed, %d failed, %d skipped\n", r.count(conformance.Passed), r.count(conformance.Failed), r.count(conformance.Skipped))
+	count := func(status conformance.Status) int {
+		return lists.Count(r.Checks, func(c conformance.Result) bool { return c.Status == status })
+	}
+	return fmt.Sprintf("%d passed, %d failed, %d skipped\n", count(conformance.Passed), count(conformance.Failed), count(conformance.Skipped))
 }
 
 func (c *pluginCheck) run(command *cobra.Command, args []string) (err error) {
@@ -72,7 +67,7 @@ func (c *pluginCheck) run(command *cobra.Command, args []string) (err error) {
 	}
 	plugin, err := plugins.Open(ctx, path, plugins.OpenOptions{Timeout: c.timeout, Log: command.ErrOrStderr()})
 	if err != nil {
-		return usageError("%w", err)
+		return badUsage(err)
 	}
 	defer func() { err = errors.Join(err, plugin.Close()) }()
 	// No fit could use a plugin whose names clash with the built-in ones.
@@ -81,7 +76,7 @@ func (c *pluginCheck) run(command *cobra.Command, args []string) (err error) {
 		return err
 	}
 	if err := plugin.Register(registry); err != nil {
-		return usageError("%w", err)
+		return badUsage(err)
 	}
 
 	report := checkReport{Plugin: plugin.Path(), SHA256: plugin.SHA256()}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -51,7 +52,7 @@ func (f *flags) emit(command *cobra.Command, write func(*bufio.Writer) error) er
 	}
 	file := result.Single{Path: f.out, Force: f.force}
 	if err := file.Check(); err != nil {
-		return statusError{statusUsage, err}
+		return badUsage(err)
 	}
 	if err := file.Write(command.Context(), write); err != nil {
 		return err
@@ -93,8 +94,35 @@ func (f *flags) checkTable() error {
 	case f.out == "" || f.out == "-":
 		return nil
 	}
-	if err := (result.Single{Path: f.out, Force: f.force}).Check(); err != nil {
-		return statusError{statusUsage, err}
+	return badUsage(result.Single{Path: f.out, Force: f.force}.Check())
+}
+
+// output has the folder written before the result is printed, so it is not lost to a closed pipe.
+func (f *flags) output() *svfit.WriteOptions { return &svfit.WriteOptions{Dir: f.out, Force: f.force} }
+
+// started returns what prints the data's reading and warnings, before the work.
+func (f *flags) started(command *cobra.Command) func(*svfit.Data) {
+	return func(data *svfit.Data) {
+		f.note(command, data.Reading())
+		warn(command, data.Warnings())
+		f.warned = len(data.Warnings())
 	}
+}
+
+// showFolder prints a result that is also in the folder dir, with the warnings that are new.
+func (f *flags) showFolder(command *cobra.Command, result fmt.Stringer, warnings []svfit.Warning, dir string) error {
+	if err := f.show(command, result); err != nil {
+		return err
+	}
+	warn(command, warnings[f.warned:])
+	f.note(command, "Wrote "+dir)
 	return nil
+}
+
+// demand returns the error of --strict, if that is set and the result is not sound.
+func (f *flags) demand(sound bool, fault string) error {
+	if sound || !f.strict {
+		return nil
+	}
+	return statusError{statusNotConverged, errors.New(fault + ", and --strict is set")}
 }

@@ -32,10 +32,7 @@ func (u *unitFlags) checkSlurm(command *cobra.Command) error {
 	if err == nil && !u.dryRun {
 		err = slurm.Available()
 	}
-	if err != nil {
-		return statusError{statusUsage, err}
-	}
-	return nil
+	return badUsage(err)
 }
 
 // job describes the command to Slurm. The scripts cap the kernels at this machine's level. A

@@ -29,7 +29,7 @@ type unitFlags struct {
 	sbatch        []string
 }
 
-// addUnits adds the flags. The command itself adds --out and --force.
+// addUnits adds the flags. The command itself has added --out and --force.
 func (u *unitFlags) addUnits(command *cobra.Command) {
 	set := command.Flags()
 	set.IntVarP(&u.jobs, "jobs", "j", 0, "use at most `N` cores (default all)")
@@ -38,9 +38,7 @@ func (u *unitFlags) addUnits(command *cobra.Command) {
 	set.IntVar(&u.slurm, "slurm", 0, "submit `N` shards to Slurm as a job array, and a job that merges them")
 	set.StringArrayVar(&u.sbatch, "sbatch", nil, "pass an `OPTION` to sbatch, as in --sbatch=--time=2:00:00 (repeatable; so is all after --)")
 	set.BoolVar(&u.dryRun, "dry-run", false, "with --slurm, write the job scripts but submit nothing")
-	if force := set.Lookup("force"); force != nil {
-		force.Usage = "clear the folder if it was begun with another config, data or build"
-	}
+	set.Lookup("force").Usage = "clear the folder if it was begun with another config, data or build"
 }
 
 // arguments returns the command's own arguments. With --slurm, those after -- are sbatch's.

@@ -13,6 +13,8 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/io/page"
 	"github.com/svfit/svfit/internal/io/summary"
+	"github.com/svfit/svfit/internal/text/lists"
+	"github.com/svfit/svfit/internal/text/ordered"
 )
 
 // takeDraws names a sampler's draws. Where the origin lacks them, as it does without the
@@ -20,12 +22,9 @@ import (
 func (f *fit) takeDraws() {
 	m, chains := f.Origin.Model, f.Origin.Chains
 	if chains == nil {
-		m = framework.Model{}
+		m = framework.Model{States: lists.Of(f.DrawnStates(), func(s ordered.Member[summary.Figures]) string { return s.Name })}
 		for _, p := range f.Parameters {
 			m.Parameters = append(m.Parameters, framework.Parameter{Name: p.Name, Support: framework.Real()})
-		}
-		for _, s := range f.DrawnStates() {
-			m.States = append(m.States, s.Name)
 		}
 		chains, f.unread = f.ReadChains(f.Dir, m)
 	}

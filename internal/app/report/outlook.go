@@ -10,7 +10,9 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/internal/app/present"
+	"github.com/svfit/svfit/internal/infer/verdict"
 	"github.com/svfit/svfit/internal/io/page"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 const (
@@ -41,11 +43,7 @@ func (f *fit) outlook(ctx context.Context) (blocks []page.Block, err error) {
 		blocks = append(blocks, f.riskTable(j))
 	}
 	if len(ahead.Warnings) > 0 {
-		v := page.Verdict{Status: page.Caution}
-		for _, w := range ahead.Warnings {
-			v.Items = append(v.Items, sentence(w.Message))
-		}
-		blocks = append(blocks, v)
+		blocks = append(blocks, page.Verdict{Status: page.Caution, Items: lists.Of(verdict.Warnings(ahead.Warnings).Messages(), sentence)})
 	}
 	return append(blocks, page.Note("`svfit forecast` gives other horizons and levels, short positions and portfolios, from more paths.")), nil
 }

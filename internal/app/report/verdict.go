@@ -7,20 +7,17 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/infer/verdict"
 	"github.com/svfit/svfit/internal/io/page"
 	"github.com/svfit/svfit/internal/io/summary"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // verdict judges the computation. What the residuals say of the model is told apart
 // from that, since a wrong model converges as well as a right one.
 func (f *fit) verdict() page.Verdict {
 	v := page.Verdict{Status: page.Good, Title: "Converged"}
-	for _, w := range f.Warnings {
-		v.Items = append(v.Items, sentence(w.Message))
-	}
-	for _, doubt := range f.Doubts {
-		v.Items = append(v.Items, sentence(f.placeless(doubt)))
-	}
+	v.Items = lists.Of(slices.Concat(verdict.Warnings(f.Warnings).Messages(), lists.Of(f.Doubts, f.placeless)), sentence)
 	if !f.Converged {
 		v.Status, v.Title = page.Bad, "Not converged: do not rely on these figures"
 		v.Text = "The computation did not settle, so any figure below may be wrong. Fit again as the warnings advise."
@@ -60,8 +57,8 @@ func (f *fit) adequacy() string {
 	for _, series := range f.Residuals {
 		for _, c := range checks(series.Value) {
 			made = made || c.p >= 0
-			if c.failed() && !slices.Contains(faults, c.fault) {
-				faults = append(faults, c.fault)
+			if c.failed() {
+				faults = lists.Union(faults, c.fault)
 			}
 		}
 	}

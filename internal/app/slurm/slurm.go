@@ -3,7 +3,6 @@
 package slurm
 
 import (
-	"bufio"
 	"bytes"
 	"cmp"
 	"context"
@@ -111,11 +110,8 @@ func (j Job) Write(ctx context.Context) error {
 			"shard-$SLURM_ARRAY_JOB_ID-$SLURM_ARRAY_TASK_ID.log"),
 		mergeScript: j.script("Joins the shards, or says which are missing.", "--merge", "merge-$SLURM_JOB_ID.log"),
 	} {
-		err := result.Single{Path: filepath.Join(j.Dir, name), Force: true}.Write(ctx, func(w *bufio.Writer) error {
-			_, err := w.WriteString(text)
-			return err
-		})
-		if err != nil {
+		file := result.Single{Path: filepath.Join(j.Dir, name), Force: true}
+		if err := file.Write(ctx, result.Bytes(name, []byte(text)).Write); err != nil {
 			return err
 		}
 	}

@@ -17,7 +17,7 @@ func (s *Summary) WriteSummary(w *bufio.Writer) error {
 		for _, r := range m.Results {
 			line := result.Row{}.Text("label", m.Label).Text("method", m.Name).Text("model", m.Model).Text("quantity", r.Name).Text("kind", r.kind())
 			for _, f := range r.figures() {
-				line = line.Number(f.name, f.value)
+				line = line.Number(f.Name, f.Value)
 			}
 			write(line.Text("replications", m.Replications).Text("failed", m.Failed).Text("not_converged", m.NotConverged).
 				Number("acceptance", m.Acceptance).Text("standard_errors", m.StandardErrorKind()).

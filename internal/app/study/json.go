@@ -4,26 +4,22 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/svfit/svfit/internal/text/lists"
 	"github.com/svfit/svfit/internal/text/ordered"
 )
 
-// A figure is one of a Result's statistics, under its name in JSON and CSV.
-type figure struct {
-	name  string
-	value float64
-}
-
-func (r Result) figures() []figure {
-	all := []figure{{"truth", r.Truth}}
-	measure := func(name string, m Measure) { all = append(all, figure{name, m.Value}, figure{name + "_mcse", m.MCSE}) }
+// figures returns the statistics, under their names in JSON and CSV.
+func (r Result) figures() ordered.Map[float64] {
+	all := ordered.Map[float64]{}.With("truth", r.Truth)
+	measure := func(name string, m Measure) { all = all.With(name, m.Value).With(name+"_mcse", m.MCSE) }
 	measure("mean", r.Mean)
 	measure("median", r.Median)
 	measure("bias", r.Bias)
 	measure("sd", r.SD)
 	measure("rmse", r.RMSE)
 	measure("coverage_90", r.Coverage)
-	return append(all, figure{"mean_reported_sd", r.ReportedSD}, figure{"inefficiency", r.Inefficiency},
-		figure{"estimates", float64(len(r.Figures))}, figure{"truths", float64(r.Truths)}, figure{"intervals", float64(r.Intervals)})
+	return all.With("mean_reported_sd", r.ReportedSD).With("inefficiency", r.Inefficiency).
+		With("estimates", float64(len(r.Figures))).With("truths", float64(r.Truths)).With("intervals", float64(r.Intervals))
 }
 
 // SecondsPerFit is the mean time of a fit, failed ones included.
@@ -50,7 +46,7 @@ func (m MethodSummary) MarshalJSON() ([]byte, error) {
 	for _, r := range m.Results {
 		var one ordered.Object
 		for _, f := range r.figures() {
-			one = one.With(f.name, f.value)
+			one = one.With(f.Name, f.Value)
 		}
 		if r.Derived {
 			derived = derived.With(r.Name, one)
@@ -64,10 +60,7 @@ func (m MethodSummary) MarshalJSON() ([]byte, error) {
 	for _, name := range slices.Sorted(maps.Keys(m.Options)) {
 		options = options.With(name, m.Options[name])
 	}
-	failures := []ordered.Object{}
-	for _, t := range m.Failures {
-		failures = append(failures, ordered.Object{}.With("reason", t.Text).With("count", t.Count))
-	}
+	failures := lists.Of(m.Failures, func(t Tally) ordered.Object { return ordered.Object{}.With("reason", t.Text).With("count", t.Count) })
 	var schedule any
 	if s := m.Schedule; m.Sampler {
 		schedule = ordered.Object{}.With("chains", s.Chains).With("warmup", s.Warmup).With("draws", s.Draws).With("thin", s.Thin)

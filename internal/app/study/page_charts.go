@@ -8,6 +8,7 @@ import (
 	"github.com/svfit/svfit/internal/app/study/calibration"
 	"github.com/svfit/svfit/internal/io/page"
 	"github.com/svfit/svfit/internal/num/numeric"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // A contrast sets side by side the methods that estimate one quantity.
@@ -123,10 +124,7 @@ func (s *Summary) spreadSection() page.Section {
 }
 
 func middle(r Result) (low, mid, high float64) {
-	estimates := make([]float64, len(r.Figures))
-	for i, f := range r.Figures {
-		estimates[i] = f.Estimate
-	}
+	estimates := lists.Of(r.Figures, func(f Figure) float64 { return f.Estimate })
 	slices.Sort(estimates)
 	return diagnostics.Quantile(estimates, 0.05), diagnostics.Quantile(estimates, 0.5), diagnostics.Quantile(estimates, 0.95)
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/svfit/svfit/internal/app/study/calibration"
 	"github.com/svfit/svfit/internal/num/numeric"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // A Summary holds a study's statistics. Add gives it the records, in the order of their
@@ -51,9 +52,9 @@ type Tally struct {
 func NewSummary(d Design) *Summary {
 	s := &Summary{Design: d}
 	for _, m := range d.Methods {
-		one := MethodSummary{Method: m}
-		for _, q := range m.Quantities {
-			one.Results = append(one.Results, Result{Quantity: q, Truth: math.NaN()})
+		one := MethodSummary{Method: m, Results: lists.Of(m.Quantities, func(q Quantity) Result { return Result{Quantity: q, Truth: math.NaN()} })}
+		if m.Ranked != nil {
+			one.ranks = calibration.NewTally(m.Label, m.Ranked)
 		}
 		s.Methods = append(s.Methods, one)
 	}
@@ -77,7 +78,9 @@ func tally(tallies []Tally, text string, key func(string) string) []Tally {
 func (s *Summary) Add(r Record) {
 	m := &s.Methods[r.Method]
 	m.Seconds += r.Seconds
-	m.addRanks(r)
+	if m.ranks != nil {
+		m.ranks.Add(r.Ranks)
+	}
 	for i, f := range r.Figures {
 		// A replication may fail before it has a truth.
 		if !math.IsNaN(f.Truth) {
@@ -117,9 +120,12 @@ func (s *Summary) Add(r Record) {
 
 // Finish computes the statistics of the records that were added.
 func (s *Summary) Finish() {
-	s.calibrate()
+	var ranks []*calibration.Tally
 	for i := range s.Methods {
 		m := &s.Methods[i]
+		if m.ranks != nil {
+			ranks = append(ranks, m.ranks)
+		}
 		m.Acceptance = meanOfDefined(m.acceptances)
 		for k, values := range m.statistics {
 			m.Statistics[k].Value = meanOfDefined(values)
@@ -131,4 +137,5 @@ func (s *Summary) Finish() {
 			}
 		}
 	}
+	s.Calibration = calibration.Judge(ranks)
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/internal/text/align"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // Title says in a line what was simulated.
@@ -35,7 +36,11 @@ func (s *Summary) Text() string {
 		}
 		b.WriteString("\n")
 	}
-	return b.String() + align.Table("lrrrrrr", s.FitRows()) + "\n" + Legend + "\n" + s.calibrationText()
+	b.WriteString(align.Table("lrrrrrr", s.FitRows()) + "\n" + Legend + "\n")
+	if s.Calibration != nil {
+		b.WriteString("\n" + s.Calibration.Text())
+	}
+	return b.String()
 }
 
 // Heading names the method, and how it fits.
@@ -106,7 +111,7 @@ func (m MethodSummary) Rows() [][]string {
 
 // Notes has a sentence for each thing that the rows leave out.
 func (m MethodSummary) Notes() (notes []string) {
-	var fixed, missing, truthless, bare, statistics, warnings []string
+	var fixed, missing, truthless, bare []string
 	for _, r := range m.Results {
 		switch n := len(r.Figures); {
 		case r.Fixed && n > 0:
@@ -121,12 +126,6 @@ func (m MethodSummary) Notes() (notes []string) {
 			bare = append(bare, fmt.Sprintf("%s in %d", r.Name, n))
 		}
 	}
-	for _, s := range m.Statistics {
-		statistics = append(statistics, s.Name+" "+align.Significant(s.Value))
-	}
-	for _, t := range m.Warnings {
-		warnings = append(warnings, fmt.Sprintf("%s in %d", t.Text, t.Count))
-	}
 	note := func(lead string, items []string) {
 		if len(items) > 0 {
 			notes = append(notes, lead+": "+strings.Join(items, ", ")+".")
@@ -136,8 +135,8 @@ func (m MethodSummary) Notes() (notes []string) {
 	note("Undefined", missing)
 	note("The truth is undefined, so left out of the bias, RMSE and coverage", truthless)
 	note("No interval, so left out of the coverage", bare)
-	note("Mean statistics", statistics)
-	note("Warnings", warnings)
+	note("Mean statistics", lists.Of(m.Statistics, func(s Statistic) string { return s.Name + " " + align.Significant(s.Value) }))
+	note("Warnings", lists.Of(m.Warnings, func(t Tally) string { return fmt.Sprintf("%s in %d", t.Text, t.Count) }))
 	for _, t := range m.Failures {
 		notes = append(notes, fmt.Sprintf("Failed in %d: %s", t.Count, t.Text))
 	}

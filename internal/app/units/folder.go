@@ -1,7 +1,6 @@
 package units
 
 import (
-	"bufio"
 	"context"
 	"encoding/json"
 	"errors"
@@ -49,12 +48,7 @@ type storedPlan struct {
 // leaves a folder of the same plan as it is, so that a forced command also resumes, and
 // its shards do not clear each other's work. Every error is the user's to mend.
 func Open(ctx context.Context, dir string, plan Plan, force bool) (*Folder, error) {
-	plan, err := plan.completed()
-	if err != nil {
-		return nil, err
-	}
-	f := &Folder{dir, plan, plan.id()}
-	stored, err := f.stored()
+	f, stored, err := look(dir, plan)
 	if err != nil {
 		return nil, err
 	}
@@ -82,31 +76,33 @@ func Open(ctx context.Context, dir string, plan Plan, force bool) (*Folder, erro
 	return f, nil
 }
 
+// look returns the folder that a plan would have in dir, and the plan that is there, if any.
+func look(dir string, plan Plan) (f *Folder, stored *Plan, err error) {
+	if plan, err = plan.completed(); err != nil {
+		return nil, nil, err
+	}
+	f = &Folder{dir, plan, plan.id()}
+	stored, err = f.stored()
+	return f, stored, err
+}
+
 // OpenToMerge is Open for a run that does no unit. The folder must exist, and may come from
 // machines with other vector kernels.
 func OpenToMerge(dir string, plan Plan) (*Folder, error) {
-	plan, err := plan.completed()
-	if err != nil {
-		return nil, err
-	}
-	f := &Folder{Dir: dir, plan: plan}
-	stored, err := f.stored()
+	f, stored, err := look(dir, plan)
 	if err != nil {
 		return nil, err
 	}
 	if stored == nil {
 		return nil, fmt.Errorf("there is nothing to merge in %s: run the shards first, or name their folder with --out", dir)
 	}
-	f.plan.Parts[slices.IndexFunc(plan.Parts, func(p Part) bool { return p.Name == kernelsPart })].Value = stored.values()[kernelsPart]
+	f.plan.Parts[slices.IndexFunc(f.plan.Parts, func(p Part) bool { return p.Name == kernelsPart })].Value = stored.values()[kernelsPart]
 	if f.id = f.plan.id(); f.id != stored.id() {
 		return nil, fmt.Errorf("%s holds a %s that was begun with other inputs:\n%s\nMerge with the arguments and files that the shards had",
 			dir, plan.Kind, f.plan.changes(*stored))
 	}
 	return f, nil
 }
-
-// Units returns the plan's number of units.
-func (f *Folder) Units() int { return f.plan.Units }
 
 // Publish writes the command's outputs into the folder, in order, each whole or not at
 // all. Their names must be among the plan's Outputs. Put the summary last.
@@ -184,10 +180,7 @@ func (f *Folder) writePlan(replace bool) error {
 		return err
 	}
 	// Under the run's context the plan would count as an output that was kept.
-	return result.Single{Path: filepath.Join(f.Dir, planFile), Force: replace}.Write(context.Background(), func(w *bufio.Writer) error {
-		_, err := w.Write(text)
-		return err
-	})
+	return result.Single{Path: filepath.Join(f.Dir, planFile), Force: replace}.Write(context.Background(), result.Bytes(planFile, text).Write)
 }
 
 // clear replaces an earlier plan. That goes last, so that the folder is known as svfit's

@@ -12,17 +12,17 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/fxamacker/cbor/v2"
 )
 
 // A record is a line with the format and a checksum, and then the value as CBOR. JSON has
-// no NaN, and gob loses the sign of a zero and a pointer to one.
+// no NaN, and gob loses the sign of a zero and a pointer to one. A mode fails only for options
+// that are out of range.
 var (
-	encoding = sync.OnceValues(cbor.EncOptions{Sort: cbor.SortBytewiseLexical, NaNConvert: cbor.NaNConvertNone, InfConvert: cbor.InfConvertNone}.EncMode)
-	decoding = sync.OnceValues(cbor.DecOptions{UTF8: cbor.UTF8DecodeInvalid, MaxArrayElements: math.MaxInt32, MaxMapPairs: math.MaxInt32}.DecMode)
+	encoding, _ = cbor.EncOptions{Sort: cbor.SortBytewiseLexical, NaNConvert: cbor.NaNConvertNone, InfConvert: cbor.InfConvertNone}.EncMode()
+	decoding, _ = cbor.DecOptions{UTF8: cbor.UTF8DecodeInvalid, MaxArrayElements: math.MaxInt32, MaxMapPairs: math.MaxInt32}.DecMode()
 )
 
 const (
@@ -42,19 +42,6 @@ func (f *Folder) path(unit int) string { return filepath.Join(f.records(), f.key
 func (f *Folder) header(unit int, body []byte) []byte {
 	sum := sha256.Sum256(append(fmt.Appendf(nil, "%s %s\n", f.id, f.key(unit)), body...))
 	return fmt.Appendf(nil, "svfit unit %d %x", format, sum)
-}
-
-// body returns nil for a record that is absent or damaged.
-func (f *Folder) body(unit int) ([]byte, error) {
-	content, err := os.ReadFile(f.path(unit))
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return nil, err
-	}
-	header, body, _ := bytes.Cut(content, []byte("\n"))
-	if !bytes.Equal(header, f.header(unit, body)) {
-		return nil, nil
-	}
-	return body, nil
 }
 
 // begin gives a unit with a key an empty record if it has none. That counts as damaged, but
@@ -77,10 +64,14 @@ func (f *Folder) begun(stored Plan, key string) bool {
 	return err == nil
 }
 
-// store does not wait for the disk: the checksum shows up what a power cut tears.
-func (f *Folder) store(unit int, body []byte) error {
+// write does not wait for the disk: the checksum shows up what a power cut tears.
+func write[T any](f *Folder, unit int, record T) error {
+	body, err := encoding.Marshal(record)
+	if err != nil {
+		return err
+	}
 	unfinished := filepath.Join(f.records(), unfinishedPrefix+rand.Text())
-	err := os.WriteFile(unfinished, append(append(f.header(unit, body), '\n'), body...), 0o666)
+	err = os.WriteFile(unfinished, append(append(f.header(unit, body), '\n'), body...), 0o666)
 	if err == nil {
 		err = os.Rename(unfinished, f.path(unit))
 	}
@@ -88,10 +79,7 @@ func (f *Folder) store(unit int, body []byte) error {
 		return nil
 	}
 	_ = os.Remove(unfinished) // the first error says more
-	if gone := f.stillOurs(); gone != nil {
-		return gone
-	}
-	return fmt.Errorf("cannot keep a finished unit in %s: %w", f.Dir, err)
+	return cmp.Or(f.stillOurs(), fmt.Errorf("cannot keep a finished unit in %s: %w", f.Dir, err))
 }
 
 // sweep removes the half-written records of killed runs.
@@ -108,29 +96,17 @@ func (f *Folder) sweep() {
 	}
 }
 
-func write[T any](f *Folder, unit int, record T) error {
-	mode, err := encoding()
-	if err != nil {
-		return err
-	}
-	body, err := mode.Marshal(record)
-	if err != nil {
-		return err
-	}
-	return f.store(unit, body)
-}
-
 // Read returns the record of one unit, and whether an intact one is there.
 func Read[T any](f *Folder, unit int) (record T, found bool, err error) {
-	body, err := f.body(unit)
-	if body == nil {
+	content, err := os.ReadFile(f.path(unit))
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return record, false, err
 	}
-	mode, err := decoding()
-	if err == nil {
-		err = mode.Unmarshal(body, &record)
+	header, body, _ := bytes.Cut(content, []byte("\n"))
+	if body == nil || !bytes.Equal(header, f.header(unit, body)) {
+		return record, false, nil
 	}
-	if err != nil {
+	if err := decoding.Unmarshal(body, &record); err != nil {
 		return record, false, fmt.Errorf("cannot read %s: %w", f.path(unit), err)
 	}
 	return record, true, nil

@@ -9,6 +9,7 @@ import (
 	"github.com/BurntSushi/toml"
 
 	"github.com/svfit/svfit/internal/io/config"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // PartsOfTOML returns a Part for each key of a config, such as "sampler.draws" or
@@ -61,11 +62,7 @@ func show(value any) string {
 	case string:
 		return fmt.Sprintf("%q", value)
 	case []any:
-		shown := make([]string, len(value))
-		for i, element := range value {
-			shown[i] = show(element)
-		}
-		return fmt.Sprint(shown)
+		return fmt.Sprint(lists.Of(value, show))
 	}
 	return fmt.Sprint(value)
 }

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // A Shard is share Index, from 1, of Count. The zero value is all of the work.
@@ -54,10 +56,7 @@ func (m *Missing) Error() string {
 	case 1:
 		return fmt.Sprintf("%s: shard %d/%d is missing or unfinished", text, m.Shards[0], m.Count)
 	}
-	names := make([]string, len(m.Shards))
-	for i, index := range m.Shards {
-		names[i] = fmt.Sprintf("%d/%d", index, m.Count)
-	}
+	names := lists.Of(m.Shards, func(index int) string { return fmt.Sprintf("%d/%d", index, m.Count) })
 	return fmt.Sprintf("%s: shards %s are missing or unfinished", text, strings.Join(names, ", "))
 }
 
@@ -66,10 +65,7 @@ func (m *Missing) Error() string {
 func (f *Folder) missing(absent []int) *Missing {
 	m := &Missing{Dir: f.Dir, Absent: len(absent), Units: f.plan.Units}
 	for _, count := range f.splits() {
-		shards := make([]int, len(absent))
-		for i, unit := range absent {
-			shards[i] = shardOf(unit, count)
-		}
+		shards := lists.Of(absent, func(unit int) int { return shardOf(unit, count) })
 		slices.Sort(shards)
 		if shards = slices.Compact(shards); m.Count == 0 || len(shards)*m.Count < len(m.Shards)*count {
 			m.Shards, m.Count = shards, count

@@ -3,8 +3,11 @@ package calibration
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/svfit/svfit/internal/io/page"
+	"github.com/svfit/svfit/internal/text/align"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // Title is the verdict in two words.
@@ -29,15 +32,16 @@ func (v *Verdict) Box() page.Verdict {
 	return box
 }
 
-// Rows returns a header, and a row for each test.
-func (v *Verdict) Rows() [][]string {
+// Text returns a table of the tests, and their verdict.
+func (v *Verdict) Text() string {
 	rows := [][]string{{"method", "quantity", "p", "ranks"}}
 	for _, t := range v.Methods {
 		for _, q := range t.Quantities {
 			rows = append(rows, []string{t.Label, q.Name, q.pValue(), q.finding()})
 		}
 	}
-	return rows
+	lines := append(lists.Of(v.Methods, (*Tally).Effort), v.Rule(), strings.Join(append([]string{v.Title() + "."}, v.Faults()...), "\n  "))
+	return align.Table("llrl", rows) + "\n" + strings.Join(lines, "\n") + "\n"
 }
 
 // pValue keeps digits down to the smallest threshold that a study is likely to have.
@@ -79,16 +83,14 @@ func (v *Verdict) Section() page.Section {
 			"High in the middle: the draws are too wide.",
 			"High on the left: the draws are too high. High on the right: they are too low.",
 		})
-	for _, t := range v.Methods {
-		if t.Ranked > 0 {
-			s.Add(t.histograms())
-		}
-	}
 	table := page.Table{
 		Title: "Tests of uniformity", Header: []string{"Method", "Quantity", "p", "Ranks"},
 		Caption: "The test compares the running total of the bars with that of a flat histogram, so it can find a slope that no single bar shows. " + v.Rule(),
 	}
 	for _, t := range v.Methods {
+		if t.Ranked > 0 {
+			s.Add(t.histograms())
+		}
 		for _, q := range t.Quantities {
 			status := page.Good
 			if q.P == nil || q.Fault != "" {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // mostRejections bounds the search for a draw within a model's joint limits.
@@ -90,10 +91,7 @@ func spread(m framework.Model, data framework.Data) (ratio float64, err error) {
 		if m.Columns()[j].Role == framework.Values {
 			continue
 		}
-		sizes := make([]float64, len(series))
-		for t, y := range series {
-			sizes[t] = math.Abs(y)
-		}
+		sizes := lists.Of(series, math.Abs)
 		slices.Sort(sizes)
 		typical := diagnostics.Quantile(sizes, 0.5)
 		if typical > absurdScale || typical < 1/absurdScale {

@@ -70,7 +70,7 @@ func TestVerdict(t *testing.T) {
 		v := Judge(c.tallies)
 		box := v.Box()
 		if text := box.Text + strings.Join(box.Items, " "); v.Passed != c.passed || !strings.Contains(text, c.says) {
-			t.Errorf("%s: passed = %v, with %q and %v", c.name, v.Passed, text, v.Rows())
+			t.Errorf("%s: passed = %v, with %q and %v", c.name, v.Passed, text, v.Text())
 		}
 	}
 	if Judge(nil) != nil {

@@ -4,7 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/infer/verdict"
+	"github.com/svfit/svfit/internal/text/lists"
 	"github.com/svfit/svfit/internal/text/ordered"
 )
 
@@ -48,11 +49,7 @@ type Tally struct {
 
 // NewTally returns an empty tally for the names that Quantities gave.
 func NewTally(label string, names []string) *Tally {
-	t := &Tally{Label: label}
-	for _, name := range names {
-		t.Quantities = append(t.Quantities, Quantity{Name: name, Counts: make([]int, Bins)})
-	}
-	return t
+	return &Tally{Label: label, Quantities: lists.Of(names, func(name string) Quantity { return Quantity{Name: name, Counts: make([]int, Bins)} })}
 }
 
 // Add counts a replication. One whose fit failed has nil ranks.
@@ -130,18 +127,16 @@ func (v *Verdict) Faults() []string {
 
 // Doubts has a warning for each thing that weakens the verdict, but for failed fits, which a study
 // reports anyway.
-func (v *Verdict) Doubts() []framework.Warning {
-	var doubts []framework.Warning
+func (v *Verdict) Doubts() (doubts verdict.Warnings) {
 	for _, t := range v.Methods {
 		if t.Short > 0 {
-			doubts = append(doubts, framework.Warning{Code: "short_runs", Message: fmt.Sprintf(
+			doubts.Add("short_runs",
 				"in %d of %d replications %s had an ESS below %d, or unreliable weights, even when run %d times as long; their ranks are counted, and tend to the two ends: raise sampler.draws",
-				t.Short, t.Ranked, t.Label, Draws, 1<<MostDoublings)})
+				t.Short, t.Ranked, t.Label, Draws, 1<<MostDoublings)
 		}
 	}
 	if slices.ContainsFunc(v.Methods, func(t *Tally) bool { return t.Ranked+t.Failed < fewReplications }) {
-		doubts = append(doubts, framework.Warning{Code: "few_replications", Message: fmt.Sprintf(
-			"with under %d replications the ranks show only a gross fault: raise study.replications", fewReplications)})
+		doubts.Add("few_replications", "with under %d replications the ranks show only a gross fault: raise study.replications", fewReplications)
 	}
 	return doubts
 }
