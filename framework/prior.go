@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/integrate/quad"
+
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // A Prior is a proper law for one parameter, normalised on that parameter's
@@ -34,10 +36,7 @@ func (p Prior) Support() Support { return p.support }
 // String returns canonical text, such as "beta(5, 1.5)", from which ParsePrior
 // makes exactly this prior on the same support.
 func (p Prior) String() string {
-	texts := make([]string, len(p.arguments))
-	for i, argument := range p.arguments {
-		texts[i] = strconv.FormatFloat(argument, 'g', -1, 64)
-	}
+	texts := lists.Of(p.arguments, func(v float64) string { return strconv.FormatFloat(v, 'g', -1, 64) })
 	return p.family + "(" + strings.Join(texts, ", ") + ")"
 }
 

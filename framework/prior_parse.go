@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/internal/num/numeric"
+	"github.com/svfit/svfit/internal/text/lists"
 	"github.com/svfit/svfit/internal/text/suggest"
 )
 
@@ -58,14 +59,14 @@ func parsePrior(text string, support Support) (Prior, error) {
 	}
 	arguments, err := family.parseArguments(list)
 	if err != nil {
-		return Prior{}, fmt.Errorf("%w; write %s", err, family.usage())
+		return Prior{}, fmt.Errorf("%w; write %s", err, family.usage)
 	}
 	law, err := family.law(arguments, support)
 	if err != nil {
 		return Prior{}, err
 	}
 	domain := law.domain()
-	if family.half {
+	if strings.HasPrefix(family.name(), "half_") {
 		domain = domain.intersect(Above(0))
 	}
 	narrowed := support.intersect(domain)
@@ -76,136 +77,67 @@ func parsePrior(text string, support Support) (Prior, error) {
 	if !(logMass > leastLogPriorMass) {
 		return Prior{}, fmt.Errorf("it has next to no mass on the parameter's support, %v; move it nearer or widen it", support)
 	}
-	return Prior{family: family.name, arguments: arguments, law: law, support: narrowed, logMass: logMass}, nil
+	return Prior{family: family.name(), arguments: arguments, law: law, support: narrowed, logMass: logMass}, nil
 }
 
-// A priorFamily turns written arguments into a law.
+// A priorFamily turns written arguments into a law. One whose name starts with half_ keeps
+// only the law's positive half.
 type priorFamily struct {
-	name      string
-	arguments []priorArgument
-	// half keeps only the law's positive half.
-	half bool
-	law  func(arguments []float64, support Support) (priorLaw, error)
-}
-
-// A priorArgument has a name for messages, and a check of its finite value that
-// returns what the value must be, or "" if it is that.
-type priorArgument struct {
-	name  string
-	check func(value float64) string
-}
-
-func locationArgument(name string) priorArgument {
-	return priorArgument{name, func(float64) string { return "" }}
-}
-
-func scaleArgument(name string) priorArgument {
-	return priorArgument{name, func(value float64) string {
-		switch {
-		case value <= 0:
-			return "positive"
-		case value < 1e-300:
-			return "at least 1e-300"
-		}
-		return ""
-	}}
-}
-
-// shapeArgument keeps to the range in which the incomplete gamma and beta
-// functions, and densities made from log Γ, are accurate.
-func shapeArgument(name string) priorArgument {
-	return priorArgument{name, func(value float64) string {
-		switch {
-		case value <= 0:
-			return "positive"
-		case value < 1e-12 || value > 1e6:
-			return "between 1e-12 and 1e6"
-		}
-		return ""
-	}}
+	// usage gives its name and those of its arguments, which say what values they may take.
+	usage string
+	law   func(arguments []float64, support Support) (priorLaw, error)
 }
 
 var priorFamilies = []priorFamily{
-	{
-		name: "beta", arguments: []priorArgument{shapeArgument("a"), shapeArgument("b")},
-		law: func(v []float64, support Support) (priorLaw, error) {
-			if math.IsInf(support.Upper-support.Lower, 1) {
-				return nil, fmt.Errorf("beta is stretched between two bounds, but the parameter's support is %v; choose another family, such as normal or gamma", support)
-			}
-			return newBetaPriorLaw(v[0], v[1], support), nil
-		},
-	},
-	{
-		name: "exponential", arguments: []priorArgument{scaleArgument("rate")},
-		law: func(v []float64, support Support) (priorLaw, error) {
-			return newGammaPriorLaw(1, v[0], priorOrigin(support), 1), nil
-		},
-	},
-	{
-		name: "gamma", arguments: []priorArgument{shapeArgument("shape"), scaleArgument("rate")},
-		law: func(v []float64, support Support) (priorLaw, error) {
-			return newGammaPriorLaw(v[0], v[1], priorOrigin(support), 1), nil
-		},
-	},
-	{
-		name: "normal", arguments: []priorArgument{locationArgument("mean"), scaleArgument("sd")},
-		law: func(v []float64, _ Support) (priorLaw, error) { return newNormalPriorLaw(v[0], v[1]), nil },
-	},
-	{
-		name: "half_normal", arguments: []priorArgument{scaleArgument("sd")}, half: true,
-		law: func(v []float64, _ Support) (priorLaw, error) { return newNormalPriorLaw(0, v[0]), nil },
-	},
-	{
-		name: "lognormal", arguments: []priorArgument{locationArgument("meanlog"), scaleArgument("sdlog")},
-		law: func(v []float64, _ Support) (priorLaw, error) {
-			return exponentiatedPriorLaw{ofLog: newNormalPriorLaw(v[0], v[1])}, nil
-		},
-	},
-	{
-		name: "uniform", arguments: []priorArgument{locationArgument("lower"), locationArgument("upper")},
-		law: func(v []float64, _ Support) (priorLaw, error) {
-			if v[0] >= v[1] || math.IsInf(v[1]-v[0], 1) {
-				return nil, errors.New("lower must be below upper, by a finite distance; write uniform(lower, upper)")
-			}
-			return uniformPriorLaw{Between(v[0], v[1]), math.Log(v[1] - v[0])}, nil
-		},
-	},
-	{
-		name: "student_t", arguments: []priorArgument{shapeArgument("df"), locationArgument("location"), scaleArgument("scale")},
-		law: func(v []float64, _ Support) (priorLaw, error) { return newStudentPriorLaw(v[0], v[1], v[2]), nil },
-	},
-	{
-		name: "half_cauchy", arguments: []priorArgument{scaleArgument("scale")}, half: true,
-		law: func(v []float64, _ Support) (priorLaw, error) { return newStudentPriorLaw(1, 0, v[0]), nil },
-	},
-	{
-		name: "inv_gamma", arguments: []priorArgument{shapeArgument("shape"), scaleArgument("scale")},
-		law: func(v []float64, _ Support) (priorLaw, error) { return newGammaPriorLaw(v[0], v[1], 0, -1), nil },
-	},
-	{
-		name: "sqrt_gamma", arguments: []priorArgument{shapeArgument("shape"), scaleArgument("rate")},
-		law: func(v []float64, _ Support) (priorLaw, error) { return newGammaPriorLaw(v[0], v[1], 0, 2), nil },
-	},
-	{
-		name: "sqrt_inv_gamma", arguments: []priorArgument{shapeArgument("shape"), scaleArgument("scale")},
-		law: func(v []float64, _ Support) (priorLaw, error) { return newGammaPriorLaw(v[0], v[1], 0, -2), nil },
-	},
-	{
-		name: "log_inv_gamma", arguments: []priorArgument{shapeArgument("shape"), scaleArgument("scale")},
-		law: func(v []float64, _ Support) (priorLaw, error) {
-			return newLogGammaPriorLaw(v[0], math.Log(v[1]), -1), nil
-		},
-	},
-	{
-		name: "log_weibull", arguments: []priorArgument{shapeArgument("shape"), scaleArgument("scale")},
-		law: func(v []float64, _ Support) (priorLaw, error) {
-			return newLogGammaPriorLaw(1, -v[0]*math.Log(v[1]), v[0]), nil
-		},
-	},
-	{
-		name: "shifted_exponential", arguments: []priorArgument{scaleArgument("rate"), locationArgument("start")},
-		law: func(v []float64, _ Support) (priorLaw, error) { return newGammaPriorLaw(1, v[0], v[1], 1), nil },
-	},
+	{"beta(a, b)", func(v []float64, support Support) (priorLaw, error) {
+		if math.IsInf(support.Upper-support.Lower, 1) {
+			return nil, fmt.Errorf("beta is stretched between two bounds, but the parameter's support is %v; choose another family, such as normal or gamma", support)
+		}
+		return newBetaPriorLaw(v[0], v[1], support), nil
+	}},
+	{"exponential(rate)", func(v []float64, support Support) (priorLaw, error) {
+		return newGammaPriorLaw(1, v[0], priorOrigin(support), 1), nil
+	}},
+	{"gamma(shape, rate)", func(v []float64, support Support) (priorLaw, error) {
+		return newGammaPriorLaw(v[0], v[1], priorOrigin(support), 1), nil
+	}},
+	{"normal(mean, sd)", func(v []float64, _ Support) (priorLaw, error) {
+		return newNormalPriorLaw(v[0], v[1]), nil
+	}},
+	{"half_normal(sd)", func(v []float64, _ Support) (priorLaw, error) {
+		return newNormalPriorLaw(0, v[0]), nil
+	}},
+	{"lognormal(meanlog, sdlog)", func(v []float64, _ Support) (priorLaw, error) {
+		return exponentiatedPriorLaw{ofLog: newNormalPriorLaw(v[0], v[1])}, nil
+	}},
+	{"uniform(lower, upper)", func(v []float64, _ Support) (priorLaw, error) {
+		if v[0] >= v[1] || math.IsInf(v[1]-v[0], 1) {
+			return nil, errors.New("lower must be below upper, by a finite distance; write uniform(lower, upper)")
+		}
+		return uniformPriorLaw{Between(v[0], v[1]), math.Log(v[1] - v[0])}, nil
+	}},
+	{"student_t(df, location, scale)", func(v []float64, _ Support) (priorLaw, error) {
+		return newStudentPriorLaw(v[0], v[1], v[2]), nil
+	}},
+	{"half_cauchy(scale)", func(v []float64, _ Support) (priorLaw, error) {
+		return newStudentPriorLaw(1, 0, v[0]), nil
+	}},
+	{"inv_gamma(shape, scale)", gammaOfPower(-1)},
+	{"sqrt_gamma(shape, rate)", gammaOfPower(2)},
+	{"sqrt_inv_gamma(shape, scale)", gammaOfPower(-2)},
+	{"log_inv_gamma(shape, scale)", func(v []float64, _ Support) (priorLaw, error) {
+		return newLogGammaPriorLaw(v[0], math.Log(v[1]), -1), nil
+	}},
+	{"log_weibull(shape, scale)", func(v []float64, _ Support) (priorLaw, error) {
+		return newLogGammaPriorLaw(1, -v[0]*math.Log(v[1]), v[0]), nil
+	}},
+	{"shifted_exponential(rate, start)", func(v []float64, _ Support) (priorLaw, error) {
+		return newGammaPriorLaw(1, v[0], v[1], 1), nil
+	}},
+}
+
+func gammaOfPower(power float64) func([]float64, Support) (priorLaw, error) {
+	return func(v []float64, _ Support) (priorLaw, error) { return newGammaPriorLaw(v[0], v[1], 0, power), nil }
 }
 
 // priorOrigin returns where an exponential or gamma prior starts.
@@ -217,28 +149,18 @@ func priorOrigin(support Support) float64 {
 }
 
 func findPriorFamily(name string) (priorFamily, error) {
-	names := make([]string, len(priorFamilies))
-	for i, family := range priorFamilies {
-		if strings.EqualFold(name, family.name) {
-			return family, nil
-		}
-		names[i] = family.name
+	names := lists.Of(priorFamilies, priorFamily.name)
+	if i := slices.IndexFunc(names, func(known string) bool { return strings.EqualFold(name, known) }); i >= 0 {
+		return priorFamilies[i], nil
 	}
 	all := strings.Join(names, ", ")
 	if i := slices.Index(names, suggest.Nearest(name, names)); i >= 0 {
-		return priorFamily{}, fmt.Errorf("unknown family %q: did you mean %s? (choose from %s)", name, priorFamilies[i].usage(), all)
+		return priorFamily{}, fmt.Errorf("unknown family %q: did you mean %s? (choose from %s)", name, priorFamilies[i].usage, all)
 	}
 	return priorFamily{}, fmt.Errorf("unknown family %q: write a family and its arguments, as in normal(mean, sd) (choose from %s)", name, all)
 }
 
-// usage returns text such as "normal(mean, sd)".
-func (f priorFamily) usage() string {
-	names := make([]string, len(f.arguments))
-	for i, argument := range f.arguments {
-		names[i] = argument.name
-	}
-	return f.name + "(" + strings.Join(names, ", ") + ")"
-}
+func (f priorFamily) name() string { return f.usage[:strings.Index(f.usage, "(")] }
 
 // parseArguments reads what follows the opening parenthesis.
 func (f priorFamily) parseArguments(list string) ([]float64, error) {
@@ -246,28 +168,46 @@ func (f priorFamily) parseArguments(list string) ([]float64, error) {
 	if !closed {
 		return nil, errors.New("the arguments go in parentheses, with nothing after them")
 	}
+	names := strings.Split(strings.Trim(f.usage[len(f.name()):], "()"), ", ")
 	var fields []string
 	if strings.TrimSpace(list) != "" {
 		fields = strings.Split(list, ",")
 	}
-	if len(fields) != len(f.arguments) {
+	if len(fields) != len(names) {
 		noun := "arguments"
-		if len(f.arguments) == 1 {
+		if len(names) == 1 {
 			noun = "argument"
 		}
-		return nil, fmt.Errorf("%s takes %d %s, not %d", f.name, len(f.arguments), noun, len(fields))
+		return nil, fmt.Errorf("%s takes %d %s, not %d", f.name(), len(names), noun, len(fields))
 	}
 	values := make([]float64, len(fields))
-	for i, argument := range f.arguments {
+	for i, name := range names {
 		field := strings.TrimSpace(fields[i])
 		value, err := strconv.ParseFloat(field, 64)
 		if err != nil || !numeric.Finite(value) {
-			return nil, fmt.Errorf("%s must be a finite number, not %q", argument.name, field)
+			return nil, fmt.Errorf("%s must be a finite number, not %q", name, field)
 		}
-		if wanted := argument.check(value); wanted != "" {
-			return nil, fmt.Errorf("%s must be %s, not %s", argument.name, wanted, field)
+		if wanted := wantedOf(name, value); wanted != "" {
+			return nil, fmt.Errorf("%s must be %s, not %s", name, wanted, field)
 		}
 		values[i] = value
 	}
 	return values, nil
+}
+
+// wantedOf returns what a finite argument of that name must be, or "" if it is that. Shapes
+// keep to the range in which the incomplete gamma and beta functions, and densities made
+// from log Γ, are accurate.
+func wantedOf(name string, value float64) string {
+	shape := slices.Contains([]string{"a", "b", "df", "shape"}, name)
+	scale := slices.Contains([]string{"rate", "scale", "sd", "sdlog"}, name)
+	switch {
+	case (shape || scale) && value <= 0:
+		return "positive"
+	case shape && (value < 1e-12 || value > 1e6):
+		return "between 1e-12 and 1e6"
+	case scale && value < 1e-300:
+		return "at least 1e-300"
+	}
+	return ""
 }
