@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // A Capability is something that a model offers and a method may need. It reads
@@ -21,32 +23,19 @@ const (
 	ExactLikelihood Capability = "a likelihood in closed form"
 )
 
-func (m Model) offers() []Capability {
-	var offers []Capability
-	if m.Equations != nil {
-		offers = append(offers, LatentState)
-	}
-	if len(m.States) == 1 {
-		offers = append(offers, ScalarState)
-	}
-	if m.Likelihood != nil {
-		offers = append(offers, ExactLikelihood)
-	}
-	return append(offers, m.Extra...)
+func (m Model) offers(c Capability) bool {
+	evident := map[Capability]bool{LatentState: m.Equations != nil, ScalarState: len(m.States) == 1, ExactLikelihood: m.Likelihood != nil}
+	return evident[c] || slices.Contains(m.Extra, c)
 }
 
 // Lacks returns those of needs that the model does not offer.
 func (m Model) Lacks(needs []Capability) []Capability {
-	offers := m.offers()
-	return slices.DeleteFunc(slices.Clone(needs), func(c Capability) bool { return slices.Contains(offers, c) })
+	return slices.DeleteFunc(slices.Clone(needs), m.offers)
 }
 
 // require returns an error that names what the model lacks, if anything.
 func (m Model) require(who string, needs []Capability) error {
-	var lacks []string
-	for _, c := range m.Lacks(needs) {
-		lacks = append(lacks, string(c))
-	}
+	lacks := lists.Of(m.Lacks(needs), func(c Capability) string { return string(c) })
 	if len(lacks) == 0 {
 		return nil
 	}

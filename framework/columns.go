@@ -1,7 +1,6 @@
 package framework
 
 import (
-	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -122,13 +121,13 @@ func (l lag) follow(dst, values []float64) {
 	}
 }
 
-func (m Model) columnFaults() (faults []error) {
+func (m Model) checkColumns(fault func(format string, args ...any)) {
 	for i, l := range m.lags() {
 		switch name, of := m.Lags[i].Covariate, m.Lags[i].Of; {
 		case l.to < 0 || m.lagIn(name) < i:
-			faults = append(faults, fmt.Errorf("the lag %q must be one of Covariates, and be in Lags once", name))
+			fault("the lag %q must be one of Covariates, and be in Lags once", name)
 		case l.from < 0 || m.lagIn(of) >= i:
-			faults = append(faults, fmt.Errorf("the lag %q is of %q, which must be a series, a covariate that is no lag, or a lag that comes earlier in Lags", name, of))
+			fault("the lag %q is of %q, which must be a series, a covariate that is no lag, or a lag that comes earlier in Lags", name, of)
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(m.Roles)) {
@@ -137,10 +136,9 @@ func (m Model) columnFaults() (faults []error) {
 			allowed = []ColumnRole{Covariate, Given}
 		}
 		if role := m.Roles[name]; !slices.Contains(m.Columns(), Column{name, role}) {
-			faults = append(faults, fmt.Errorf("%q has a role, but is no column that the user supplies", name))
+			fault("%q has a role, but is no column that the user supplies", name)
 		} else if !slices.Contains(allowed, role) {
-			faults = append(faults, fmt.Errorf("column %s cannot have the role %q: choose from %q", name, role, allowed))
+			fault("column %s cannot have the role %q: choose from %q", name, role, allowed)
 		}
 	}
-	return faults
 }

@@ -30,30 +30,14 @@ func (d Data) Len() int {
 
 // check reports why the data cannot be handed to the model.
 func (d Data) check(m Model) error {
+	n, names := d.Len(), slices.Concat(m.Series, m.Covariates)
 	if len(d.Series) != len(m.Series) || len(d.Covariates) != len(m.Covariates) {
-		names := slices.Concat(m.Series, m.Covariates)
 		return fmt.Errorf("model %s takes %d series and %d covariates (%s), but the data has %d and %d",
 			m.Name, len(m.Series), len(m.Covariates), strings.Join(names, ", "), len(d.Series), len(d.Covariates))
 	}
-	if d.Len() == 0 {
+	if n == 0 {
 		return fmt.Errorf("the data has no rows")
 	}
-	if err := d.checkValues(m); err != nil {
-		return err
-	}
-	// The first row is free, since the data may be a window of a longer series.
-	for _, l := range m.lags() {
-		want := make([]float64, d.Len()-1)
-		l.follow(want, l.source(d.Series, d.Covariates))
-		if !floats.Same(want, d.Covariates[l.to][1:]) {
-			return fmt.Errorf("column %s is a lag in model %s, but does not hold the values of the date before: make the data with Model.NewData", m.Covariates[l.to], m.Name)
-		}
-	}
-	return nil
-}
-
-func (d Data) checkValues(m Model) error {
-	n, names := d.Len(), slices.Concat(m.Series, m.Covariates)
 	for j, column := range slices.Concat(d.Series, d.Covariates) {
 		gaps := j < len(m.Series) || m.lagIn(names[j]) >= 0
 		if len(column) != n {
@@ -63,6 +47,14 @@ func (d Data) checkValues(m Model) error {
 			if math.IsInf(v, 0) || math.IsNaN(v) && !gaps {
 				return fmt.Errorf("column %s is %v in row %d: give a finite value there", names[j], v, t+1)
 			}
+		}
+	}
+	// The first row is free, since the data may be a window of a longer series.
+	for _, l := range m.lags() {
+		want := make([]float64, n-1)
+		l.follow(want, l.source(d.Series, d.Covariates))
+		if !floats.Same(want, d.Covariates[l.to][1:]) {
+			return fmt.Errorf("column %s is a lag in model %s, but does not hold the values of the date before: make the data with Model.NewData", m.Covariates[l.to], m.Name)
 		}
 	}
 	return nil

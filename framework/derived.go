@@ -20,8 +20,9 @@ type derivedDensity struct {
 	loaded  bool
 	first   firstState
 	// residual is each transition's whitened residual, and has n−1 positions.
-	residual    [][]float64
-	information *stateInformation
+	residual [][]float64
+	// expectation is made on first use, for the Fisher information.
+	expectation *expectation
 }
 
 func (p *derivedDensity) Bind(data Data) { p.data, p.loaded = data, false }
@@ -32,7 +33,6 @@ func (p *derivedDensity) evaluate(theta, path []float64, order int) {
 	if p.stencil == nil {
 		p.stencil = newStencil(p.model, p.equations, n, stateLayers(d, 2), 2*d)
 		p.residual = columns.New(d, n-1)
-		p.information = &stateInformation{model: p.model, equations: p.equations}
 	}
 	s := p.stencil
 	if !p.loaded {
@@ -91,14 +91,13 @@ func (p *derivedDensity) gradient(gradient []float64) {
 func (p *derivedDensity) metric(theta, path []float64, m *Metric, kind MetricKind) {
 	s := p.stencil
 	columns.Clear(m.Off)
-	p.information.reset(theta)
 	if kind == Fisher {
 		columns.Clear(m.Diagonal)
 		for t := range s.n {
-			p.information.addDate(m, path, p.data, t)
+			p.addDate(m, theta, path, t)
 		}
 	} else {
-		p.observationCurvature(path, m)
+		p.observationCurvature(theta, path, m)
 		for i := range s.d {
 			for j := range s.d {
 				if j <= i {
@@ -117,7 +116,7 @@ const curvatureNoise = 1e-6
 
 // observationCurvature sets the diagonal blocks to the curvature of the
 // observation density, or its Fisher information where that is not positive.
-func (p *derivedDensity) observationCurvature(path []float64, m *Metric) {
+func (p *derivedDensity) observationCurvature(theta, path []float64, m *Metric) {
 	s := p.stencil
 	l := s.terms.LogDensity
 	second := func(dst []float64, layer int) {
@@ -150,7 +149,7 @@ func (p *derivedDensity) observationCurvature(path []float64, m *Metric) {
 			for _, column := range m.Diagonal {
 				column[t] = 0
 			}
-			p.information.addObservation(m, path, p.data, t)
+			p.addObservation(m, theta, path, t)
 		}
 	}
 }

@@ -30,8 +30,8 @@ type expectation struct {
 	unexplained [][]float64
 	// probe is a sample from the law, from a stream that is rewound each time,
 	// so that the centre and scale depend on theta and the state alone.
-	probe Batch
-	rng   *rewindable
+	probe      Batch
+	rng, start *Rand
 
 	state, result []float64
 	// lattice finds in table the expectations already taken for this theta.
@@ -66,7 +66,7 @@ func newExpectation(m Model, equations Equations, layers, directions, functions 
 		cell: make([]float64, size), weights: make([]float64, size), states: make([]float64, d*size),
 		point: Data{columns.New(len(m.Series), size), columns.New(len(m.Covariates), size)},
 		probe: Batch{columns.New(d, probeSize), columns.New(len(m.Series), probeSize), columns.New(len(m.Covariates), probeSize)},
-		rng:   newRewindable(NewRand(0, 0, "quadrature")), unexplained: columns.New(len(m.Series), size),
+		rng:   NewRand(0, 0, "quadrature"), start: NewRand(0, 0, "quadrature"), unexplained: columns.New(len(m.Series), size),
 		state: make([]float64, d), result: make([]float64, functions), lattice: map[latticePoint]int{},
 	}
 	for i := range size {
@@ -160,7 +160,7 @@ func (e *expectation) place(data Data, t int) {
 	}
 	columns.FillRow(e.probe.Covariates, data.Covariates, t)
 	columns.FillRow(e.point.Covariates, data.Covariates, t)
-	e.equations.Draw(e.theta, e.probe, e.rng.rewind())
+	e.equations.Draw(e.theta, e.probe, e.rng.rewind(e.start))
 	// Gram-Schmidt leaves in each sample what the series before it do not explain.
 	for j, sample := range e.probe.Series {
 		y := e.point.Series[j]

@@ -2,32 +2,21 @@ package framework
 
 import "github.com/svfit/svfit/internal/num/banded"
 
-// stateInformation gives one date's Fisher information in the state.
-type stateInformation struct {
-	model     Model
-	equations Equations
-	theta     []float64
-	// expectation is made on first use. Its functions are the lower triangles
-	// of the observation's d×d information and of the transition's 2d×2d one,
-	// which is over this state and the next.
-	expectation *expectation
-}
-
-func (s *stateInformation) reset(theta []float64) { s.theta = theta }
-
-func (s *stateInformation) at(path []float64, data Data, t int) (observation, transition []float64) {
-	d := len(s.model.States)
-	if s.expectation == nil {
-		s.expectation = newExpectation(s.model, s.equations, stateLayers(d, 1), 2*d, banded.Triangle(d)+banded.Triangle(2*d))
-		s.expectation.integrand = s.integrand
+// information returns the Fisher information in the state at date t: the lower triangles of
+// the observation's, which is d×d, and of the transition's, which is over this state and the next.
+func (p *derivedDensity) information(theta, path []float64, t int) (observation, transition []float64) {
+	d := len(p.model.States)
+	if p.expectation == nil {
+		p.expectation = newExpectation(p.model, p.equations, stateLayers(d, 1), 2*d, banded.Triangle(d)+banded.Triangle(2*d))
+		p.expectation.integrand = p.integrand
 	}
-	s.expectation.reset(s.theta)
-	result := s.expectation.at(path, data, t)
+	p.expectation.reset(theta)
+	result := p.expectation.at(path, p.data, t)
 	return result[:banded.Triangle(d)], result[banded.Triangle(d):]
 }
 
-func (s *stateInformation) integrand(states []float64, values [][]float64) {
-	e := s.expectation
+func (p *derivedDensity) integrand(states []float64, values [][]float64) {
+	e := p.expectation
 	e.evaluateAround(e.theta, states, 1)
 	e.factorize()
 	e.whitenNext()
@@ -46,8 +35,8 @@ func (s *stateInformation) integrand(states []float64, values [][]float64) {
 
 // addObservation adds the observation's information, and returns the transition's,
 // which the same quadrature gives.
-func (s *stateInformation) addObservation(m *Metric, path []float64, data Data, t int) []float64 {
-	observation, transition := s.at(path, data, t)
+func (p *derivedDensity) addObservation(m *Metric, theta, path []float64, t int) []float64 {
+	observation, transition := p.information(theta, path, t)
 	for e, v := range observation {
 		m.Diagonal[e][t] += v
 	}
@@ -56,12 +45,12 @@ func (s *stateInformation) addObservation(m *Metric, path []float64, data Data, 
 
 // addDate adds the information of the observation at date t and of the step from
 // there to t+1, if there is one.
-func (s *stateInformation) addDate(m *Metric, path []float64, data Data, t int) {
-	transition := s.addObservation(m, path, data, t)
-	if t+1 == data.Len() {
+func (p *derivedDensity) addDate(m *Metric, theta, path []float64, t int) {
+	transition := p.addObservation(m, theta, path, t)
+	if t+1 == p.data.Len() {
 		return
 	}
-	d := len(s.model.States)
+	d := len(p.model.States)
 	for i := range d {
 		for j := range d {
 			if j <= i {

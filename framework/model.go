@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/svfit/svfit/internal/guard"
@@ -156,7 +155,7 @@ func (m Model) validate() error {
 	if len(m.Series) == 0 {
 		fault("Series must name at least one observed column")
 	}
-	faults = append(faults, m.structureFaults()...)
+	m.checkStructure(fault)
 	switch {
 	case (m.Equations == nil) == (m.Likelihood == nil):
 		fault("set one of Equations and Likelihood")
@@ -201,7 +200,9 @@ func (m Model) validate() error {
 			fault("derived quantity %s has no Value", d.Name)
 		}
 	}
-	if err := errors.Join(slices.Concat(faults, m.columnFaults(), m.roleFaults())...); err != nil {
+	m.checkColumns(fault)
+	m.checkRoles(fault)
+	if err := errors.Join(faults...); err != nil {
 		return fmt.Errorf("model %q: %w", m.Name, err)
 	}
 	return nil

@@ -1,10 +1,12 @@
 package framework
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
 
+	"github.com/svfit/svfit/internal/text/lists"
 	"github.com/svfit/svfit/internal/text/suggest"
 )
 
@@ -34,16 +36,8 @@ type Setting struct {
 // Settings returns the treatment of each of the model's parameters, in order.
 // It does not look at the data. A fault in Priors or Fixed is a *SettingError.
 func (p Problem) Settings() ([]Setting, error) {
-	if err := p.Model.validate(); err != nil {
-		return nil, err
-	}
-	if err := p.checkStart(); err != nil {
-		return nil, err
-	}
-	if err := p.checkNames("priors", slices.Sorted(maps.Keys(p.Priors))); err != nil {
-		return nil, err
-	}
-	if err := p.checkNames("fixed", slices.Sorted(maps.Keys(p.Fixed))); err != nil {
+	priors, held := slices.Sorted(maps.Keys(p.Priors)), slices.Sorted(maps.Keys(p.Fixed))
+	if err := cmp.Or(p.Model.validate(), p.checkStart(), p.checkNames("priors", priors), p.checkNames("fixed", held)); err != nil {
 		return nil, err
 	}
 	settings := make([]Setting, len(p.Model.Parameters))
@@ -69,13 +63,21 @@ func (p Problem) Settings() ([]Setting, error) {
 }
 
 func (p Problem) checkNames(group string, given []string) error {
-	var names []string
-	for _, parameter := range p.Model.Parameters {
-		names = append(names, parameter.Name)
-	}
+	names := lists.Of(p.Model.Parameters, func(q Parameter) string { return q.Name })
 	for _, name := range given {
 		if !slices.Contains(names, name) {
 			return &SettingError{group, name, fmt.Errorf("model %s has no parameter %q; %s", p.Model.Name, name, suggest.Hint(name, names))}
+		}
+	}
+	return nil
+}
+
+// checkStart reports why Start is no set of points of the model.
+func (p Problem) checkStart() error {
+	for i, theta := range p.Start {
+		if len(theta) != len(p.Model.Parameters) {
+			return fmt.Errorf("point %d of Problem.Start has %d values, but model %s has %d parameters: give them all, fixed ones too",
+				i+1, len(theta), p.Model.Name, len(p.Model.Parameters))
 		}
 	}
 	return nil

@@ -48,18 +48,8 @@ func (r *Rand) reseed(seed [2]uint64) {
 	*r.normals = *vec.NewNormals(r.source)
 }
 
-// A rewindable is a stream that can go back to its start without allocating.
-type rewindable struct {
-	rng     *Rand
-	source  rand.PCG
-	normals vec.Normals
-}
-
-func newRewindable(rng *Rand) *rewindable {
-	return &rewindable{rng: rng, source: *rng.source, normals: *rng.normals}
-}
-
-func (r *rewindable) rewind() *Rand {
-	*r.rng.source, *r.rng.normals = r.source, r.normals
-	return r.rng
+// rewind puts the stream where another is, without allocating, and returns it.
+func (r *Rand) rewind(to *Rand) *Rand {
+	*r.source, *r.normals = *to.source, *to.normals
+	return r
 }

@@ -25,7 +25,6 @@ type recorder struct {
 
 	draws Draws
 	paths []PathDraw
-	count int
 	nans  int
 	path  moments
 
@@ -54,15 +53,9 @@ func newRecorder(chain *Chain, index int, options SampleOptions) *recorder {
 	return r
 }
 
-// add records the chain's state as its next draw.
-func (r *recorder) add(acceptance float64) {
-	r.addAs(r, r.count, acceptance)
-	r.count++
-}
-
-// addAs records the chain's state as draw i of owner, which after resampling may
+// add records the chain's state as draw i of owner, which after resampling may
 // be another chain's recorder. It writes to no more of owner than that draw.
-func (r *recorder) addAs(owner *recorder, i int, acceptance float64) {
+func (r *recorder) add(owner *recorder, i int, acceptance float64) {
 	state, draws := &r.chain.State, &owner.draws
 	r.chain.Target.Constrain(r.theta, state.Position)
 	columns.SetRow(draws.Parameters, i, r.theta)

@@ -19,26 +19,13 @@ type Registry struct {
 }
 
 // RegisterModel adds a model. It refuses a faulty description or a name in use.
-func (r *Registry) RegisterModel(m Model) error {
-	if err := m.validate(); err != nil {
-		return err
-	}
-	return r.models.add("model", m.Name, m)
-}
+func (r *Registry) RegisterModel(m Model) error { return r.models.add("model", m.Name, m) }
 
 // RegisterSampler adds a sampler. It refuses a faulty description or a name in use.
-func (r *Registry) RegisterSampler(s Sampler) error {
-	if err := s.validate(); err != nil {
-		return err
-	}
-	return r.samplers.add("sampler", s.Name, s)
-}
+func (r *Registry) RegisterSampler(s Sampler) error { return r.samplers.add("sampler", s.Name, s) }
 
 // RegisterEstimator adds an estimator. It refuses a faulty description or a name in use.
 func (r *Registry) RegisterEstimator(e Estimator) error {
-	if err := e.validate(); err != nil {
-		return err
-	}
 	return r.estimators.add("estimator", e.Name, e)
 }
 
@@ -99,22 +86,16 @@ func match[T interface{ method() method }](chosen T, others []T, m Model) error 
 	return fmt.Errorf("%w; no registered %s works with it", err, d.kind)
 }
 
-func (s Sampler) method() method { return method{"sampler", s.Name, s.Needs, s.Options} }
-
-func (s Sampler) validate() error {
-	if s.Start == nil && s.Remote == nil {
-		return fmt.Errorf("sampler %q: Start is not set", s.Name)
-	}
-	return s.method().validate("name", "chains", "warmup", "draws", "thin")
-}
-
 // A catalogue keeps entries of one kind under distinct names.
-type catalogue[T any] struct {
+type catalogue[T interface{ validate() error }] struct {
 	names   []string
 	entries []T
 }
 
 func (c *catalogue[T]) add(kind, name string, entry T) error {
+	if err := entry.validate(); err != nil {
+		return err
+	}
 	if slices.Contains(c.names, name) {
 		return fmt.Errorf("a %s named %q is already registered: choose another name", kind, name)
 	}

@@ -1,9 +1,6 @@
 package framework
 
-import (
-	"fmt"
-	"slices"
-)
+import "slices"
 
 // A ParameterRole says what a parameter does, so that nothing need know its name.
 type ParameterRole string
@@ -54,10 +51,10 @@ func (m Model) describedOutputs(declared []Output) []Output {
 	return outputs
 }
 
-func (m Model) roleFaults() (faults []error) {
+func (m Model) checkRoles(fault func(format string, args ...any)) {
 	inRange := func(kind, name string, series int) {
 		if series < 0 || series > len(m.Series) {
-			faults = append(faults, fmt.Errorf("%s %s belongs to series %d, but those are counted from 1 to %d", kind, name, series, len(m.Series)))
+			fault("%s %s belongs to series %d, but those are counted from 1 to %d", kind, name, series, len(m.Series))
 		}
 	}
 	for _, p := range m.Parameters {
@@ -67,8 +64,7 @@ func (m Model) roleFaults() (faults []error) {
 		inRange("output", o.Name, o.Series)
 		inRange("output", o.Name, o.With)
 		if o.Role == Correlation && (o.Series == 0 || o.With == 0 || o.Series == o.With) {
-			faults = append(faults, fmt.Errorf("output %s is a correlation, so Series and With must be two different series", o.Name))
+			fault("output %s is a correlation, so Series and With must be two different series", o.Name)
 		}
 	}
-	return faults
 }

@@ -31,13 +31,6 @@ type Progress struct {
 	Warmup bool
 }
 
-func (o SampleOptions) schedule() Schedule {
-	if o.Schedule == (Schedule{}) {
-		return DefaultSchedule()
-	}
-	return o.Schedule
-}
-
 // Check reports any fault of usage for which Sample would refuse to start.
 func (o SampleOptions) Check(p Problem, s Sampler) error {
 	if _, err := p.Settings(); err != nil {
@@ -49,7 +42,7 @@ func (o SampleOptions) Check(p Problem, s Sampler) error {
 	if _, err := s.method().resolve(p.Model, o.Options); err != nil {
 		return err
 	}
-	schedule := o.schedule()
+	schedule := cmp.Or(o.Schedule, DefaultSchedule())
 	if err := schedule.check(); err != nil {
 		return err
 	}
@@ -65,7 +58,7 @@ func Sample(ctx context.Context, p Problem, s Sampler, o SampleOptions) (*Poster
 	if err := o.Check(p, s); err != nil {
 		return nil, err
 	}
-	o.Schedule = o.schedule()
+	o.Schedule = cmp.Or(o.Schedule, DefaultSchedule())
 	if posterior, err := sampleRemotely(ctx, p, s, o); err != nil {
 		return nil, cmp.Or(ctx.Err(), err)
 	} else if posterior != nil {
@@ -132,7 +125,7 @@ func (r *run) chain(ctx context.Context, index int) error {
 	if r.sampler.Weighted {
 		r.streams[index] = newStream(record, kernel, r.weighted)
 	}
-	reported, pace := 0, r.newPace()
+	pace := r.newPace()
 	for i := range schedule.steps() {
 		if i == schedule.Warmup {
 			record.draws.WarmupTime, began, target.nans = time.Since(began), time.Now(), 0
@@ -142,15 +135,12 @@ func (r *run) chain(ctx context.Context, index int) error {
 		} else if r.sampler.Weighted {
 			err = r.streams[index].step(kept - 1)
 		} else if acceptance := kernel.Step(); kept%schedule.Thin == 0 {
-			record.add(acceptance)
+			record.add(record, kept/schedule.Thin-1, acceptance)
 		}
 		if err := cmp.Or(ctx.Err(), target.Err(), err); err != nil {
 			return err
 		}
-		if pace.due(i+1-reported) || i+1 == schedule.steps() {
-			r.report(i+1-reported, i < schedule.Warmup)
-			reported = i + 1
-		}
+		pace.step(i+1 == schedule.steps(), i < schedule.Warmup)
 	}
 	record.draws.SamplingTime = time.Since(began)
 	if r.sampler.Weighted {
@@ -170,18 +160,22 @@ func warmUp(kernel Kernel, at Warmup) {
 // A pace says when a chain should report: after the steps that take a fast sampler
 // about a millisecond, or sooner if they are slow, since silence passes for a hang.
 type pace struct {
-	steps int
-	last  time.Time
+	run              *run
+	most, unreported int
+	reported         time.Time
 }
 
-func (r *run) newPace() pace { return pace{max(1, 50_000/r.problem.Data.Len()), time.Now()} }
+func (r *run) newPace() pace {
+	return pace{run: r, most: max(1, 50_000/r.problem.Data.Len()), reported: time.Now()}
+}
 
-func (p *pace) due(steps int) bool {
-	if steps < p.steps && time.Since(p.last) < 50*time.Millisecond {
-		return false
+// step counts one, and reports if that is due or it is the last.
+func (p *pace) step(last, warmup bool) {
+	if p.unreported++; last || p.unreported >= p.most || time.Since(p.reported) >= 50*time.Millisecond {
+		p.reported = time.Now()
+		p.run.report(p.unreported, warmup)
+		p.unreported = 0
 	}
-	p.last = time.Now()
-	return true
 }
 
 func (r *run) report(steps int, warmup bool) {

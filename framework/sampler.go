@@ -1,6 +1,9 @@
 package framework
 
-import "context"
+import (
+	"context"
+	"fmt"
+)
 
 // A Sampler describes a Markov chain method, or a weighted one. Its author writes
 // a start and a step; Sample does the warm-up, thinning, parallel chains,
@@ -85,4 +88,13 @@ type Refresher interface {
 	// Refresh is called when something else has changed either, as Geweke's
 	// test does. It must leave the tuning as it is.
 	Refresh()
+}
+
+func (s Sampler) method() method { return method{"sampler", s.Name, s.Needs, s.Options} }
+
+func (s Sampler) validate() error {
+	if s.Start == nil && s.Remote == nil {
+		return fmt.Errorf("sampler %q: Start is not set", s.Name)
+	}
+	return s.method().validate("name", "chains", "warmup", "draws", "thin")
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -29,13 +30,10 @@ func StartChain(ctx context.Context, target *Target, s Sampler, options Options,
 	}
 	chain := &Chain{Target: target, Rand: rng, Options: options, State: state}
 	kernel, err := s.Start(ctx, chain)
-	if failure := target.Err(); failure != nil {
-		return nil, nil, failure
-	}
 	if err == nil && kernel == nil {
 		err = fmt.Errorf("sampler %s: Start returned no kernel and no error", s.Name)
 	}
-	if err != nil {
+	if err := cmp.Or(target.Err(), err); err != nil {
 		return nil, nil, err
 	}
 	return chain, kernel, nil
@@ -156,4 +154,19 @@ func (t *Target) scatter(guess []float64, rng *Rand) (State, error) {
 		cause = "the model gave NaN, so check its equations"
 	}
 	return state, fmt.Errorf("model %s has no finite density at any of %d starting points: %s", t.model.Name, attempts, cause)
+}
+
+// Start returns the points of Problem.Start as positions, in their order, without those
+// that the priors rule out. It is empty for a cold start, and if no parameter is free.
+// The caller must not change it.
+func (t *Target) Start() [][]float64 { return t.start }
+
+func (t *Target) setStart(points [][]float64) {
+	for _, theta := range points {
+		position := make([]float64, len(t.free))
+		t.Unconstrain(position, theta)
+		if len(position) > 0 && numeric.AllFinite(position) {
+			t.start = append(t.start, position)
+		}
+	}
 }

@@ -1,7 +1,6 @@
 package framework
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -78,12 +77,11 @@ func brokenLimit(limits []Limit, theta []float64) int {
 	return slices.IndexFunc(limits, func(l Limit) bool { return l.Slack(theta) < 0 })
 }
 
-func (m Model) structureFaults() (faults []error) {
+func (m Model) checkStructure(fault func(format string, args ...any)) {
 	s, limited := m.Structure(), map[int]bool{}
 	for _, l := range s.Limits {
-		fault := func(problem string) { faults = append(faults, fmt.Errorf("the limit %q %s", l.Name, problem)) }
 		if len(l.Weights) > len(m.Parameters) {
-			fault("has more weights than there are parameters")
+			fault("the limit %q has more weights than there are parameters", l.Name)
 			continue
 		}
 		joined, greatest := 0, l.Offset
@@ -93,22 +91,21 @@ func (m Model) structureFaults() (faults []error) {
 			}
 			p := m.Parameters[i]
 			if limited[i] {
-				fault("shares " + p.Name + " with another, but a parameter may be in one limit only")
+				fault("the limit %q shares %s with another, but a parameter may be in one limit only", l.Name, p.Name)
 			}
 			limited[i], joined, greatest = true, joined+1, greatest+max(w*p.Support.Lower, w*p.Support.Upper)
 		}
 		switch {
 		case joined == 0 || !numeric.Finite(l.Offset+floats.Sum(l.Weights)):
-			fault("needs finite numbers, and a weight that is not 0")
+			fault("the limit %q needs finite numbers, and a weight that is not 0", l.Name)
 		case joined > 2 && math.IsInf(greatest, 1):
-			fault("joins more than two parameters, so each needs a bound on the side that adds slack")
+			fault("the limit %q joins more than two parameters, so each needs a bound on the side that adds slack", l.Name)
 		}
 	}
 	if s.LogVariance != nil {
 		if p := m.declared.places; len(m.Series) != 1 || len(m.States) != 1 || min(p.Level, p.Persistence, p.Shock) < 0 || p.Leverage == several {
-			faults = append(faults, fmt.Errorf("a declared LogVariance needs one series, one state, one parameter each with the roles %s, %s and %s, and at most one with the role %s",
-				Level, Persistence, Shock, Leverage))
+			fault("a declared LogVariance needs one series, one state, one parameter each with the roles %s, %s and %s, and at most one with the role %s",
+				Level, Persistence, Shock, Leverage)
 		}
 	}
-	return faults
 }

@@ -1,6 +1,7 @@
 package framework
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -99,13 +100,7 @@ func (t *Target) NewTheta() []float64 { return make([]float64, len(t.settings)) 
 
 // Err returns the failure of the model's guess or of its evaluator; see Fallible.
 func (t *Target) Err() error {
-	if t.guessErr != nil {
-		return t.guessErr
-	}
-	if t.equations != nil {
-		return guard.Err(t.equations)
-	}
-	return guard.Err(t.likelihood)
+	return cmp.Or(t.guessErr, guard.Err(t.equations), guard.Err(t.likelihood))
 }
 
 // Constrain writes all parameters, given a position: the free ones, each mapped

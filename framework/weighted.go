@@ -126,7 +126,7 @@ func (r *run) resample(ctx context.Context) error {
 		to, _ := slices.BinarySearch(picks, s.first+size)
 		var acceptance float64
 		var err error
-		reported, pace := from, r.newPace()
+		pace := r.newPace()
 		for i := from; i < to; i++ {
 			if i == from || picks[i] != picks[i-1] {
 				acceptance, err = s.replay(picks[i] - s.first)
@@ -135,11 +135,8 @@ func (r *run) resample(ctx context.Context) error {
 			if err := cmp.Or(ctx.Err(), err); err != nil {
 				return err
 			}
-			s.record.addAs(r.streams[i/size].record, i%size, acceptance)
-			if pace.due(i+1-reported) || i+1 == to {
-				r.report(i+1-reported, false)
-				reported = i + 1
-			}
+			s.record.add(r.streams[i/size].record, i%size, acceptance)
+			pace.step(i+1 == to, false)
 		}
 		s.record.draws.SamplingTime += time.Since(began)
 		return nil

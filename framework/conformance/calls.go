@@ -11,6 +11,7 @@ import (
 	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // A method is one of Equations, seen as a function from a batch to named columns.
@@ -22,7 +23,7 @@ type method struct {
 
 func (t *trial) methods() (initial, evaluate, density, outputs method) {
 	d := len(t.model.States)
-	var law, names []string
+	var law []string
 	for _, state := range t.model.States {
 		law = append(law, "Mean of "+state)
 	}
@@ -31,9 +32,7 @@ func (t *trial) methods() (initial, evaluate, density, outputs method) {
 			law = append(law, "Covariance of "+state+" and "+with)
 		}
 	}
-	for _, o := range t.model.Outputs {
-		names = append(names, o.Name)
-	}
+	names := lists.Of(t.model.Outputs, func(o framework.Output) string { return o.Name })
 	initial = method{"Initial", law, func(e framework.Equations, theta []float64, _ framework.Batch, out [][]float64) {
 		flat := columns.Undefined(1, len(out))[0]
 		e.Initial(theta, flat[:d:d], flat[d:])
@@ -50,10 +49,7 @@ func (t *trial) methods() (initial, evaluate, density, outputs method) {
 
 // watch returns a function that names the first of the inputs to have changed.
 func watch(names []string, inputs ...[]float64) func() error {
-	before := make([][]float64, len(inputs))
-	for j, input := range inputs {
-		before[j] = slices.Clone(input)
-	}
+	before := lists.Of(inputs, slices.Clone)
 	return func() error {
 		for j, input := range inputs {
 			for i, v := range input {
@@ -126,13 +122,11 @@ func (t *trial) repeatable(m method) ([][]float64, error) {
 // checkCalls tests what the contract says of each method taken alone.
 func (t *trial) checkCalls() error {
 	initial, evaluate, density, outputs := t.methods()
-	var faults []error
-	var results [][][]float64
-	for _, m := range []method{initial, evaluate, density, outputs} {
-		result, err := t.repeatable(m)
-		results, faults = append(results, result), append(faults, err)
-	}
-	if err := errors.Join(faults[0], cmp.Or(faults[1], faults[2]), faults[3], t.checkDraw()); err != nil {
+	first, initialFault := t.repeatable(initial)
+	terms, evaluateFault := t.repeatable(evaluate)
+	densities, densityFault := t.repeatable(density)
+	values, outputsFault := t.repeatable(outputs)
+	if err := errors.Join(initialFault, cmp.Or(evaluateFault, densityFault), outputsFault, t.checkDraw()); err != nil {
 		return err
 	}
 	d := len(t.model.States)
@@ -140,14 +134,14 @@ func (t *trial) checkCalls() error {
 	if t.recursive {
 		wrongAt, right = nonzeroAt, "the 0 of a Recursion"
 	}
-	if wrongAt(results[0][d:], d) >= 0 {
+	if wrongAt(first[d:], d) >= 0 {
 		return fmt.Errorf("the Covariance of Initial is not %s", right)
 	}
-	if date := wrongAt(results[1][1+d:], d); date >= 0 {
+	if date := wrongAt(terms[1+d:], d); date >= 0 {
 		return fmt.Errorf("the Covariance of Evaluate is not %s at %s", right, t.point(date))
 	}
-	for date, logDensity := range results[1][0] {
-		switch alone := results[2][0][date]; {
+	for date, logDensity := range terms[0] {
+		switch alone := densities[0][date]; {
 		case !agree(logDensity, alone):
 			return fmt.Errorf("the LogDensity of Evaluate is %v at %s, but %v when Mean is nil", logDensity, t.point(date), alone)
 		case t.observed(date) == 0 && logDensity != 0:
@@ -156,7 +150,7 @@ func (t *trial) checkCalls() error {
 			return fmt.Errorf("the LogDensity of Evaluate is %v at %s, which Draw gave", logDensity, t.point(date))
 		}
 		for j, o := range t.model.Outputs {
-			if v := results[3][j][date]; !o.Support.Contains(v) {
+			if v := values[j][date]; !o.Support.Contains(v) {
 				return fmt.Errorf("the output %s is %v at %s, outside its support, which is %v", o.Name, v, t.point(date), o.Support)
 			}
 		}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // GewekeOptions holds the settings of Geweke. The zero value suits most samplers.
@@ -247,13 +248,8 @@ func compareMoments(names []string, independent, successive [][]float64) error {
 	const mostErrors, leastESS = 5, 100
 	var faults []error
 	for f, name := range names {
-		a, b := make([]float64, len(independent)), make([]float64, len(successive))
-		for i, row := range independent {
-			a[i] = row[f]
-		}
-		for i, row := range successive {
-			b[i] = row[f]
-		}
+		entry := func(row []float64) float64 { return row[f] }
+		a, b := lists.Of(independent, entry), lists.Of(successive, entry)
 		for _, moment := range []string{"mean", "variance"} {
 			want, sd := stat.MeanStdDev(a, nil)
 			got := diagnostics.Summarise([][]float64{b})

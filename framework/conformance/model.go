@@ -79,12 +79,12 @@ func stages(m framework.Model) []stage {
 			if faults != nil || t.model.Recursion == nil {
 				return faults
 			}
-			return t.checkRecursion(t.openEnds)
+			return t.checkRecursion()
 		}}}
 	}
 	return []stage{
 		{"batches against single calls", func(t *trial) error {
-			if err := t.simulate(t.openEnds); err != nil {
+			if err := t.simulate(); err != nil {
 				return err
 			}
 			return errors.Join(t.checkCalls(), t.checkDerived())

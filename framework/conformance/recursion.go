@@ -11,11 +11,11 @@ import (
 )
 
 // checkRecursion tests the state-space form of a model whose Likelihood has passed.
-func (t *trial) checkRecursion(openEnds bool) error {
+func (t *trial) checkRecursion() error {
 	likelihood, typical := t.model.Likelihood(), t.data
 	t.model, _ = t.model.StateSpace()
 	t.recursive = true
-	if err := t.simulate(openEnds); err != nil {
+	if err := t.simulate(); err != nil {
 		return err
 	}
 	if err := t.checkCalls(); err != nil {

@@ -109,7 +109,7 @@ func chooseTheta(target *framework.Target, side float64) []float64 {
 	return theta
 }
 
-func (t *trial) simulate(openEnds bool) error {
+func (t *trial) simulate() error {
 	dates := firstDates(trialDates)
 	for i := range dates {
 		dates[i] %= t.data.Len()
@@ -122,7 +122,7 @@ func (t *trial) simulate(openEnds bool) error {
 	t.data, t.states, t.equations = simulation.Data, simulation.States, t.model.Equations()
 	for j, column := range t.data.Series {
 		gaps := []int{3, 4 + j%3}
-		if openEnds {
+		if t.openEnds {
 			gaps = []int{0, 2 + j%3, trialDates - 1}
 		}
 		for _, date := range gaps {

@@ -7,14 +7,13 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/columns"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 func (t *trial) parameters() string {
-	var names []string
-	for _, p := range t.model.Parameters {
-		names = append(names, p.Name)
-	}
+	names := lists.Of(t.model.Parameters, func(p framework.Parameter) string { return p.Name })
 	return cmp.Or(assignments(names, t.theta), "its only setting")
 }
 
