@@ -16,7 +16,7 @@ func (r *remoteRunner) estimate(ctx context.Context, problem *wire.Problem, esti
 	p framework.Problem, o framework.EstimateOptions,
 ) (*framework.Estimates, error) {
 	problem.Data, problem.Fixed, problem.Start = packData(p.Data), p.Fixed, pack(p.Start...)
-	request := &wire.EstimateRequest{Problem: problem, Estimator: estimator, Seed: o.Seed, Options: packOptions(o.Options)}
+	request := &wire.EstimateRequest{Problem: problem, Estimator: estimator, Seed: o.Seed, Options: twin[map[string]*wire.Value](o.Options)}
 	var e *framework.Estimates
 	if err := receive(ctx, r.explain, r.client.Estimate, request, func(reply *wire.EstimateReply) (done bool, err error) {
 		switch kind := reply.Kind.(type) {
@@ -47,7 +47,7 @@ func (s runnerService) Estimate(r *wire.EstimateRequest, stream grpc.ServerStrea
 		if err != nil {
 			return err
 		}
-		estimates, err = framework.Estimate(stream.Context(), problem, estimator, framework.EstimateOptions{Seed: r.Seed, Options: unpackOptions(r.Options), Tick: pulse.beat})
+		estimates, err = framework.Estimate(stream.Context(), problem, estimator, framework.EstimateOptions{Seed: r.Seed, Options: twin[framework.Options](r.Options), Tick: pulse.beat})
 		return err
 	})
 	if refusal != nil {
@@ -55,25 +55,14 @@ func (s runnerService) Estimate(r *wire.EstimateRequest, stream grpc.ServerStrea
 	} else if err != nil {
 		return err
 	}
-	return stream.Send(&wire.EstimateReply{Kind: &wire.EstimateReply_Estimates{Estimates: packEstimates(estimates)}})
+	return stream.Send(&wire.EstimateReply{Kind: &wire.EstimateReply_Estimates{Estimates: twin[*wire.Estimates](estimates)}})
 }
 
-func packEstimates(e *framework.Estimates) *wire.Estimates {
-	return &wire.Estimates{
-		Theta: e.Theta, Covariance: e.Covariance, StandardErrors: e.StandardErrors, LogLikelihood: e.LogLikelihood,
-		Converged: e.Converged, Warnings: each(e.Warnings, warningInfo),
-		Statistics: each(e.Statistics, func(s framework.Statistic) *wire.Statistic {
-			return &wire.Statistic{Name: s.Name, Summary: s.Summary, Value: s.Value}
-		}),
+func unpackEstimates(packed *wire.Estimates) *framework.Estimates {
+	e := twin[framework.Estimates](packed)
+	e.StandardErrors, e.Warnings = printable(e.StandardErrors), each(packed.GetWarnings(), warningOf)
+	for i, s := range e.Statistics {
+		e.Statistics[i].Name, e.Statistics[i].Summary = printable(s.Name), printable(s.Summary)
 	}
-}
-
-func unpackEstimates(e *wire.Estimates) *framework.Estimates {
-	return &framework.Estimates{
-		Theta: e.GetTheta(), Covariance: e.GetCovariance(), StandardErrors: printable(e.GetStandardErrors()), LogLikelihood: e.GetLogLikelihood(),
-		Converged: e.GetConverged(), Warnings: each(e.GetWarnings(), warningOf),
-		Statistics: each(e.GetStatistics(), func(s *wire.Statistic) framework.Statistic {
-			return framework.Statistic{Name: printable(s.GetName()), Summary: printable(s.GetSummary()), Value: s.GetValue()}
-		}),
-	}
+	return &e
 }

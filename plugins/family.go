@@ -11,23 +11,8 @@ import (
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
 
-// describeFamily gives a proxy those of Configure, Review and Recursion that its
-// model has.
-func (m *modelLink) describeFamily(model *framework.Model) {
-	if m.info.HasConfigure {
-		model.Configure = m.configure
-	}
-	if m.info.HasReview {
-		model.Review = m.review
-	}
-	if info := m.info.Recursion; info != nil {
-		form := modelOf(info)
-		model.Recursion = &framework.Recursion{States: form.States, Outputs: form.Outputs, Equations: newLink(info, m.client, nil, m.explain).newEquations}
-	}
-}
-
 func (m *modelLink) configure(options framework.Options, data framework.Data) (framework.Model, error) {
-	reply, err := m.client.Configure(m.ctx, &wire.ConfigureRequest{Model: m.address(), Options: packOptions(options), Data: packData(data)})
+	reply, err := m.client.Configure(m.ctx, &wire.ConfigureRequest{Model: m.address(), Options: twin[map[string]*wire.Value](options), Data: packData(data)})
 	switch {
 	case err != nil:
 		return framework.Model{}, m.explain(err)
@@ -36,7 +21,7 @@ func (m *modelLink) configure(options framework.Options, data framework.Data) (f
 	case reply.Member == nil:
 		return framework.Model{}, m.badReply("Configure", errors.New("there is no member"))
 	}
-	maps.Copy(options, unpackOptions(reply.Options))
+	maps.Copy(options, twin[framework.Options](reply.Options))
 	return newLink(reply.Member, m.client, m.runner, m.explain).proxy(), nil
 }
 
@@ -59,13 +44,13 @@ func (s *modelService) Configure(_ context.Context, r *wire.ConfigureRequest) (*
 				return err
 			}
 		}
-		member, options, err := m.With(unpackOptions(r.Options), data)
+		member, options, err := m.With(twin[framework.Options](r.Options), data)
 		if reply.Refusal = refusalInfo(err); reply.Refusal != nil {
 			return nil
 		}
 		if err == nil {
 			family, _, _ := strings.Cut(r.Model, " ")
-			reply.Member, reply.Options = s.add(fmt.Sprintf("%s %#v", family, options), member), packOptions(options)
+			reply.Member, reply.Options = s.add(fmt.Sprintf("%s %#v", family, options), member), twin[map[string]*wire.Value](options)
 		}
 		return err
 	})
@@ -76,7 +61,7 @@ func (s *modelService) Review(_ context.Context, r *wire.ReviewRequest) (*wire.R
 	return reply, s.answer(r.Model, func(m *servedModel) error {
 		err := m.checkTheta(r.Theta)
 		if err == nil && m.Review != nil {
-			reply.Warnings = each(m.Review(r.Theta), warningInfo)
+			reply.Warnings = twin[[]*wire.Warning](m.Review(r.Theta))
 		}
 		return err
 	})

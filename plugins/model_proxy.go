@@ -49,12 +49,20 @@ func newLink(info *wire.ModelInfo, client wire.ModelClient, runner *remoteRunner
 
 // proxy returns the model as the framework takes it.
 func (m *modelLink) proxy() framework.Model {
-	model := modelOf(m.info)
+	model := twin[framework.Model](m.info)
 	if m.runner == nil {
 		model.Extra = nil
 	}
 	inheritRoles(model.Parameters)
-	m.describeFamily(&model)
+	if m.info.HasConfigure {
+		model.Configure = m.configure
+	}
+	if m.info.HasReview {
+		model.Review = m.review
+	}
+	if model.Recursion != nil {
+		model.Recursion.Equations = newLink(m.info.Recursion, m.client, nil, m.explain).newEquations
+	}
 	for i := range model.Derived {
 		m.derived = append(m.derived, func(theta []float64) float64 {
 			var value [1]float64

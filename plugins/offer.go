@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/hashicorp/go-plugin"
 	"google.golang.org/grpc"
@@ -22,21 +23,12 @@ type Offer struct {
 
 // registry fails on a faulty description, or a name that is used twice.
 func (o Offer) registry() (*framework.Registry, error) {
-	registry := &framework.Registry{}
-	var faults []error
-	for _, m := range o.Models {
-		faults = append(faults, registry.RegisterModel(m))
-	}
-	for _, s := range o.Samplers {
-		faults = append(faults, registry.RegisterSampler(s))
-	}
-	for _, e := range o.Estimators {
-		faults = append(faults, registry.RegisterEstimator(e))
-	}
+	r := &framework.Registry{}
+	faults := slices.Concat(each(o.Models, r.RegisterModel), each(o.Samplers, r.RegisterSampler), each(o.Estimators, r.RegisterEstimator))
 	if len(faults) == 0 {
 		return nil, errors.New("the offer is empty: give at least one model, sampler or estimator")
 	}
-	return registry, errors.Join(faults...)
+	return r, errors.Join(faults...)
 }
 
 // registerServices is the plugin's end: it serves Catalogue, Model, Runner and Checker.
@@ -52,12 +44,12 @@ func registerServices(s *grpc.Server, broker *plugin.GRPCBroker, o Offer) error 
 	}
 	models := newModelService()
 	description := &wire.Description{
-		Models:   each(o.Models, func(m framework.Model) *wire.ModelInfo { return models.add(m.Name, m) }),
-		Samplers: each(o.Samplers, samplerInfo), Estimators: each(o.Estimators, estimatorInfo),
-		Runner: &wire.RunnerInfo{
-			Models: each(standard.Models, modelInfo), Samplers: each(standard.Samplers, samplerInfo), Estimators: each(standard.Estimators, estimatorInfo),
-		},
+		Models:     each(o.Models, func(m framework.Model) *wire.ModelInfo { return models.add(m.Name, m) }),
+		Samplers:   twin[[]*wire.SamplerInfo](o.Samplers),
+		Estimators: twin[[]*wire.EstimatorInfo](o.Estimators),
+		Runner:     twin[*wire.RunnerInfo](standard),
 	}
+	description.Runner.Models = each(standard.Models, modelInfo)
 	wire.RegisterCatalogueServer(s, catalogueService{description: description})
 	wire.RegisterModelServer(s, models)
 	wire.RegisterRunnerServer(s, runnerService{own: own, builtIn: builtIn, models: models, broker: broker})
@@ -91,17 +83,10 @@ func describe(ctx context.Context, conn *grpc.ClientConn, broker *plugin.GRPCBro
 	case len(description.Estimators) > 0:
 		return Offer{}, explain(fmt.Errorf("offers estimator %q, but has no Runner service to run it", description.Estimators[0].GetName()))
 	}
-	var o Offer
-	for _, info := range description.Models {
-		o.Models = append(o.Models, newLink(info, wire.NewModelClient(conn), runner, explain).proxy())
+	proxy := func(info *wire.ModelInfo) framework.Model {
+		return newLink(info, wire.NewModelClient(conn), runner, explain).proxy()
 	}
-	for _, info := range description.Samplers {
-		o.Samplers = append(o.Samplers, runner.proxy(info))
-	}
-	for _, info := range description.Estimators {
-		e := runner.estimatorProxy(info)
-		o.Estimators, runner.estimators = append(o.Estimators, e), append(runner.estimators, e)
-	}
+	o := Offer{each(description.Models, proxy), each(description.Samplers, runner.samplerProxy), each(description.Estimators, runner.estimatorProxy)}
 	if _, err := o.registry(); err != nil {
 		return Offer{}, explain(err)
 	}

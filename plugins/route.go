@@ -54,9 +54,9 @@ func (r *remoteRunner) shares(kind, name string, found bool) bool {
 	return found
 }
 
-// proxy returns one of the plugin's samplers as the framework takes it.
-func (r *remoteRunner) proxy(info *wire.SamplerInfo) framework.Sampler {
-	s := samplerOf(info)
+// samplerProxy returns one of the plugin's samplers as the framework takes it.
+func (r *remoteRunner) samplerProxy(info *wire.SamplerInfo) framework.Sampler {
+	s := twin[framework.Sampler](info)
 	s.Remote = samplerLink{runner: r, info: info}
 	return s
 }
@@ -69,14 +69,14 @@ type samplerLink struct {
 }
 
 func (l samplerLink) Sample(ctx context.Context, p framework.Problem, _ framework.Sampler, o framework.SampleOptions) (*framework.Posterior, error) {
-	return reach(l.runner, p.Model, samplerDemand(samplerOf(l.info), o.Options), func(problem *wire.Problem) (*framework.Posterior, error) {
+	return reach(l.runner, p.Model, samplerDemand(twin[framework.Sampler](l.info), o.Options), func(problem *wire.Problem) (*framework.Posterior, error) {
 		return l.runner.sample(ctx, problem, &wire.Reference{Name: l.info.Name}, p, l.info.Weighted, o)
 	})
 }
 
-// estimatorProxy is proxy for an estimator.
+// estimatorProxy is samplerProxy for an estimator.
 func (r *remoteRunner) estimatorProxy(info *wire.EstimatorInfo) framework.Estimator {
-	e := estimatorOf(info)
+	e := twin[framework.Estimator](info)
 	e.Run = func(ctx context.Context, run *framework.Estimation) (*framework.Estimates, error) {
 		p := framework.Problem{Model: run.Target.Model(), Data: run.Target.Data(), Fixed: map[string]float64{}}
 		for _, s := range run.Target.Settings() {
@@ -94,6 +94,7 @@ func (r *remoteRunner) estimatorProxy(info *wire.EstimatorInfo) framework.Estima
 			return r.estimate(ctx, problem, &wire.Reference{Name: info.Name}, p, o)
 		})
 	}
+	r.estimators = append(r.estimators, e)
 	return e
 }
 
@@ -146,7 +147,7 @@ func (m *modelLink) Estimate(ctx context.Context, p framework.Problem, method fr
 
 // runHere makes a run that reaches the model by its Model service.
 func runHere[Result any](ctx context.Context, m *modelLink, p framework.Problem, d demand, run func(framework.Problem) (*Result, error)) (*Result, error) {
-	if err := d.refuseExtra(p.Model.Name, retyped[framework.Capability](m.info.Extra)); err != nil {
+	if err := d.refuseExtra(p.Model.Name, twin[[]framework.Capability](m.info.Extra)); err != nil {
 		return nil, err
 	}
 	bound := m.bind(ctx, &p.Model)
@@ -179,7 +180,7 @@ func (m *remoteModel) runs(model framework.Model) bool {
 }
 
 func (r *remoteRunner) hasSampler(s framework.Sampler) bool {
-	info := samplerInfo(s)
+	info := twin[*wire.SamplerInfo](s)
 	return builtin.IsSampler(s) &&
 		r.shares("sampler", s.Name, slices.ContainsFunc(r.builtIn.Samplers, func(b *wire.SamplerInfo) bool { return sameSampler(b, info) }))
 }
@@ -189,7 +190,7 @@ func (r *remoteRunner) findEstimator(e framework.Estimator) *wire.Reference {
 	if i := slices.IndexFunc(r.estimators, func(own framework.Estimator) bool { return guard.Same(own.Run, e.Run) }); i >= 0 {
 		return &wire.Reference{Name: r.estimators[i].Name}
 	}
-	info := estimatorInfo(e)
+	info := twin[*wire.EstimatorInfo](e)
 	if builtin.IsEstimator(e) &&
 		r.shares("estimator", e.Name, slices.ContainsFunc(r.builtIn.Estimators, func(b *wire.EstimatorInfo) bool { return sameMethod(b, info) })) {
 		return &wire.Reference{Name: e.Name, BuiltIn: true}

@@ -7,23 +7,11 @@ import (
 	"io"
 
 	"google.golang.org/grpc"
+	"google.golang.org/protobuf/proto"
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
-
-// spellOut completes a problem with its data and every parameter's treatment, so
-// that the Runner's own defaults play no part.
-func spellOut(problem *wire.Problem, data framework.Data, settings []framework.Setting) {
-	problem.Data, problem.Priors, problem.Fixed = packData(data), map[string]string{}, map[string]float64{}
-	for _, s := range settings {
-		if s.Fixed {
-			problem.Fixed[s.Parameter.Name] = s.Value
-		} else {
-			problem.Priors[s.Parameter.Name] = s.Prior.String()
-		}
-	}
-}
 
 // sample runs a fit in the plugin. It is given a problem that holds only its model.
 func (r *remoteRunner) sample(ctx context.Context, problem *wire.Problem, sampler *wire.Reference,
@@ -33,8 +21,16 @@ func (r *remoteRunner) sample(ctx context.Context, problem *wire.Problem, sample
 	if err != nil {
 		return nil, err
 	}
-	spellOut(problem, p.Data, settings)
-	problem.Start = pack(p.Start...)
+	problem.Data, problem.Start = packData(p.Data), pack(p.Start...)
+	// Every parameter's treatment is spelled out, so that the Runner's own defaults play no part.
+	problem.Priors, problem.Fixed = map[string]string{}, map[string]float64{}
+	for _, s := range settings {
+		if s.Fixed {
+			problem.Fixed[s.Parameter.Name] = s.Value
+		} else {
+			problem.Priors[s.Parameter.Name] = s.Prior.String()
+		}
+	}
 	request := &wire.SampleRequest{Problem: problem, Sampler: sampler, Options: packSampleOptions(o)}
 	var values []byte
 	var last framework.Progress
@@ -42,7 +38,7 @@ func (r *remoteRunner) sample(ctx context.Context, problem *wire.Problem, sample
 	err = receive(ctx, r.explain, r.client.Sample, request, func(reply *wire.SampleReply) (done bool, err error) {
 		switch kind := reply.Kind.(type) {
 		case *wire.SampleReply_Progress:
-			now := framework.Progress{Done: int(kind.Progress.Done), Total: int(kind.Progress.Total), Warmup: kind.Progress.Warmup}
+			now := twin[framework.Progress](kind.Progress)
 			if o.Progress != nil && now != last {
 				o.Progress(now)
 			}
@@ -94,10 +90,9 @@ func receive[Request, Reply any](ctx context.Context, explain func(error) error,
 	}
 }
 
+// packSampleOptions lays the schedule's fields beside the others.
 func packSampleOptions(o framework.SampleOptions) *wire.SampleOptions {
-	s := o.Schedule
-	return &wire.SampleOptions{
-		Seed: o.Seed, Chains: int64(s.Chains), Warmup: int64(s.Warmup), Draws: int64(s.Draws), Thin: int64(s.Thin),
-		StateDraws: int64(o.StateDraws), Options: packOptions(o.Options),
-	}
+	packed := twin[*wire.SampleOptions](o)
+	proto.Merge(packed, twin[*wire.SampleOptions](o.Schedule))
+	return packed
 }

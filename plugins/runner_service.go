@@ -153,12 +153,9 @@ func (s runnerService) dial(ctx context.Context, hosted *wire.HostedModel, pulse
 }
 
 func unpackSampleOptions(packed *wire.SampleOptions) framework.SampleOptions {
-	return framework.SampleOptions{
-		Seed: packed.GetSeed(), StateDraws: int(packed.GetStateDraws()), Options: unpackOptions(packed.GetOptions()),
-		Schedule: framework.Schedule{
-			Chains: int(packed.GetChains()), Warmup: int(packed.GetWarmup()), Draws: int(packed.GetDraws()), Thin: int(packed.GetThin()),
-		},
-	}
+	o := twin[framework.SampleOptions](packed)
+	o.Schedule = twin[framework.Schedule](packed)
+	return o
 }
 
 // A pulse gathers a run's signs of life, so that its chains never wait on the stream.
@@ -188,5 +185,5 @@ func (p *pulse) take() *wire.Progress {
 		return nil
 	}
 	p.advanced = false
-	return &wire.Progress{Done: int64(p.progress.Done), Total: int64(p.progress.Total), Warmup: p.progress.Warmup}
+	return twin[*wire.Progress](p.progress)
 }
