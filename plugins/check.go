@@ -94,15 +94,11 @@ func (p *Plugin) checkInside(ctx context.Context, o CheckOptions) (faults, err e
 		if reply.Status == "" {
 			return false, nil
 		}
-		result := conformance.Result{Subject: printable(reply.Subject), Check: printable(reply.Check), Status: conformance.Status(reply.Status)}
+		result := twin[conformance.Result](reply)
+		result.Subject, result.Check, result.Detail = printable(reply.Subject), printable(reply.Check), printable(reply.Detail)
 		if !slices.Contains([]conformance.Status{conformance.Passed, conformance.Failed, conformance.Skipped}, result.Status) {
 			return true, fmt.Errorf("reported a check with the unknown status %q", reply.Status)
 		}
-		lines := strings.Split(reply.Detail, "\n")
-		for i, line := range lines {
-			lines[i] = printable(line)
-		}
-		result.Detail = strings.Join(lines, "\n")
 		if outcomes = append(outcomes, result.Err()); o.Report != nil {
 			o.Report(result)
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
@@ -136,4 +137,25 @@ func (e *evaluator) LogLikelihood(theta []float64, data framework.Data, terms []
 		return e.link.client.Likelihood(e.link.ctx, &wire.LikelihoodRequest{Model: e.link.address(), Evaluator: e.number, Theta: theta, Data: packData(data)})
 	})
 	return vec.Sum(terms)
+}
+
+type withMoments struct{ *evaluator }
+
+func (e withMoments) Moments(theta []float64, series int, at framework.Batch, mean, sd []float64) {
+	e.columns("Moments", at.Len(), [][]float64{mean, sd}, func() (*wire.Columns, error) {
+		given := packBatch(framework.Batch{State: at.State, Covariates: at.Covariates})
+		return e.link.client.Moments(e.link.ctx, &wire.MomentsRequest{Model: e.link.address(), Evaluator: e.number, Theta: theta, At: given, Series: uint32(series)})
+	})
+}
+
+func (*modelLink) LastState(equations framework.Equations, theta []float64, data framework.Data) []float64 {
+	e := ownEvaluator(equations)
+	if e == nil || !e.link.info.HasLastState {
+		return nil
+	}
+	state := make([]float64, len(e.link.info.States))
+	e.columns("LastState", 1, columns.Of(len(state), state), func() (*wire.Columns, error) {
+		return e.link.client.LastState(e.link.ctx, &wire.LastStateRequest{Model: e.link.address(), Evaluator: e.number, Theta: theta, Data: packData(data)})
+	})
+	return state
 }

@@ -1,6 +1,7 @@
 package plugins
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/guard"
+	"github.com/svfit/svfit/internal/infer/filtering"
 	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/columns"
@@ -78,9 +80,7 @@ func (s *modelService) answer(address string, job func(*servedModel) error) erro
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.failure == nil {
-		s.failure = err
-	}
+	s.failure = cmp.Or(s.failure, err)
 	return status.Error(codes.Unknown, err.Error())
 }
 
@@ -200,40 +200,66 @@ func (s *modelService) Evaluate(_ context.Context, r *wire.EvaluateRequest) (*wi
 	})
 }
 
-func (s *modelService) Draw(_ context.Context, r *wire.DrawRequest) (*wire.Columns, error) {
+// evaluateColumns is evaluate, for a call whose reply is just the columns that the job gives.
+func evaluateColumns[Evaluator any](s *modelService, r evaluatorRequest, job func(*servedModel, Evaluator) ([][]float64, error)) (*wire.Columns, error) {
 	reply := &wire.Columns{}
-	return reply, evaluate(s, r, func(m *servedModel, e framework.Equations) error {
-		at, err := unpackBatch(r.At, len(m.States), 0, len(m.Covariates))
-		if err != nil {
-			return err
-		}
+	return reply, evaluate(s, r, func(m *servedModel, e Evaluator) error {
+		results, err := job(m, e)
+		reply.Values = pack(results...)
+		return err
+	})
+}
+
+// given unpacks points that come without their series, which it leaves undefined.
+func (m *servedModel) given(packed *wire.Batch) (at framework.Batch, err error) {
+	if at, err = unpackBatch(packed, len(m.States), 0, len(m.Covariates)); err == nil {
 		at.Series = columns.Undefined(len(m.Series), at.Len())
-		e.Draw(r.Theta, at, framework.NewRand(r.Seed, 0, "plugin draw"))
-		reply.Values = pack(at.Series...)
-		return nil
+	}
+	return at, err
+}
+
+func (s *modelService) Draw(_ context.Context, r *wire.DrawRequest) (*wire.Columns, error) {
+	return evaluateColumns(s, r, func(m *servedModel, e framework.Equations) ([][]float64, error) {
+		at, err := m.given(r.At)
+		if err == nil {
+			e.Draw(r.Theta, at, framework.NewRand(r.Seed, 0, "plugin draw"))
+		}
+		return at.Series, err
 	})
 }
 
 func (s *modelService) Outputs(_ context.Context, r *wire.OutputsRequest) (*wire.Columns, error) {
-	reply := &wire.Columns{}
-	return reply, evaluate(s, r, func(m *servedModel, e framework.Equations) error {
+	return evaluateColumns(s, r, func(m *servedModel, e framework.Equations) ([][]float64, error) {
 		at, err := unpackBatch(r.At, len(m.States), len(m.Series), len(m.Covariates))
 		if err != nil {
-			return err
+			return nil, err
 		}
 		out := columns.Undefined(len(m.Outputs), at.Len())
 		e.Outputs(r.Theta, at, out)
-		reply.Values = pack(out...)
-		return nil
+		return out, nil
+	})
+}
+
+func (s *modelService) Moments(_ context.Context, r *wire.MomentsRequest) (*wire.Columns, error) {
+	return evaluateColumns(s, r, func(m *servedModel, e framework.LocationScale) ([][]float64, error) {
+		if uint64(r.Series) >= uint64(len(m.Series)) {
+			return nil, fmt.Errorf("model %s has %d series, and none with index %d", m.Name, len(m.Series), r.Series)
+		}
+		at, err := m.given(r.At)
+		if err != nil {
+			return nil, err
+		}
+		out := columns.Undefined(2, at.Len())
+		e.Moments(r.Theta, int(r.Series), at, out[0], out[1])
+		return out, nil
 	})
 }
 
 func (s *modelService) Likelihood(_ context.Context, r *wire.LikelihoodRequest) (*wire.Columns, error) {
-	reply := &wire.Columns{}
-	return reply, evaluate(s, r, func(m *servedModel, l framework.Likelihood) error {
+	return evaluateColumns(s, r, func(m *servedModel, l framework.Likelihood) ([][]float64, error) {
 		data, err := unpackData(r.Data, m.Model)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		terms := columns.Undefined(1, data.Len())[0]
 		// Only the terms travel, and a model may leave them unfinished when it rejects
@@ -242,8 +268,21 @@ func (s *modelService) Likelihood(_ context.Context, r *wire.LikelihoodRequest) 
 			clear(terms)
 			terms[0] = total
 		}
-		reply.Values = pack(terms)
-		return nil
+		return [][]float64{terms}, nil
+	})
+}
+
+func (s *modelService) LastState(ctx context.Context, r *wire.LastStateRequest) (*wire.Columns, error) {
+	return evaluateColumns(s, r, func(m *servedModel, e framework.Equations) ([][]float64, error) {
+		data, err := unpackData(r.Data, m.Model)
+		if err != nil {
+			return nil, err
+		}
+		if data.Len() == 0 {
+			return nil, fmt.Errorf("model %s was given no dates, so there is no last state", m.Name)
+		}
+		state, err := filtering.Recurse(ctx, m.Model, e, r.Theta, data)
+		return [][]float64{state}, err
 	})
 }
 

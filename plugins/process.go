@@ -1,6 +1,7 @@
 package plugins
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -125,9 +126,7 @@ func (p *process) earlyExit() error {
 func (p *process) fail(reason error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.failure == nil {
-		p.failure = reason
-	}
+	p.failure = cmp.Or(p.failure, reason)
 }
 
 // abort ends the plugin, and so every call that waits on it.

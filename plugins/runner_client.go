@@ -10,6 +10,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
 
@@ -60,6 +61,69 @@ func (r *remoteRunner) sample(ctx context.Context, problem *wire.Problem, sample
 		return nil, err
 	}
 	return posterior, nil
+}
+
+// estimate runs an estimator in the plugin. It is given a problem that holds only its model.
+func (r *remoteRunner) estimate(ctx context.Context, problem *wire.Problem, estimator *wire.Reference,
+	p framework.Problem, o framework.EstimateOptions,
+) (*framework.Estimates, error) {
+	problem.Data, problem.Fixed, problem.Start = packData(p.Data), p.Fixed, pack(p.Start...)
+	request := &wire.EstimateRequest{Problem: problem, Estimator: estimator, Seed: o.Seed, Options: twin[map[string]*wire.Value](o.Options)}
+	var e *framework.Estimates
+	if err := receive(ctx, r.explain, r.client.Estimate, request, func(reply *wire.EstimateReply) (done bool, err error) {
+		switch kind := reply.Kind.(type) {
+		case *wire.EstimateReply_Progress:
+			o.Tick()
+		case *wire.EstimateReply_Refusal:
+			return true, refusalOf(kind.Refusal)
+		case *wire.EstimateReply_Estimates:
+			e = unpackEstimates(kind.Estimates)
+			return true, nil
+		}
+		return false, nil
+	}); err != nil {
+		return nil, err
+	}
+	if k := len(p.Model.Parameters); len(e.Theta) != k || len(e.Covariance) != banded.Triangle(k) {
+		return nil, r.explain(fmt.Errorf("in the result of estimator %s on model %s, theta or its covariance has the wrong length", estimator.Name, p.Model.Name))
+	}
+	return e, nil
+}
+
+func unpackEstimates(packed *wire.Estimates) *framework.Estimates {
+	e := twin[framework.Estimates](packed)
+	e.StandardErrors, e.Warnings = printable(e.StandardErrors), each(packed.GetWarnings(), warningOf)
+	for i, s := range e.Statistics {
+		e.Statistics[i].Name, e.Statistics[i].Summary = printable(s.Name), printable(s.Summary)
+	}
+	return &e
+}
+
+func (m *modelLink) Residuals(ctx context.Context, model framework.Model, theta []float64, data framework.Data, seed uint64) ([][]float64, error) {
+	if model.Equations == nil || !m.takes(model) || !m.runs(model) {
+		return nil, nil
+	}
+	problem := m.local()
+	problem.Data = packData(data)
+	r, request := m.runner, &wire.ResidualsRequest{Problem: problem, Theta: theta, Seed: seed}
+	var values []byte
+	if err := receive(ctx, r.explain, r.client.Residuals, request, func(reply *wire.ResidualsReply) (done bool, err error) {
+		switch kind := reply.Kind.(type) {
+		case *wire.ResidualsReply_Reason:
+			return true, errors.New(printable(kind.Reason))
+		case *wire.ResidualsReply_Normal:
+			values = kind.Normal.GetValues()
+			return true, nil
+		}
+		return false, nil
+	}); err != nil {
+		return nil, err
+	}
+	normal, err := unpacked("the residuals", values, len(data.Series), data.Len())
+	if err != nil {
+		return nil, r.explain(err)
+	}
+	return normal, nil
 }
 
 var errStreamEnded = errors.New("ended a run with no result")

@@ -13,6 +13,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/infer/filtering"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
 
@@ -67,6 +68,43 @@ func (s runnerService) Sample(r *wire.SampleRequest, stream grpc.ServerStreaming
 		}
 	}
 	return stream.Send(&wire.SampleReply{Kind: &wire.SampleReply_Posterior{Posterior: packed}})
+}
+
+func (s runnerService) Estimate(r *wire.EstimateRequest, stream grpc.ServerStreamingServer[wire.EstimateReply]) error {
+	var estimates *framework.Estimates
+	refusal, err := s.run(stream.Context(), r.Problem, func(p *wire.Progress) error {
+		return stream.Send(&wire.EstimateReply{Kind: &wire.EstimateReply_Progress{Progress: p}})
+	}, func(problem framework.Problem, pulse *pulse) error {
+		estimator, err := s.registry(r.Estimator).Estimator(r.Estimator.GetName())
+		if err != nil {
+			return err
+		}
+		estimates, err = framework.Estimate(stream.Context(), problem, estimator, framework.EstimateOptions{Seed: r.Seed, Options: twin[framework.Options](r.Options), Tick: pulse.beat})
+		return err
+	})
+	if refusal != nil {
+		return stream.Send(&wire.EstimateReply{Kind: &wire.EstimateReply_Refusal{Refusal: refusal}})
+	} else if err != nil {
+		return err
+	}
+	return stream.Send(&wire.EstimateReply{Kind: &wire.EstimateReply_Estimates{Estimates: twin[*wire.Estimates](estimates)}})
+}
+
+func (s runnerService) Residuals(r *wire.ResidualsRequest, stream grpc.ServerStreamingServer[wire.ResidualsReply]) error {
+	last := &wire.ResidualsReply{}
+	if _, err := s.run(stream.Context(), r.Problem, func(p *wire.Progress) error {
+		return stream.Send(&wire.ResidualsReply{Kind: &wire.ResidualsReply_Progress{Progress: p}})
+	}, func(problem framework.Problem, pulse *pulse) error {
+		if normal, err := filtering.Residuals(stream.Context(), problem.Model, r.Theta, problem.Data, r.Seed, pulse.beat); err != nil {
+			last.Kind = &wire.ResidualsReply_Reason{Reason: err.Error()}
+		} else {
+			last.Kind = &wire.ResidualsReply_Normal{Normal: &wire.Columns{Values: pack(normal...)}}
+		}
+		return nil
+	}); err != nil {
+		return err
+	}
+	return stream.Send(last)
 }
 
 // run does a job on a problem, and sends its progress while it advances. It returns the
