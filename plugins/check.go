@@ -82,11 +82,7 @@ func (p *Plugin) Check(ctx context.Context, o CheckOptions) error {
 }
 
 func (p *Plugin) checkInside(ctx context.Context, o CheckOptions) (faults, err error) {
-	protocol, err := p.client.Client()
-	if err != nil {
-		return nil, err
-	}
-	client := wire.NewCheckerClient(protocol.(*plugin.GRPCClient).Conn)
+	client := wire.NewCheckerClient(p.end.conn)
 	request := &wire.CheckRequest{Seed: o.Seed, Cycles: int64(o.Cycles), Steps: int64(o.Steps)}
 	var outcomes []error
 	// The caller must see the bare status of a plugin that has no Checker.

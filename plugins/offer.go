@@ -47,9 +47,12 @@ func registerServices(s *grpc.Server, broker *plugin.GRPCBroker, o Offer) error 
 		Models:     each(o.Models, func(m framework.Model) *wire.ModelInfo { return models.add(m.Name, m) }),
 		Samplers:   twin[[]*wire.SamplerInfo](o.Samplers),
 		Estimators: twin[[]*wire.EstimatorInfo](o.Estimators),
-		Runner:     twin[*wire.RunnerInfo](standard),
+		Runner: &wire.RunnerInfo{
+			Models:     each(standard.Models, modelInfo),
+			Samplers:   twin[[]*wire.SamplerInfo](standard.Samplers),
+			Estimators: twin[[]*wire.EstimatorInfo](standard.Estimators),
+		},
 	}
-	description.Runner.Models = each(standard.Models, modelInfo)
 	wire.RegisterCatalogueServer(s, catalogueService{description: description})
 	wire.RegisterModelServer(s, models)
 	wire.RegisterRunnerServer(s, runnerService{own: own, builtIn: builtIn, models: models, broker: broker})

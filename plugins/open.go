@@ -44,6 +44,7 @@ type OpenOptions struct {
 type Plugin struct {
 	process *process
 	client  *plugin.Client
+	end     endpoint
 	offer   Offer
 	closed  sync.Once
 }
@@ -62,7 +63,9 @@ func Open(ctx context.Context, path string, o OpenOptions) (*Plugin, error) {
 	if err != nil {
 		return nil, fmt.Errorf("plugin %s: %w", path, err)
 	}
-	p := &Plugin{process: newProcess(path, file, cmp.Or(o.Timeout, defaultTimeout), o.Log)}
+	process := &process{name: path, file: file, timeout: cmp.Or(o.Timeout, defaultTimeout), output: &output{log: o.Log, name: path}, ended: make(chan struct{})}
+	process.usable, process.fail = context.WithCancelCause(context.Background())
+	p := &Plugin{process: process}
 	if err := p.connect(ctx); err != nil {
 		err = p.process.explain(err)
 		p.process.kill()
@@ -77,7 +80,7 @@ func Open(ctx context.Context, path string, o OpenOptions) (*Plugin, error) {
 }
 
 func (p *Plugin) connect(ctx context.Context) error {
-	process, end := p.process, &endpoint{}
+	process, end := p.process, &p.end
 	config := &plugin.ClientConfig{
 		HandshakeConfig:  handshake,
 		VersionedPlugins: versions(end),

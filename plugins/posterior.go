@@ -6,6 +6,7 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/text/lists"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
 
@@ -118,11 +119,7 @@ func (r *spanReader) column(field string, s *wire.Span, length int) []float64 {
 
 func (r *spanReader) columns(field string, spans []*wire.Span, count, length int) [][]float64 {
 	r.count(field, len(spans), count)
-	columns := make([][]float64, len(spans))
-	for j, s := range spans {
-		columns[j] = r.column(field, s, length)
-	}
-	return columns
+	return lists.Of(spans, func(s *wire.Span) []float64 { return r.column(field, s, length) })
 }
 
 func (r *spanReader) draws(packed *wire.Draws, m framework.Model, length int) framework.Draws {

@@ -1,7 +1,6 @@
 package plugins
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -34,15 +33,14 @@ type process struct {
 	ended chan struct{}
 	state *os.ProcessState
 
+	// fail records why the plugin is of no more use, unless that is known already. The first
+	// reason is the cause of usable.
+	usable context.Context
+	fail   context.CancelCauseFunc
+
 	mu sync.Mutex
 	// group is nil before the start and after the release.
 	group *group
-	// failure is the first reason why the plugin is of no more use.
-	failure error
-}
-
-func newProcess(name string, file executable, timeout time.Duration, log io.Writer) *process {
-	return &process{name: name, file: file, timeout: timeout, output: &output{log: log, name: name}, ended: make(chan struct{})}
 }
 
 // Start returns once the plugin has given a sound handshake.
@@ -101,8 +99,8 @@ func (p *process) start() error {
 func (p *process) launch(command *exec.Cmd) (err error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.failure != nil {
-		return p.failure
+	if reason := p.reason(); reason != nil {
+		return reason
 	}
 	p.group, err = startGroup(command, p.socketDir)
 	fault, ok := errors.AsType[*fs.PathError](err)
@@ -120,13 +118,6 @@ func (p *process) earlyExit() error {
 		return fmt.Errorf("ended before its handshake (%v), so it is broken or is not an svfit plugin%s", p.state, words)
 	}
 	return fmt.Errorf("ended before its handshake (%v) and said nothing: it is not an svfit plugin, or its main function does not serve", p.state)
-}
-
-// fail records why the plugin is of no more use, unless that is known already.
-func (p *process) fail(reason error) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.failure = cmp.Or(p.failure, reason)
 }
 
 // abort ends the plugin, and so every call that waits on it.

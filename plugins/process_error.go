@@ -64,8 +64,4 @@ func (p *process) explain(err error) error {
 	return pluginError{p.name, err, p.reason() != nil || s.Code() == codes.Unavailable}
 }
 
-func (p *process) reason() error {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	return p.failure
-}
+func (p *process) reason() error { return context.Cause(p.usable) }
