@@ -17,7 +17,7 @@ func (e equations) Initial(theta, mean, covariance []float64) {
 	mean[0] = e.logVariance(e.begin())
 	copy(mean[1:], e.carry)
 	clear(covariance)
-	if e.negative > 0 {
+	if e.negative {
 		mean[0] = math.NaN()
 	}
 }

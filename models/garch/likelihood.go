@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -18,13 +19,11 @@ const farthest = 300
 
 func (l *likelihood) LogLikelihood(theta []float64, data framework.Data, terms []float64) float64 {
 	returns := data.Series[0]
-	if len(l.h) != len(returns) {
-		l.h, l.terms = make([]float64, len(returns)), make([]float64, len(returns))
-	}
+	columns.Resize(len(returns), &l.h, &l.terms)
 	if terms == nil {
 		terms = l.terms
 	}
-	if l.set(theta); l.negative > 0 {
+	if l.set(theta); l.negative {
 		vec.Fill(terms, math.Inf(-1))
 		return math.Inf(-1)
 	}

@@ -22,9 +22,8 @@ type recursion struct {
 	lags  []lag
 	// meanAbsolute is E|ε|, and lowerSquare is E[ε²·1(ε < 0)].
 	meanAbsolute, lowerSquare float64
-	// negative is the first lag, counted from 1, at which a weight is negative and so
-	// the variance could be. It is 0 if there is none.
-	negative int
+	// negative is set if a weight is, so that the variance could be.
+	negative bool
 
 	// carry[k] is what the dates before t add to xₜ₊ₖ₊₁. The last is always 0.
 	carry []float64
@@ -42,7 +41,7 @@ func (r *recursion) set(theta []float64) {
 	}
 	r.theta = append(r.theta[:0], theta...)
 	alpha, beta, gamma, law := r.split(theta)
-	r.omega, r.negative = theta[0], 0
+	r.omega = theta[0]
 	r.law.Set(law)
 	if len(gamma) > 0 {
 		r.meanAbsolute, r.lowerSquare = errorlaw.PartialMoments(r.law)
@@ -59,9 +58,7 @@ func (r *recursion) set(theta []float64) {
 	if r.Form == IGARCH {
 		r.lags[len(beta)].beta = 1 - vec.Sum(alpha) - vec.Sum(beta)
 	}
-	if r.Form != EGARCH {
-		r.negative = 1 + slices.IndexFunc(r.lags, func(l lag) bool { return l.alpha+l.gamma < 0 || l.beta < 0 })
-	}
+	r.negative = r.Form != EGARCH && slices.ContainsFunc(r.lags, func(l lag) bool { return l.alpha+l.gamma < 0 || l.beta < 0 })
 }
 
 // news returns what a return y brings, given x. If y is missing that is its expectation.

@@ -4,8 +4,10 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/models/errorlaw"
+	"github.com/svfit/svfit/models/internal/logvariance"
 )
 
 type equations struct {
@@ -20,7 +22,9 @@ type equations struct {
 	meanParameters      []float64
 	covariates          []float64
 
-	gibbs     gibbsScratch
+	// forms and residuals are the room that Conditional and Bounds work in.
+	forms     logvariance.Forms
+	residuals []float64
 	quantiles quantileTable
 }
 
@@ -48,14 +52,22 @@ func (e *equations) set(theta []float64) {
 }
 
 // mean returns the expected return at point i.
-func (e *equations) mean(at framework.Batch, i int) float64 {
+func (e *equations) mean(h []float64, covariates [][]float64, i int) float64 {
 	if e.spec.Mean.Value == nil {
 		return 0
 	}
-	for j, column := range at.Covariates {
-		e.covariates[j] = column[i]
+	return e.spec.Mean.Value(e.meanParameters, h[i], columns.AppendRow(e.covariates[:0], covariates, i))
+}
+
+// standardise writes ε = (y − m)·exp(−h/2), which is NaN where the return is missing.
+func (e *equations) standardise(eps, y, h []float64, covariates [][]float64) {
+	if e.spec.Mean.Value != nil {
+		for i := range eps {
+			eps[i] = y[i] - e.mean(h, covariates, i)
+		}
+		y = eps
 	}
-	return e.spec.Mean.Value(e.meanParameters, at.State[0][i], e.covariates)
+	vec.MulExp(eps, y, -0.5, h)
 }
 
 func (e *equations) stationaryVariance() float64 {
@@ -74,15 +86,9 @@ func (e *equations) Evaluate(theta []float64, at framework.Batch, out framework.
 	e.set(theta)
 	h, y := at.State[0], at.Series[0]
 
-	// ε = (y − m)·exp(−h/2) borrows the room of its log density.
-	eps, deviation := out.LogDensity, y
-	if e.spec.Mean.Value != nil {
-		for i := range eps {
-			eps[i] = y[i] - e.mean(at, i)
-		}
-		deviation = eps
-	}
-	vec.MulExp(eps, deviation, -0.5, h)
+	// ε borrows the room of its log density.
+	eps := out.LogDensity
+	e.standardise(eps, y, h, at.Covariates)
 
 	if out.Mean != nil {
 		vec.Affine(out.Mean[0], e.phi, h, e.mu*(1-e.phi))
@@ -124,7 +130,7 @@ func (e *equations) dropMissing(at framework.Batch, out framework.Terms) {
 func (e *equations) Draw(theta []float64, at framework.Batch, rng *framework.Rand) {
 	e.set(theta)
 	for i, h := range at.State[0] {
-		at.Series[0][i] = e.mean(at, i) + math.Exp(h/2)*e.law.Draw(rng)
+		at.Series[0][i] = e.mean(at.State[0], at.Covariates, i) + math.Exp(h/2)*e.law.Draw(rng)
 	}
 }
 
@@ -136,7 +142,7 @@ func (e *equations) Moments(theta []float64, _ int, at framework.Batch, mean, sd
 	}
 	e.set(theta)
 	for i := range mean {
-		mean[i] = e.mean(at, i)
+		mean[i] = e.mean(at.State[0], at.Covariates, i)
 	}
 }
 

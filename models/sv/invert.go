@@ -25,7 +25,7 @@ func (e *equations) Invert(theta []float64, at framework.Batch, normals []float6
 	vec.MulExp(y, y, 0.5, at.State[0])
 	if e.spec.Mean.Value != nil {
 		for i := range y {
-			y[i] += e.mean(at, i)
+			y[i] += e.mean(at.State[0], at.Covariates, i)
 		}
 	}
 }

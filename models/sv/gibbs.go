@@ -4,8 +4,10 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/models/errorlaw"
+	"github.com/svfit/svfit/models/internal/logvariance"
 )
 
 // boundsCapability returns BoundedSites if the model has it. A Vector law is
@@ -32,7 +34,7 @@ func (e *equations) Bounds(theta []float64, data framework.Data, h, centre, vari
 		variance[0], variance[last] = e.sigma*e.sigma, e.sigma*e.sigma
 	}
 
-	eps := e.standardise(data, centre)
+	eps := e.residualsAt(data, centre)
 	for t, v := range eps {
 		if math.IsNaN(v) {
 			eps[t] = 0
@@ -44,4 +46,23 @@ func (e *equations) Bounds(theta []float64, data framework.Data, h, centre, vari
 			slope[t] -= 0.5
 		}
 	}
+}
+
+func (e *equations) Conditional(theta []float64, parameter int, data framework.Data, h []float64) framework.Form {
+	if parameter >= logvariance.Parameters {
+		return framework.Form{}
+	}
+	e.set(theta)
+	var eps []float64
+	if e.rho != 0 {
+		eps = e.residualsAt(data, h)
+	}
+	return e.forms.Of(theta, parameter, h, e.rho, eps)
+}
+
+// residualsAt returns ε at each date, for the log variances h.
+func (e *equations) residualsAt(data framework.Data, h []float64) []float64 {
+	columns.Resize(len(h), &e.residuals)
+	e.standardise(e.residuals, data.Series[0], h, data.Covariates)
+	return e.residuals
 }
