@@ -60,16 +60,14 @@ func essence(info *wire.ModelInfo) *wire.ModelInfo {
 // limits, which a plugin may keep without describing them.
 func sameModel(a, b *wire.ModelInfo) bool { return proto.Equal(essence(a), essence(b)) }
 
-// sameSampler is sameModel for samplers.
-func sameSampler(a, b *wire.SamplerInfo) bool { return a.Weighted == b.Weighted && sameMethod(a, b) }
-
 type methodInfo interface {
 	GetName() string
 	GetNeeds() []string
 	GetOptions() []*wire.Option
 }
 
-// sameMethod ignores the defaults, because a request spells out every option.
+// sameMethod is sameModel for a sampler or an estimator. It ignores the defaults, because a
+// request spells out every option.
 func sameMethod(a, b methodInfo) bool {
 	bare := func(o *wire.Option) *wire.Option {
 		o = proto.CloneOf(o)

@@ -1,7 +1,6 @@
 package plugins
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -24,14 +23,20 @@ import (
 type modelService struct {
 	wire.UnimplementedModelServer
 
+	// The cause of sound is the first failure, as it was before it became a status.
+	sound context.Context
+	fail  context.CancelCauseFunc
+
 	mu sync.Mutex
 	// models has them by address. Configure adds to it.
 	models map[string]*servedModel
-	// failure is the first, as it was before it became a status.
-	failure error
 }
 
-func newModelService() *modelService { return &modelService{models: map[string]*servedModel{}} }
+func newModelService() *modelService {
+	s := &modelService{models: map[string]*servedModel{}}
+	s.sound, s.fail = context.WithCancelCause(context.Background())
+	return s
+}
 
 // add serves a model at an address, with its state-space form, and describes it.
 func (s *modelService) add(address string, m framework.Model) *wire.ModelInfo {
@@ -63,12 +68,6 @@ func (s *modelService) find(address string) (*servedModel, error) {
 	return nil, fmt.Errorf("has no model %q", address)
 }
 
-func (s *modelService) firstFailure() error {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.failure
-}
-
 // answer runs a job on a model, and turns a failure or a panic into a status.
 func (s *modelService) answer(address string, job func(*servedModel) error) error {
 	m, err := s.find(address)
@@ -78,9 +77,7 @@ func (s *modelService) answer(address string, job func(*servedModel) error) erro
 	if err = guard.Do("model "+m.Name, func() error { return job(m) }); err == nil {
 		return nil
 	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.failure = cmp.Or(s.failure, err)
+	s.fail(err)
 	return status.Error(codes.Unknown, err.Error())
 }
 

@@ -114,7 +114,7 @@ func reach[Result any](r *remoteRunner, m framework.Model, d demand, run func(*w
 	result, err := run(&wire.Problem{Model: &wire.Problem_Hosted{Hosted: hosted}})
 	if err != nil {
 		// The method's plugin is not to blame for the model.
-		return nil, cmp.Or(service.firstFailure(), err)
+		return nil, cmp.Or(context.Cause(service.sound), err)
 	}
 	return result, nil
 }
@@ -181,8 +181,8 @@ func (m *remoteModel) runs(model framework.Model) bool {
 
 func (r *remoteRunner) hasSampler(s framework.Sampler) bool {
 	info := twin[*wire.SamplerInfo](s)
-	return builtin.IsSampler(s) &&
-		r.shares("sampler", s.Name, slices.ContainsFunc(r.builtIn.Samplers, func(b *wire.SamplerInfo) bool { return sameSampler(b, info) }))
+	same := func(b *wire.SamplerInfo) bool { return b.Weighted == s.Weighted && sameMethod(b, info) }
+	return builtin.IsSampler(s) && r.shares("sampler", s.Name, slices.ContainsFunc(r.builtIn.Samplers, same))
 }
 
 // findEstimator returns the Runner's name for an estimator, or nil if it lacks that one.
