@@ -119,8 +119,6 @@ func (s sortedDraws) fold(centre float64) sortedDraws {
 // it holds only the S of them up to the middle rank. Zero means not yet computed.
 type normalScores []float64
 
-func newNormalScores(size int) normalScores { return make(normalScores, size) }
-
 // assign writes each draw's score to its place in dst. Tied draws share the
 // score of their average rank.
 func (z normalScores) assign(dst []float64, sorted sortedDraws) {

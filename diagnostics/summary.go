@@ -91,7 +91,7 @@ func Summarise(chains [][]float64) Summary {
 	}
 
 	sorted = sorted.before(len(draws))
-	scores := newNormalScores(len(draws))
+	scores := make(normalScores, len(draws))
 	scores.assign(halves.values, sorted)
 	bulk := halves.centre()
 	s.ESSBulk = bulk.ess()

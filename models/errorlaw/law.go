@@ -6,7 +6,10 @@
 // makes it faster, and [ScaleMixture] and [Symmetric] open it to more methods.
 package errorlaw
 
-import "github.com/svfit/svfit/framework"
+import (
+	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/num/columns"
+)
 
 // A Family is a law with its parameters.
 type Family struct {
@@ -15,6 +18,28 @@ type Family struct {
 	Parameters []framework.Parameter
 	// New returns a Law for one goroutine.
 	New func() Law
+}
+
+// Errors returns the family as framework.Structure.LogVariance takes it, for a model in
+// which the family's parameters start at theta[first].
+func (f Family) Errors(first int) func() framework.Errors {
+	return func() framework.Errors {
+		law, end := f.New(), first+len(f.Parameters)
+		e := framework.Errors{Normal: IsNormal(law)}
+		if symmetric, ok := law.(Symmetric); ok {
+			e.LogMoment = func(theta []float64, p float64) (value, slope, curvature float64) {
+				law.Set(theta[first:end])
+				return symmetric.LogMoment(p)
+			}
+		}
+		if mixture, ok := law.(ScaleMixture); ok {
+			e.DrawScales = func(theta, scales, squares []float64, rng *framework.Rand) {
+				law.Set(theta[first:end])
+				mixture.DrawScales(scales, squares, rng)
+			}
+		}
+		return e
+	}
 }
 
 // A Law is one member of a Family.
@@ -51,8 +76,6 @@ func (s *scratch) or(preferred []float64, n int) []float64 {
 	if preferred != nil {
 		return preferred
 	}
-	if len(*s) < n {
-		*s = make([]float64, n)
-	}
-	return (*s)[:n]
+	columns.Resize(n, (*[]float64)(s))
+	return *s
 }

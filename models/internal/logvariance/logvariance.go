@@ -10,6 +10,7 @@ import (
 	"math"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
@@ -62,10 +63,8 @@ func (f *Forms) Of(theta []float64, parameter int, h []float64, rho float64, eps
 
 // weigh sets w and ε for each step.
 func (f *Forms) weigh(steps int, rho float64, eps []float64) {
-	if len(f.x) != steps+1 {
-		f.x, f.residual = make([]float64, steps+1), make([]float64, steps)
-		f.weight, f.eps = make([]float64, steps), make([]float64, steps)
-	}
+	columns.Resize(steps+1, &f.x)
+	columns.Resize(steps, &f.residual, &f.weight, &f.eps)
 	vec.Fill(f.weight, 1/((1-rho)*(1+rho)))
 	if rho == 0 {
 		clear(f.eps)
