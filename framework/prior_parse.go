@@ -160,7 +160,7 @@ func findPriorFamily(name string) (priorFamily, error) {
 	return priorFamily{}, fmt.Errorf("unknown family %q: write a family and its arguments, as in normal(mean, sd) (choose from %s)", name, all)
 }
 
-func (f priorFamily) name() string { return f.usage[:strings.Index(f.usage, "(")] }
+func (f priorFamily) name() string { return strings.Split(f.usage, "(")[0] }
 
 // parseArguments reads what follows the opening parenthesis.
 func (f priorFamily) parseArguments(list string) ([]float64, error) {
