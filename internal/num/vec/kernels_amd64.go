@@ -4,7 +4,7 @@
 
 package vec
 
-import "unsafe"
+const assembled = true
 
 //go:noescape
 func sumAVX512(n int, xArg *float64) float64
@@ -12,34 +12,11 @@ func sumAVX512(n int, xArg *float64) float64
 //go:noescape
 func sumAVX2(n int, xArg *float64) float64
 
-func sum(x []float64) float64 {
-	switch active {
-	case levelAVX512:
-		return sumAVX512(len(x), unsafe.SliceData(x))
-	case levelAVX2:
-		return sumAVX2(len(x), unsafe.SliceData(x))
-	default:
-		return sumGo(x)
-	}
-}
-
 //go:noescape
 func dotAVX512(n int, xArg *float64, yArg *float64) float64
 
 //go:noescape
 func dotAVX2(n int, xArg *float64, yArg *float64) float64
-
-func dot(x, y []float64) float64 {
-	y = y[:len(x):len(y)]
-	switch active {
-	case levelAVX512:
-		return dotAVX512(len(x), unsafe.SliceData(x), unsafe.SliceData(y))
-	case levelAVX2:
-		return dotAVX2(len(x), unsafe.SliceData(x), unsafe.SliceData(y))
-	default:
-		return dotGo(x, y)
-	}
-}
 
 //go:noescape
 func fillAVX512(n int, dstArg *float64, aArg float64)
@@ -47,34 +24,11 @@ func fillAVX512(n int, dstArg *float64, aArg float64)
 //go:noescape
 func fillAVX2(n int, dstArg *float64, aArg float64)
 
-func fill(dst []float64, a float64) {
-	switch active {
-	case levelAVX512:
-		fillAVX512(len(dst), unsafe.SliceData(dst), a)
-	case levelAVX2:
-		fillAVX2(len(dst), unsafe.SliceData(dst), a)
-	default:
-		fillGo(dst, a)
-	}
-}
-
 //go:noescape
 func affineAVX512(n int, xArg *float64, dstArg *float64, aArg float64, bArg float64)
 
 //go:noescape
 func affineAVX2(n int, xArg *float64, dstArg *float64, aArg float64, bArg float64)
-
-func affine(dst []float64, a float64, x []float64, b float64) {
-	x = x[:len(dst):len(x)]
-	switch active {
-	case levelAVX512:
-		affineAVX512(len(dst), unsafe.SliceData(x), unsafe.SliceData(dst), a, b)
-	case levelAVX2:
-		affineAVX2(len(dst), unsafe.SliceData(x), unsafe.SliceData(dst), a, b)
-	default:
-		affineGo(dst, a, x, b)
-	}
-}
 
 //go:noescape
 func combineAVX512(n int, xArg *float64, yArg *float64, dstArg *float64, aArg float64, bArg float64)
@@ -82,36 +36,11 @@ func combineAVX512(n int, xArg *float64, yArg *float64, dstArg *float64, aArg fl
 //go:noescape
 func combineAVX2(n int, xArg *float64, yArg *float64, dstArg *float64, aArg float64, bArg float64)
 
-func combine(dst []float64, a float64, x []float64, b float64, y []float64) {
-	x = x[:len(dst):len(x)]
-	y = y[:len(dst):len(y)]
-	switch active {
-	case levelAVX512:
-		combineAVX512(len(dst), unsafe.SliceData(x), unsafe.SliceData(y), unsafe.SliceData(dst), a, b)
-	case levelAVX2:
-		combineAVX2(len(dst), unsafe.SliceData(x), unsafe.SliceData(y), unsafe.SliceData(dst), a, b)
-	default:
-		combineGo(dst, a, x, b, y)
-	}
-}
-
 //go:noescape
 func quadraticAVX512(n int, xArg *float64, dstArg *float64, aArg float64, bArg float64) float64
 
 //go:noescape
 func quadraticAVX2(n int, xArg *float64, dstArg *float64, aArg float64, bArg float64) float64
-
-func quadratic(dst []float64, a float64, x []float64, b float64) float64 {
-	x = x[:len(dst):len(x)]
-	switch active {
-	case levelAVX512:
-		return quadraticAVX512(len(dst), unsafe.SliceData(x), unsafe.SliceData(dst), a, b)
-	case levelAVX2:
-		return quadraticAVX2(len(dst), unsafe.SliceData(x), unsafe.SliceData(dst), a, b)
-	default:
-		return quadraticGo(dst, a, x, b)
-	}
-}
 
 //go:noescape
 func mulAVX512(n int, xArg *float64, yArg *float64, dstArg *float64)
@@ -119,37 +48,11 @@ func mulAVX512(n int, xArg *float64, yArg *float64, dstArg *float64)
 //go:noescape
 func mulAVX2(n int, xArg *float64, yArg *float64, dstArg *float64)
 
-func mul(dst, x, y []float64) {
-	x = x[:len(dst):len(x)]
-	y = y[:len(dst):len(y)]
-	switch active {
-	case levelAVX512:
-		mulAVX512(len(dst), unsafe.SliceData(x), unsafe.SliceData(y), unsafe.SliceData(dst))
-	case levelAVX2:
-		mulAVX2(len(dst), unsafe.SliceData(x), unsafe.SliceData(y), unsafe.SliceData(dst))
-	default:
-		mulGo(dst, x, y)
-	}
-}
-
 //go:noescape
 func addMulAVX512(n int, xArg *float64, yArg *float64, dstArg *float64, aArg float64)
 
 //go:noescape
 func addMulAVX2(n int, xArg *float64, yArg *float64, dstArg *float64, aArg float64)
-
-func addMul(dst []float64, a float64, x, y []float64) {
-	x = x[:len(dst):len(x)]
-	y = y[:len(dst):len(y)]
-	switch active {
-	case levelAVX512:
-		addMulAVX512(len(dst), unsafe.SliceData(x), unsafe.SliceData(y), unsafe.SliceData(dst), a)
-	case levelAVX2:
-		addMulAVX2(len(dst), unsafe.SliceData(x), unsafe.SliceData(y), unsafe.SliceData(dst), a)
-	default:
-		addMulGo(dst, a, x, y)
-	}
-}
 
 //go:noescape
 func reciprocalAVX512(n int, xArg *float64, dstArg *float64, aArg float64, bArg float64)
@@ -157,35 +60,11 @@ func reciprocalAVX512(n int, xArg *float64, dstArg *float64, aArg float64, bArg 
 //go:noescape
 func reciprocalAVX2(n int, xArg *float64, dstArg *float64, aArg float64, bArg float64)
 
-func reciprocal(dst []float64, a float64, x []float64, b float64) {
-	x = x[:len(dst):len(x)]
-	switch active {
-	case levelAVX512:
-		reciprocalAVX512(len(dst), unsafe.SliceData(x), unsafe.SliceData(dst), a, b)
-	case levelAVX2:
-		reciprocalAVX2(len(dst), unsafe.SliceData(x), unsafe.SliceData(dst), a, b)
-	default:
-		reciprocalGo(dst, a, x, b)
-	}
-}
-
 //go:noescape
 func invSqrtAVX512(n int, xArg *float64, dstArg *float64)
 
 //go:noescape
 func invSqrtAVX2(n int, xArg *float64, dstArg *float64)
-
-func invSqrt(dst, x []float64) {
-	x = x[:len(dst):len(x)]
-	switch active {
-	case levelAVX512:
-		invSqrtAVX512(len(dst), unsafe.SliceData(x), unsafe.SliceData(dst))
-	case levelAVX2:
-		invSqrtAVX2(len(dst), unsafe.SliceData(x), unsafe.SliceData(dst))
-	default:
-		invSqrtGo(dst, x)
-	}
-}
 
 //go:noescape
 func accumulateAVX512(n int, xArg *float64, centreArg *float64, sumArg *float64, squaresArg *float64)
@@ -193,38 +72,11 @@ func accumulateAVX512(n int, xArg *float64, centreArg *float64, sumArg *float64,
 //go:noescape
 func accumulateAVX2(n int, xArg *float64, centreArg *float64, sumArg *float64, squaresArg *float64)
 
-func accumulate(sum, squares, x, centre []float64) {
-	x = x[:len(sum):len(x)]
-	centre = centre[:len(sum):len(centre)]
-	squares = squares[:len(sum):len(squares)]
-	switch active {
-	case levelAVX512:
-		accumulateAVX512(len(sum), unsafe.SliceData(x), unsafe.SliceData(centre), unsafe.SliceData(sum), unsafe.SliceData(squares))
-	case levelAVX2:
-		accumulateAVX2(len(sum), unsafe.SliceData(x), unsafe.SliceData(centre), unsafe.SliceData(sum), unsafe.SliceData(squares))
-	default:
-		accumulateGo(sum, squares, x, centre)
-	}
-}
-
 //go:noescape
 func kickRotateAVX512(n int, zArg *float64, gradientArg *float64, pArg *float64, cosArg float64, sinArg float64, kickArg float64) float64
 
 //go:noescape
 func kickRotateAVX2(n int, zArg *float64, gradientArg *float64, pArg *float64, cosArg float64, sinArg float64, kickArg float64) float64
-
-func kickRotate(z, p, gradient []float64, kick, cos, sin float64) (sum float64) {
-	gradient = gradient[:len(z):len(gradient)]
-	p = p[:len(z):len(p)]
-	switch active {
-	case levelAVX512:
-		return kickRotateAVX512(len(z), unsafe.SliceData(z), unsafe.SliceData(gradient), unsafe.SliceData(p), cos, sin, kick)
-	case levelAVX2:
-		return kickRotateAVX2(len(z), unsafe.SliceData(z), unsafe.SliceData(gradient), unsafe.SliceData(p), cos, sin, kick)
-	default:
-		return kickRotateGo(z, p, gradient, kick, cos, sin)
-	}
-}
 
 //go:noescape
 func expAVX512(n int, xArg *float64, dstArg *float64, aArg float64)
@@ -232,36 +84,11 @@ func expAVX512(n int, xArg *float64, dstArg *float64, aArg float64)
 //go:noescape
 func expAVX2(n int, xArg *float64, dstArg *float64, aArg float64)
 
-func exp(dst []float64, a float64, x []float64) {
-	x = x[:len(dst):len(x)]
-	switch active {
-	case levelAVX512:
-		expAVX512(len(dst), unsafe.SliceData(x), unsafe.SliceData(dst), a)
-	case levelAVX2:
-		expAVX2(len(dst), unsafe.SliceData(x), unsafe.SliceData(dst), a)
-	default:
-		expGo(dst, a, x)
-	}
-}
-
 //go:noescape
 func mulExpAVX512(n int, xArg *float64, yArg *float64, dstArg *float64, aArg float64)
 
 //go:noescape
 func mulExpAVX2(n int, xArg *float64, yArg *float64, dstArg *float64, aArg float64)
-
-func mulExp(dst, y []float64, a float64, x []float64) {
-	x = x[:len(dst):len(x)]
-	y = y[:len(dst):len(y)]
-	switch active {
-	case levelAVX512:
-		mulExpAVX512(len(dst), unsafe.SliceData(x), unsafe.SliceData(y), unsafe.SliceData(dst), a)
-	case levelAVX2:
-		mulExpAVX2(len(dst), unsafe.SliceData(x), unsafe.SliceData(y), unsafe.SliceData(dst), a)
-	default:
-		mulExpGo(dst, y, a, x)
-	}
-}
 
 //go:noescape
 func logAVX512(n int, xArg *float64, dstArg *float64)
@@ -269,34 +96,11 @@ func logAVX512(n int, xArg *float64, dstArg *float64)
 //go:noescape
 func logAVX2(n int, xArg *float64, dstArg *float64)
 
-func log(dst, x []float64) {
-	x = x[:len(dst):len(x)]
-	switch active {
-	case levelAVX512:
-		logAVX512(len(dst), unsafe.SliceData(x), unsafe.SliceData(dst))
-	case levelAVX2:
-		logAVX2(len(dst), unsafe.SliceData(x), unsafe.SliceData(dst))
-	default:
-		logGo(dst, x)
-	}
-}
-
 //go:noescape
 func productAVX512(n int, xArg *float64) (float64, float64)
 
 //go:noescape
 func productAVX2(n int, xArg *float64) (float64, float64)
-
-func product(x []float64) (mantissa, exponent float64) {
-	switch active {
-	case levelAVX512:
-		return productAVX512(len(x), unsafe.SliceData(x))
-	case levelAVX2:
-		return productAVX2(len(x), unsafe.SliceData(x))
-	default:
-		return productGo(x)
-	}
-}
 
 //go:noescape
 func logDensityAVX512(n int, hArg *float64, seenArg *float64, epsArg *float64, nextArg *float64, aLeverageArg float64, aSlopeArg float64, aInterceptArg float64, aSeenPrecisionArg float64, aPrecisionArg float64) float64
@@ -304,40 +108,11 @@ func logDensityAVX512(n int, hArg *float64, seenArg *float64, epsArg *float64, n
 //go:noescape
 func logDensityAVX2(n int, hArg *float64, seenArg *float64, epsArg *float64, nextArg *float64, aLeverageArg float64, aSlopeArg float64, aInterceptArg float64, aSeenPrecisionArg float64, aPrecisionArg float64) float64
 
-func logDensity(a *Autoregression, h, next, eps, seen []float64) (sum float64) {
-	seen = seen[:len(h):len(seen)]
-	eps = eps[:len(h):len(eps)]
-	next = next[:len(h):len(next)]
-	switch active {
-	case levelAVX512:
-		return logDensityAVX512(len(h), unsafe.SliceData(h), unsafe.SliceData(seen), unsafe.SliceData(eps), unsafe.SliceData(next), a.Leverage, a.Slope, a.Intercept, a.SeenPrecision, a.Precision)
-	case levelAVX2:
-		return logDensityAVX2(len(h), unsafe.SliceData(h), unsafe.SliceData(seen), unsafe.SliceData(eps), unsafe.SliceData(next), a.Leverage, a.Slope, a.Intercept, a.SeenPrecision, a.Precision)
-	default:
-		return logDensityGo(a, h, next, eps, seen)
-	}
-}
-
 //go:noescape
 func addGradientAVX512(n int, hArg *float64, seenArg *float64, epsArg *float64, nextArg *float64, gradientArg *float64, aLeverageArg float64, aSlopeArg float64, aInterceptArg float64, aSeenPrecisionArg float64, aPrecisionArg float64) float64
 
 //go:noescape
 func addGradientAVX2(n int, hArg *float64, seenArg *float64, epsArg *float64, nextArg *float64, gradientArg *float64, aLeverageArg float64, aSlopeArg float64, aInterceptArg float64, aSeenPrecisionArg float64, aPrecisionArg float64) float64
-
-func addGradient(a *Autoregression, gradient, h, next, eps, seen []float64) (sum float64) {
-	h = h[:len(gradient):len(h)]
-	seen = seen[:len(gradient):len(seen)]
-	eps = eps[:len(gradient):len(eps)]
-	next = next[:len(gradient):len(next)]
-	switch active {
-	case levelAVX512:
-		return addGradientAVX512(len(gradient), unsafe.SliceData(h), unsafe.SliceData(seen), unsafe.SliceData(eps), unsafe.SliceData(next), unsafe.SliceData(gradient), a.Leverage, a.Slope, a.Intercept, a.SeenPrecision, a.Precision)
-	case levelAVX2:
-		return addGradientAVX2(len(gradient), unsafe.SliceData(h), unsafe.SliceData(seen), unsafe.SliceData(eps), unsafe.SliceData(next), unsafe.SliceData(gradient), a.Leverage, a.Slope, a.Intercept, a.SeenPrecision, a.Precision)
-	default:
-		return addGradientGo(a, gradient, h, next, eps, seen)
-	}
-}
 
 //go:noescape
 func addMetricAVX512(n int, seenArg *float64, epsArg *float64, diagonalArg *float64, offArg *float64, aSeenPrecisionArg float64, aPrecisionArg float64, aLeverageArg float64, aSlopeArg float64)
@@ -345,38 +120,11 @@ func addMetricAVX512(n int, seenArg *float64, epsArg *float64, diagonalArg *floa
 //go:noescape
 func addMetricAVX2(n int, seenArg *float64, epsArg *float64, diagonalArg *float64, offArg *float64, aSeenPrecisionArg float64, aPrecisionArg float64, aLeverageArg float64, aSlopeArg float64)
 
-func addMetric(a *Autoregression, diagonal, off, eps, seen []float64) {
-	seen = seen[:len(diagonal):len(seen)]
-	eps = eps[:len(diagonal):len(eps)]
-	off = off[:len(diagonal):len(off)]
-	switch active {
-	case levelAVX512:
-		addMetricAVX512(len(diagonal), unsafe.SliceData(seen), unsafe.SliceData(eps), unsafe.SliceData(diagonal), unsafe.SliceData(off), a.SeenPrecision, a.Precision, a.Leverage, a.Slope)
-	case levelAVX2:
-		addMetricAVX2(len(diagonal), unsafe.SliceData(seen), unsafe.SliceData(eps), unsafe.SliceData(diagonal), unsafe.SliceData(off), a.SeenPrecision, a.Precision, a.Leverage, a.Slope)
-	default:
-		addMetricGo(a, diagonal, off, eps, seen)
-	}
-}
-
 //go:noescape
 func splitAVX512(n int, xArg *float64, evenArg *float64, oddArg *float64)
 
 //go:noescape
 func splitAVX2(n int, xArg *float64, evenArg *float64, oddArg *float64)
-
-func split(even, odd, x []float64) {
-	x = x[: 2*len(even) : len(x)]
-	odd = odd[:len(even):len(odd)]
-	switch active {
-	case levelAVX512:
-		splitAVX512(len(even), unsafe.SliceData(x), unsafe.SliceData(even), unsafe.SliceData(odd))
-	case levelAVX2:
-		splitAVX2(len(even), unsafe.SliceData(x), unsafe.SliceData(even), unsafe.SliceData(odd))
-	default:
-		splitGo(even, odd, x)
-	}
-}
 
 //go:noescape
 func mergeAVX512(n int, evenArg *float64, oddArg *float64, xArg *float64)
@@ -384,41 +132,11 @@ func mergeAVX512(n int, evenArg *float64, oddArg *float64, xArg *float64)
 //go:noescape
 func mergeAVX2(n int, evenArg *float64, oddArg *float64, xArg *float64)
 
-func merge(even, odd, x []float64) {
-	odd = odd[:len(even):len(odd)]
-	x = x[: 2*len(even) : len(x)]
-	switch active {
-	case levelAVX512:
-		mergeAVX512(len(even), unsafe.SliceData(even), unsafe.SliceData(odd), unsafe.SliceData(x))
-	case levelAVX2:
-		mergeAVX2(len(even), unsafe.SliceData(even), unsafe.SliceData(odd), unsafe.SliceData(x))
-	default:
-		mergeGo(even, odd, x)
-	}
-}
-
 //go:noescape
 func eliminateAVX512(n int, diagonalArg *float64, offArg *float64, scaleArg *float64, leftArg *float64, rightArg *float64, nextDiagonalArg *float64, nextOffArg *float64)
 
 //go:noescape
 func eliminateAVX2(n int, diagonalArg *float64, offArg *float64, scaleArg *float64, leftArg *float64, rightArg *float64, nextDiagonalArg *float64, nextOffArg *float64)
-
-func eliminate(scale, left, right, nextDiagonal, nextOff, diagonal, off []float64) {
-	diagonal = diagonal[: 2*len(scale) : len(diagonal)]
-	off = off[: 2*len(scale) : len(off)]
-	left = left[:len(scale):len(left)]
-	right = right[:len(scale):len(right)]
-	nextDiagonal = nextDiagonal[:len(scale):len(nextDiagonal)]
-	nextOff = nextOff[:len(scale):len(nextOff)]
-	switch active {
-	case levelAVX512:
-		eliminateAVX512(len(scale), unsafe.SliceData(diagonal), unsafe.SliceData(off), unsafe.SliceData(scale), unsafe.SliceData(left), unsafe.SliceData(right), unsafe.SliceData(nextDiagonal), unsafe.SliceData(nextOff))
-	case levelAVX2:
-		eliminateAVX2(len(scale), unsafe.SliceData(diagonal), unsafe.SliceData(off), unsafe.SliceData(scale), unsafe.SliceData(left), unsafe.SliceData(right), unsafe.SliceData(nextDiagonal), unsafe.SliceData(nextOff))
-	default:
-		eliminateGo(scale, left, right, nextDiagonal, nextOff, diagonal, off)
-	}
-}
 
 //go:noescape
 func forwardAVX512(n int, gArg *float64, scaleArg *float64, leftArg *float64, rightArg *float64, wArg *float64, nextArg *float64)
@@ -426,43 +144,11 @@ func forwardAVX512(n int, gArg *float64, scaleArg *float64, leftArg *float64, ri
 //go:noescape
 func forwardAVX2(n int, gArg *float64, scaleArg *float64, leftArg *float64, rightArg *float64, wArg *float64, nextArg *float64)
 
-func forward(w, next, g, scale, left, right []float64) {
-	g = g[: 2*len(w) : len(g)]
-	scale = scale[:len(w):len(scale)]
-	left = left[:len(w):len(left)]
-	right = right[:len(w):len(right)]
-	next = next[:len(w):len(next)]
-	switch active {
-	case levelAVX512:
-		forwardAVX512(len(w), unsafe.SliceData(g), unsafe.SliceData(scale), unsafe.SliceData(left), unsafe.SliceData(right), unsafe.SliceData(w), unsafe.SliceData(next))
-	case levelAVX2:
-		forwardAVX2(len(w), unsafe.SliceData(g), unsafe.SliceData(scale), unsafe.SliceData(left), unsafe.SliceData(right), unsafe.SliceData(w), unsafe.SliceData(next))
-	default:
-		forwardGo(w, next, g, scale, left, right)
-	}
-}
-
 //go:noescape
 func backwardAVX512(n int, coarseArg *float64, leftArg *float64, zArg *float64, rightArg *float64, scaleArg *float64, xArg *float64)
 
 //go:noescape
 func backwardAVX2(n int, coarseArg *float64, leftArg *float64, zArg *float64, rightArg *float64, scaleArg *float64, xArg *float64)
-
-func backward(z, x, coarse, scale, left, right []float64) {
-	coarse = coarse[: len(z)+1 : len(coarse)]
-	left = left[:len(z):len(left)]
-	right = right[:len(z):len(right)]
-	scale = scale[:len(z):len(scale)]
-	x = x[: 2*len(z) : len(x)]
-	switch active {
-	case levelAVX512:
-		backwardAVX512(len(z), unsafe.SliceData(coarse), unsafe.SliceData(left), unsafe.SliceData(z), unsafe.SliceData(right), unsafe.SliceData(scale), unsafe.SliceData(x))
-	case levelAVX2:
-		backwardAVX2(len(z), unsafe.SliceData(coarse), unsafe.SliceData(left), unsafe.SliceData(z), unsafe.SliceData(right), unsafe.SliceData(scale), unsafe.SliceData(x))
-	default:
-		backwardGo(z, x, coarse, scale, left, right)
-	}
-}
 
 //go:noescape
 func backwardFromAVX512(n int, coarseArg *float64, leftArg *float64, zArg *float64, shiftArg *float64, rightArg *float64, originArg *float64, scaleArg *float64, xArg *float64)
@@ -470,45 +156,11 @@ func backwardFromAVX512(n int, coarseArg *float64, leftArg *float64, zArg *float
 //go:noescape
 func backwardFromAVX2(n int, coarseArg *float64, leftArg *float64, zArg *float64, shiftArg *float64, rightArg *float64, originArg *float64, scaleArg *float64, xArg *float64)
 
-func backwardFrom(z, shift, x, origin, coarse, scale, left, right []float64) {
-	coarse = coarse[: len(z)+1 : len(coarse)]
-	left = left[:len(z):len(left)]
-	shift = shift[:len(z):len(shift)]
-	right = right[:len(z):len(right)]
-	origin = origin[: 2*len(z) : len(origin)]
-	scale = scale[:len(z):len(scale)]
-	x = x[: 2*len(z) : len(x)]
-	switch active {
-	case levelAVX512:
-		backwardFromAVX512(len(z), unsafe.SliceData(coarse), unsafe.SliceData(left), unsafe.SliceData(z), unsafe.SliceData(shift), unsafe.SliceData(right), unsafe.SliceData(origin), unsafe.SliceData(scale), unsafe.SliceData(x))
-	case levelAVX2:
-		backwardFromAVX2(len(z), unsafe.SliceData(coarse), unsafe.SliceData(left), unsafe.SliceData(z), unsafe.SliceData(shift), unsafe.SliceData(right), unsafe.SliceData(origin), unsafe.SliceData(scale), unsafe.SliceData(x))
-	default:
-		backwardFromGo(z, shift, x, origin, coarse, scale, left, right)
-	}
-}
-
 //go:noescape
 func boxMullerAVX512(n int, s0Arg *uint64, s1Arg *uint64, s2Arg *uint64, s3Arg *uint64, xArg *float64, yArg *float64)
 
 //go:noescape
 func boxMullerAVX2(n int, s0Arg *uint64, s1Arg *uint64, s2Arg *uint64, s3Arg *uint64, xArg *float64, yArg *float64)
-
-func boxMuller(x, y []float64, s0, s1, s2, s3 []uint64) {
-	s0 = s0[:len(x):len(s0)]
-	s1 = s1[:len(x):len(s1)]
-	s2 = s2[:len(x):len(s2)]
-	s3 = s3[:len(x):len(s3)]
-	y = y[:len(x):len(y)]
-	switch active {
-	case levelAVX512:
-		boxMullerAVX512(len(x), unsafe.SliceData(s0), unsafe.SliceData(s1), unsafe.SliceData(s2), unsafe.SliceData(s3), unsafe.SliceData(x), unsafe.SliceData(y))
-	case levelAVX2:
-		boxMullerAVX2(len(x), unsafe.SliceData(s0), unsafe.SliceData(s1), unsafe.SliceData(s2), unsafe.SliceData(s3), unsafe.SliceData(x), unsafe.SliceData(y))
-	default:
-		boxMullerGo(x, y, s0, s1, s2, s3)
-	}
-}
 
 //go:noescape
 func extremesAVX512(n int, xArg *float64) (float64, float64)
@@ -516,34 +168,11 @@ func extremesAVX512(n int, xArg *float64) (float64, float64)
 //go:noescape
 func extremesAVX2(n int, xArg *float64) (float64, float64)
 
-func extremes(x []float64) (least, greatest float64) {
-	switch active {
-	case levelAVX512:
-		return extremesAVX512(len(x), unsafe.SliceData(x))
-	case levelAVX2:
-		return extremesAVX2(len(x), unsafe.SliceData(x))
-	default:
-		return extremesGo(x)
-	}
-}
-
 //go:noescape
 func hullAVX512(n int, centreArg *float64, radiusArg *float64, scaleArg float64) (float64, float64)
 
 //go:noescape
 func hullAVX2(n int, centreArg *float64, radiusArg *float64, scaleArg float64) (float64, float64)
-
-func hull(centre, radius []float64, scale float64) (lower, upper float64) {
-	radius = radius[:len(centre):len(radius)]
-	switch active {
-	case levelAVX512:
-		return hullAVX512(len(centre), unsafe.SliceData(centre), unsafe.SliceData(radius), scale)
-	case levelAVX2:
-		return hullAVX2(len(centre), unsafe.SliceData(centre), unsafe.SliceData(radius), scale)
-	default:
-		return hullGo(centre, radius, scale)
-	}
-}
 
 //go:noescape
 func shareAVX512(n int, partArg *float64, wholeArg *float64, dstArg *float64)
@@ -551,37 +180,11 @@ func shareAVX512(n int, partArg *float64, wholeArg *float64, dstArg *float64)
 //go:noescape
 func shareAVX2(n int, partArg *float64, wholeArg *float64, dstArg *float64)
 
-func share(dst, part, whole []float64) {
-	part = part[:len(dst):len(part)]
-	whole = whole[:len(dst):len(whole)]
-	switch active {
-	case levelAVX512:
-		shareAVX512(len(dst), unsafe.SliceData(part), unsafe.SliceData(whole), unsafe.SliceData(dst))
-	case levelAVX2:
-		shareAVX2(len(dst), unsafe.SliceData(part), unsafe.SliceData(whole), unsafe.SliceData(dst))
-	default:
-		shareGo(dst, part, whole)
-	}
-}
-
 //go:noescape
 func bellRadiiAVX512(n int, logHeightArg *float64, varianceArg *float64, dstArg *float64, floorArg float64, cutoffArg float64)
 
 //go:noescape
 func bellRadiiAVX2(n int, logHeightArg *float64, varianceArg *float64, dstArg *float64, floorArg float64, cutoffArg float64)
-
-func bellRadii(dst, logHeight, variance []float64, floor, cutoff float64) {
-	logHeight = logHeight[:len(dst):len(logHeight)]
-	variance = variance[:len(dst):len(variance)]
-	switch active {
-	case levelAVX512:
-		bellRadiiAVX512(len(dst), unsafe.SliceData(logHeight), unsafe.SliceData(variance), unsafe.SliceData(dst), floor, cutoff)
-	case levelAVX2:
-		bellRadiiAVX2(len(dst), unsafe.SliceData(logHeight), unsafe.SliceData(variance), unsafe.SliceData(dst), floor, cutoff)
-	default:
-		bellRadiiGo(dst, logHeight, variance, floor, cutoff)
-	}
-}
 
 //go:noescape
 func stepBellsUpAVX512(n int, termArg *float64, ratioArg *float64, decayArg *float64, markArg *float64, sumArg *float64, markedArg *float64)
@@ -589,43 +192,11 @@ func stepBellsUpAVX512(n int, termArg *float64, ratioArg *float64, decayArg *flo
 //go:noescape
 func stepBellsUpAVX2(n int, termArg *float64, ratioArg *float64, decayArg *float64, markArg *float64, sumArg *float64, markedArg *float64)
 
-func stepBellsUp(term, ratio, decay, mark, sum, marked []float64) {
-	ratio = ratio[:len(term):len(ratio)]
-	decay = decay[:len(term):len(decay)]
-	mark = mark[:len(term):len(mark)]
-	sum = sum[:len(term):len(sum)]
-	marked = marked[:len(term):len(marked)]
-	switch active {
-	case levelAVX512:
-		stepBellsUpAVX512(len(term), unsafe.SliceData(term), unsafe.SliceData(ratio), unsafe.SliceData(decay), unsafe.SliceData(mark), unsafe.SliceData(sum), unsafe.SliceData(marked))
-	case levelAVX2:
-		stepBellsUpAVX2(len(term), unsafe.SliceData(term), unsafe.SliceData(ratio), unsafe.SliceData(decay), unsafe.SliceData(mark), unsafe.SliceData(sum), unsafe.SliceData(marked))
-	default:
-		stepBellsUpGo(term, ratio, decay, mark, sum, marked)
-	}
-}
-
 //go:noescape
 func stepBellsDownAVX512(n int, termArg *float64, ratioArg *float64, decayArg *float64, markArg *float64, sumArg *float64, markedArg *float64)
 
 //go:noescape
 func stepBellsDownAVX2(n int, termArg *float64, ratioArg *float64, decayArg *float64, markArg *float64, sumArg *float64, markedArg *float64)
-
-func stepBellsDown(term, ratio, decay, mark, sum, marked []float64) {
-	ratio = ratio[:len(term):len(ratio)]
-	decay = decay[:len(term):len(decay)]
-	mark = mark[:len(term):len(mark)]
-	sum = sum[:len(term):len(sum)]
-	marked = marked[:len(term):len(marked)]
-	switch active {
-	case levelAVX512:
-		stepBellsDownAVX512(len(term), unsafe.SliceData(term), unsafe.SliceData(ratio), unsafe.SliceData(decay), unsafe.SliceData(mark), unsafe.SliceData(sum), unsafe.SliceData(marked))
-	case levelAVX2:
-		stepBellsDownAVX2(len(term), unsafe.SliceData(term), unsafe.SliceData(ratio), unsafe.SliceData(decay), unsafe.SliceData(mark), unsafe.SliceData(sum), unsafe.SliceData(marked))
-	default:
-		stepBellsDownGo(term, ratio, decay, mark, sum, marked)
-	}
-}
 
 //go:noescape
 func addBellAVX512(n int, xArg *float64, sumArg *float64, dstArg *float64, centreArg float64, sharpnessArg float64, logHeightArg float64)
@@ -633,35 +204,8 @@ func addBellAVX512(n int, xArg *float64, sumArg *float64, dstArg *float64, centr
 //go:noescape
 func addBellAVX2(n int, xArg *float64, sumArg *float64, dstArg *float64, centreArg float64, sharpnessArg float64, logHeightArg float64)
 
-func addBell(dst, sum, x []float64, logHeight, sharpness, centre float64) {
-	x = x[:len(dst):len(x)]
-	sum = sum[:len(dst):len(sum)]
-	switch active {
-	case levelAVX512:
-		addBellAVX512(len(dst), unsafe.SliceData(x), unsafe.SliceData(sum), unsafe.SliceData(dst), centre, sharpness, logHeight)
-	case levelAVX2:
-		addBellAVX2(len(dst), unsafe.SliceData(x), unsafe.SliceData(sum), unsafe.SliceData(dst), centre, sharpness, logHeight)
-	default:
-		addBellGo(dst, sum, x, logHeight, sharpness, centre)
-	}
-}
-
 //go:noescape
 func setBelowAVX512(n int, xArg *float64, boundArg *float64, firstArg *float64, secondArg *float64, aArg float64, bArg float64)
 
 //go:noescape
 func setBelowAVX2(n int, xArg *float64, boundArg *float64, firstArg *float64, secondArg *float64, aArg float64, bArg float64)
-
-func setBelow(first, second, x, bound []float64, a, b float64) {
-	x = x[:len(first):len(x)]
-	bound = bound[:len(first):len(bound)]
-	second = second[:len(first):len(second)]
-	switch active {
-	case levelAVX512:
-		setBelowAVX512(len(first), unsafe.SliceData(x), unsafe.SliceData(bound), unsafe.SliceData(first), unsafe.SliceData(second), a, b)
-	case levelAVX2:
-		setBelowAVX2(len(first), unsafe.SliceData(x), unsafe.SliceData(bound), unsafe.SliceData(first), unsafe.SliceData(second), a, b)
-	default:
-		setBelowGo(first, second, x, bound, a, b)
-	}
-}

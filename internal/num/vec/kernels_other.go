@@ -4,220 +4,42 @@
 
 package vec
 
-func sum(x []float64) float64 {
-	return sumGo(x)
-}
+const assembled = false
 
-func dot(x, y []float64) float64 {
-	y = y[:len(x):len(y)]
-	return dotGo(x, y)
-}
-
-func fill(dst []float64, a float64) {
-	fillGo(dst, a)
-}
-
-func affine(dst []float64, a float64, x []float64, b float64) {
-	x = x[:len(dst):len(x)]
-	affineGo(dst, a, x, b)
-}
-
-func combine(dst []float64, a float64, x []float64, b float64, y []float64) {
-	x = x[:len(dst):len(x)]
-	y = y[:len(dst):len(y)]
-	combineGo(dst, a, x, b, y)
-}
-
-func quadratic(dst []float64, a float64, x []float64, b float64) float64 {
-	x = x[:len(dst):len(x)]
-	return quadraticGo(dst, a, x, b)
-}
-
-func mul(dst, x, y []float64) {
-	x = x[:len(dst):len(x)]
-	y = y[:len(dst):len(y)]
-	mulGo(dst, x, y)
-}
-
-func addMul(dst []float64, a float64, x, y []float64) {
-	x = x[:len(dst):len(x)]
-	y = y[:len(dst):len(y)]
-	addMulGo(dst, a, x, y)
-}
-
-func reciprocal(dst []float64, a float64, x []float64, b float64) {
-	x = x[:len(dst):len(x)]
-	reciprocalGo(dst, a, x, b)
-}
-
-func invSqrt(dst, x []float64) {
-	x = x[:len(dst):len(x)]
-	invSqrtGo(dst, x)
-}
-
-func accumulate(sum, squares, x, centre []float64) {
-	x = x[:len(sum):len(x)]
-	centre = centre[:len(sum):len(centre)]
-	squares = squares[:len(sum):len(squares)]
-	accumulateGo(sum, squares, x, centre)
-}
-
-func kickRotate(z, p, gradient []float64, kick, cos, sin float64) (sum float64) {
-	gradient = gradient[:len(z):len(gradient)]
-	p = p[:len(z):len(p)]
-	return kickRotateGo(z, p, gradient, kick, cos, sin)
-}
-
-func exp(dst []float64, a float64, x []float64) {
-	x = x[:len(dst):len(x)]
-	expGo(dst, a, x)
-}
-
-func mulExp(dst, y []float64, a float64, x []float64) {
-	x = x[:len(dst):len(x)]
-	y = y[:len(dst):len(y)]
-	mulExpGo(dst, y, a, x)
-}
-
-func log(dst, x []float64) {
-	x = x[:len(dst):len(x)]
-	logGo(dst, x)
-}
-
-func product(x []float64) (mantissa, exponent float64) {
-	return productGo(x)
-}
-
-func logDensity(a *Autoregression, h, next, eps, seen []float64) (sum float64) {
-	seen = seen[:len(h):len(seen)]
-	eps = eps[:len(h):len(eps)]
-	next = next[:len(h):len(next)]
-	return logDensityGo(a, h, next, eps, seen)
-}
-
-func addGradient(a *Autoregression, gradient, h, next, eps, seen []float64) (sum float64) {
-	h = h[:len(gradient):len(h)]
-	seen = seen[:len(gradient):len(seen)]
-	eps = eps[:len(gradient):len(eps)]
-	next = next[:len(gradient):len(next)]
-	return addGradientGo(a, gradient, h, next, eps, seen)
-}
-
-func addMetric(a *Autoregression, diagonal, off, eps, seen []float64) {
-	seen = seen[:len(diagonal):len(seen)]
-	eps = eps[:len(diagonal):len(eps)]
-	off = off[:len(diagonal):len(off)]
-	addMetricGo(a, diagonal, off, eps, seen)
-}
-
-func split(even, odd, x []float64) {
-	x = x[: 2*len(even) : len(x)]
-	odd = odd[:len(even):len(odd)]
-	splitGo(even, odd, x)
-}
-
-func merge(even, odd, x []float64) {
-	odd = odd[:len(even):len(odd)]
-	x = x[: 2*len(even) : len(x)]
-	mergeGo(even, odd, x)
-}
-
-func eliminate(scale, left, right, nextDiagonal, nextOff, diagonal, off []float64) {
-	diagonal = diagonal[: 2*len(scale) : len(diagonal)]
-	off = off[: 2*len(scale) : len(off)]
-	left = left[:len(scale):len(left)]
-	right = right[:len(scale):len(right)]
-	nextDiagonal = nextDiagonal[:len(scale):len(nextDiagonal)]
-	nextOff = nextOff[:len(scale):len(nextOff)]
-	eliminateGo(scale, left, right, nextDiagonal, nextOff, diagonal, off)
-}
-
-func forward(w, next, g, scale, left, right []float64) {
-	g = g[: 2*len(w) : len(g)]
-	scale = scale[:len(w):len(scale)]
-	left = left[:len(w):len(left)]
-	right = right[:len(w):len(right)]
-	next = next[:len(w):len(next)]
-	forwardGo(w, next, g, scale, left, right)
-}
-
-func backward(z, x, coarse, scale, left, right []float64) {
-	coarse = coarse[: len(z)+1 : len(coarse)]
-	left = left[:len(z):len(left)]
-	right = right[:len(z):len(right)]
-	scale = scale[:len(z):len(scale)]
-	x = x[: 2*len(z) : len(x)]
-	backwardGo(z, x, coarse, scale, left, right)
-}
-
-func backwardFrom(z, shift, x, origin, coarse, scale, left, right []float64) {
-	coarse = coarse[: len(z)+1 : len(coarse)]
-	left = left[:len(z):len(left)]
-	shift = shift[:len(z):len(shift)]
-	right = right[:len(z):len(right)]
-	origin = origin[: 2*len(z) : len(origin)]
-	scale = scale[:len(z):len(scale)]
-	x = x[: 2*len(z) : len(x)]
-	backwardFromGo(z, shift, x, origin, coarse, scale, left, right)
-}
-
-func boxMuller(x, y []float64, s0, s1, s2, s3 []uint64) {
-	s0 = s0[:len(x):len(s0)]
-	s1 = s1[:len(x):len(s1)]
-	s2 = s2[:len(x):len(s2)]
-	s3 = s3[:len(x):len(s3)]
-	y = y[:len(x):len(y)]
-	boxMullerGo(x, y, s0, s1, s2, s3)
-}
-
-func extremes(x []float64) (least, greatest float64) {
-	return extremesGo(x)
-}
-
-func hull(centre, radius []float64, scale float64) (lower, upper float64) {
-	radius = radius[:len(centre):len(radius)]
-	return hullGo(centre, radius, scale)
-}
-
-func share(dst, part, whole []float64) {
-	part = part[:len(dst):len(part)]
-	whole = whole[:len(dst):len(whole)]
-	shareGo(dst, part, whole)
-}
-
-func bellRadii(dst, logHeight, variance []float64, floor, cutoff float64) {
-	logHeight = logHeight[:len(dst):len(logHeight)]
-	variance = variance[:len(dst):len(variance)]
-	bellRadiiGo(dst, logHeight, variance, floor, cutoff)
-}
-
-func stepBellsUp(term, ratio, decay, mark, sum, marked []float64) {
-	ratio = ratio[:len(term):len(ratio)]
-	decay = decay[:len(term):len(decay)]
-	mark = mark[:len(term):len(mark)]
-	sum = sum[:len(term):len(sum)]
-	marked = marked[:len(term):len(marked)]
-	stepBellsUpGo(term, ratio, decay, mark, sum, marked)
-}
-
-func stepBellsDown(term, ratio, decay, mark, sum, marked []float64) {
-	ratio = ratio[:len(term):len(ratio)]
-	decay = decay[:len(term):len(decay)]
-	mark = mark[:len(term):len(mark)]
-	sum = sum[:len(term):len(sum)]
-	marked = marked[:len(term):len(marked)]
-	stepBellsDownGo(term, ratio, decay, mark, sum, marked)
-}
-
-func addBell(dst, sum, x []float64, logHeight, sharpness, centre float64) {
-	x = x[:len(dst):len(x)]
-	sum = sum[:len(dst):len(sum)]
-	addBellGo(dst, sum, x, logHeight, sharpness, centre)
-}
-
-func setBelow(first, second, x, bound []float64, a, b float64) {
-	x = x[:len(first):len(x)]
-	bound = bound[:len(first):len(bound)]
-	second = second[:len(first):len(second)]
-	setBelowGo(first, second, x, bound, a, b)
-}
+// These are never called, and only let kernels.go compile.
+var (
+	sumAVX512, sumAVX2                     func(n int, xArg *float64) float64
+	dotAVX512, dotAVX2                     func(n int, xArg *float64, yArg *float64) float64
+	fillAVX512, fillAVX2                   func(n int, dstArg *float64, aArg float64)
+	affineAVX512, affineAVX2               func(n int, xArg *float64, dstArg *float64, aArg float64, bArg float64)
+	combineAVX512, combineAVX2             func(n int, xArg *float64, yArg *float64, dstArg *float64, aArg float64, bArg float64)
+	quadraticAVX512, quadraticAVX2         func(n int, xArg *float64, dstArg *float64, aArg float64, bArg float64) float64
+	mulAVX512, mulAVX2                     func(n int, xArg *float64, yArg *float64, dstArg *float64)
+	addMulAVX512, addMulAVX2               func(n int, xArg *float64, yArg *float64, dstArg *float64, aArg float64)
+	reciprocalAVX512, reciprocalAVX2       func(n int, xArg *float64, dstArg *float64, aArg float64, bArg float64)
+	invSqrtAVX512, invSqrtAVX2             func(n int, xArg *float64, dstArg *float64)
+	accumulateAVX512, accumulateAVX2       func(n int, xArg *float64, centreArg *float64, sumArg *float64, squaresArg *float64)
+	kickRotateAVX512, kickRotateAVX2       func(n int, zArg *float64, gradientArg *float64, pArg *float64, cosArg float64, sinArg float64, kickArg float64) float64
+	expAVX512, expAVX2                     func(n int, xArg *float64, dstArg *float64, aArg float64)
+	mulExpAVX512, mulExpAVX2               func(n int, xArg *float64, yArg *float64, dstArg *float64, aArg float64)
+	logAVX512, logAVX2                     func(n int, xArg *float64, dstArg *float64)
+	productAVX512, productAVX2             func(n int, xArg *float64) (float64, float64)
+	logDensityAVX512, logDensityAVX2       func(n int, hArg *float64, seenArg *float64, epsArg *float64, nextArg *float64, aLeverageArg float64, aSlopeArg float64, aInterceptArg float64, aSeenPrecisionArg float64, aPrecisionArg float64) float64
+	addGradientAVX512, addGradientAVX2     func(n int, hArg *float64, seenArg *float64, epsArg *float64, nextArg *float64, gradientArg *float64, aLeverageArg float64, aSlopeArg float64, aInterceptArg float64, aSeenPrecisionArg float64, aPrecisionArg float64) float64
+	addMetricAVX512, addMetricAVX2         func(n int, seenArg *float64, epsArg *float64, diagonalArg *float64, offArg *float64, aSeenPrecisionArg float64, aPrecisionArg float64, aLeverageArg float64, aSlopeArg float64)
+	splitAVX512, splitAVX2                 func(n int, xArg *float64, evenArg *float64, oddArg *float64)
+	mergeAVX512, mergeAVX2                 func(n int, evenArg *float64, oddArg *float64, xArg *float64)
+	eliminateAVX512, eliminateAVX2         func(n int, diagonalArg *float64, offArg *float64, scaleArg *float64, leftArg *float64, rightArg *float64, nextDiagonalArg *float64, nextOffArg *float64)
+	forwardAVX512, forwardAVX2             func(n int, gArg *float64, scaleArg *float64, leftArg *float64, rightArg *float64, wArg *float64, nextArg *float64)
+	backwardAVX512, backwardAVX2           func(n int, coarseArg *float64, leftArg *float64, zArg *float64, rightArg *float64, scaleArg *float64, xArg *float64)
+	backwardFromAVX512, backwardFromAVX2   func(n int, coarseArg *float64, leftArg *float64, zArg *float64, shiftArg *float64, rightArg *float64, originArg *float64, scaleArg *float64, xArg *float64)
+	boxMullerAVX512, boxMullerAVX2         func(n int, s0Arg *uint64, s1Arg *uint64, s2Arg *uint64, s3Arg *uint64, xArg *float64, yArg *float64)
+	extremesAVX512, extremesAVX2           func(n int, xArg *float64) (float64, float64)
+	hullAVX512, hullAVX2                   func(n int, centreArg *float64, radiusArg *float64, scaleArg float64) (float64, float64)
+	shareAVX512, shareAVX2                 func(n int, partArg *float64, wholeArg *float64, dstArg *float64)
+	bellRadiiAVX512, bellRadiiAVX2         func(n int, logHeightArg *float64, varianceArg *float64, dstArg *float64, floorArg float64, cutoffArg float64)
+	stepBellsUpAVX512, stepBellsUpAVX2     func(n int, termArg *float64, ratioArg *float64, decayArg *float64, markArg *float64, sumArg *float64, markedArg *float64)
+	stepBellsDownAVX512, stepBellsDownAVX2 func(n int, termArg *float64, ratioArg *float64, decayArg *float64, markArg *float64, sumArg *float64, markedArg *float64)
+	addBellAVX512, addBellAVX2             func(n int, xArg *float64, sumArg *float64, dstArg *float64, centreArg float64, sharpnessArg float64, logHeightArg float64)
+	setBelowAVX512, setBelowAVX2           func(n int, xArg *float64, boundArg *float64, firstArg *float64, secondArg *float64, aArg float64, bArg float64)
+)

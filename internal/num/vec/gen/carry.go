@@ -1,6 +1,8 @@
 package main
 
 import (
+	"math"
+
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
@@ -15,6 +17,14 @@ func (k *pass) sum(x *value) {
 func (k *pass) sumProducts(x, y *value) {
 	total := k.accumulator(0, (*asm).VADDPD)
 	total.becomes(fma(x, y, total))
+}
+
+// extremes makes results of the least low and the greatest high that are not NaN.
+func (k *pass) extremes(low, high *value) {
+	least, greatest := k.accumulator(math.Inf(1), (*asm).VMINPD), k.accumulator(math.Inf(-1), (*asm).VMAXPD)
+	// Given a NaN, these instructions return the operand that is written first.
+	least.becomes(apply((*asm).VMINPD, least, low))
+	greatest.becomes(apply((*asm).VMAXPD, greatest, high))
 }
 
 // An accumulator runs apart in each lane of each copy, and these are joined

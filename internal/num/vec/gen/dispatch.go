@@ -84,8 +84,8 @@ func argumentName(expression string) string {
 }
 
 // dispatcher returns the Go function that checks the lengths, then calls the
-// assembly for the level in use if that is one of widths, or else the twin.
-func (r *routine) dispatcher(widths []width) string {
+// assembly for the level in use, or else the twin.
+func (r *routine) dispatcher() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "\nfunc %s%s {\n", r.name, r.twin.signature)
 	n := "len(" + r.twin.first + ")"
@@ -113,16 +113,14 @@ func (r *routine) dispatcher(widths []width) string {
 		}
 		fmt.Fprintf(&b, "%s%s(%s)\n", r.name, suffix, strings.Join(arguments, ", "))
 	}
-	if len(widths) == 0 {
-		call("Go", r.twin.parameters)
-		return b.String() + "}\n"
-	}
-	b.WriteString("switch active {\n")
+	// The compiler drops an if on a false constant, though not a case, before it
+	// inlines and looks for escapes. So a build with no assembly pays nothing.
 	for _, w := range widths {
-		fmt.Fprintf(&b, "case level%s:\n", w.name)
+		fmt.Fprintf(&b, "if assembled && active == level%s {\n", w.name)
 		call(w.name, arguments)
+		b.WriteString("} else ")
 	}
-	b.WriteString("default:\n")
+	b.WriteString("{\n")
 	call("Go", r.twin.parameters)
 	return b.String() + "}\n}\n"
 }

@@ -1,6 +1,9 @@
 package main
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // A kernel says what a loop of package vec does to one element. The contract is
 // on the exported function there.
@@ -131,6 +134,46 @@ var kernels = []kernel{
 		k.store("x", radius.mul(cos.sub(sin)).xor(second.shiftLeft(63)))
 		k.store("y", radius.mul(cos.add(sin)).xor(second.shiftRight(1).shiftLeft(63)))
 	}},
+
+	// bells.go
+	{"extremes", func(k *pass) {
+		x := k.load("x")
+		k.extremes(x, x)
+	}},
+	{"hull", func(k *pass) {
+		centre, r := k.load("centre"), k.scalar("scale").mul(k.load("radius"))
+		k.extremes(centre.sub(r), centre.add(r))
+	}},
+	{"share", func(k *pass) {
+		part, whole := k.load("part"), k.load("whole")
+		k.store("dst", choose(part.less(whole), part.div(whole), k.constant(1)))
+	}},
+	{"bellRadii", func(k *pass) {
+		h, one := k.load("logHeight"), k.constant(1)
+		fall := h.sub(k.scalar("floor"))
+		fall = choose(fall.less(one), one, fall)
+		fall = choose(h.less(k.scalar("cutoff")), k.constant(math.NaN()), fall)
+		k.store("dst", fall.add(fall).mul(k.load("variance")).sqrt())
+	}},
+	{"stepBellsUp", func(k *pass) {
+		terms := bellTerms(k)
+		slices.Reverse(terms)
+		addStaggered(k, terms)
+	}},
+	{"stepBellsDown", func(k *pass) { addStaggered(k, bellTerms(k)) }},
+
+	// mixture.go
+	{"addBell", func(k *pass) {
+		d := k.load("x").sub(k.scalar("centre"))
+		bell := fnma(k.scalar("sharpness").mul(d), d, k.scalar("logHeight")).exp()
+		k.store("dst", k.load("sum").add(bell))
+	}},
+	{"setBelow", func(k *pass) {
+		below := k.load("x").less(k.load("bound"))
+		first, second := choose(below, k.scalar("a"), k.load("first")), choose(below, k.scalar("b"), k.load("second"))
+		k.store("first", first)
+		k.store("second", second)
+	}},
 }
 
 // residual and precision are those of the transition of an Autoregression a.
@@ -150,4 +193,27 @@ func (s *xoshiro) next() *value {
 	a, b := s[2].xor(s[0]), s[3].xor(s[1])
 	*s = xoshiro{s[0].xor(b), s[1].xor(a), a.xor(s[1].shiftLeft(17)), b.rotateLeft(45)}
 	return word
+}
+
+// bellTerms returns each bell's next four terms, and stores the state after them.
+func bellTerms(k *pass) (terms []*value) {
+	term, ratio, decay := k.load("term"), k.load("ratio"), k.load("decay")
+	for range 4 {
+		terms = append(terms, term)
+		term, ratio = term.mul(ratio), ratio.mul(decay)
+	}
+	k.store("term", term)
+	k.store("ratio", ratio)
+	return terms
+}
+
+// addStaggered adds the last of terms at i, the one before it at i+1, and so on.
+func addStaggered(k *pass, terms []*value) {
+	mark := k.load("mark")
+	sum, marked := terms[0], mark.mul(terms[0])
+	for _, term := range terms[1:] {
+		sum, marked = term.add(sum.previous()), fma(mark, term, marked.previous())
+	}
+	k.store("sum", k.load("sum").add(sum))
+	k.store("marked", k.load("marked").add(marked))
 }

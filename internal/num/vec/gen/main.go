@@ -12,7 +12,7 @@
 //
 //	func distanceGo(dst, x []float64, a float64) (sum float64) { … }
 //
-// In kernels.go, say what happens to one element, by the twin's parameter names:
+// In gen/kernels.go, say what happens to one element, by the twin's parameter names:
 //
 //	{"distance", func(k *pass) {
 //		d := k.load("x").sub(k.scalar("a"))
@@ -42,6 +42,7 @@ import (
 	"log"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/mmcloughlin/avo/buildtags"
 	"github.com/mmcloughlin/avo/ir"
@@ -76,8 +77,9 @@ func generate() (map[string][]byte, error) {
 	assembly.Constraints = buildtags.Not("purego").ToConstraints()
 	assembly.Includes = []string{"textflag.h"}
 	constants := newPool()
-	vector := goHeader + "//go:build !purego\n\npackage vec\n\nimport \"unsafe\"\n"
-	plain := goHeader + "//go:build !amd64 || purego\n\npackage vec\n"
+	dispatchers := goHeader + "package vec\n\nimport \"unsafe\"\n"
+	stubs := goHeader + "//go:build !purego\n\npackage vec\n\nconst assembled = true\n"
+	absent := goHeader + "//go:build !amd64 || purego\n\npackage vec\n\nconst assembled = false\n\n// These are never called, and only let kernels.go compile.\nvar (\n"
 
 	for _, kernel := range kernels {
 		twin, ok := twins[kernel.name]
@@ -85,6 +87,7 @@ func generate() (map[string][]byte, error) {
 			return nil, fmt.Errorf("kernel %s: write its twin %[1]sGo in package vec", kernel.name)
 		}
 		var r *routine
+		var names []string
 		for _, width := range widths {
 			if r, err = newRoutine(kernel, twin, width, constants); err != nil {
 				return nil, fmt.Errorf("kernel %s: %w", kernel.name, err)
@@ -94,10 +97,11 @@ func generate() (map[string][]byte, error) {
 				return nil, fmt.Errorf("kernel %s for %s: %w", kernel.name, width.name, err)
 			}
 			assembly.AddSection(function)
-			vector += "\n//go:noescape\n" + function.Stub() + "\n"
+			stubs += "\n//go:noescape\n" + function.Stub() + "\n"
+			names = append(names, function.Name)
 		}
-		vector += r.dispatcher(widths)
-		plain += r.dispatcher(nil)
+		dispatchers += r.dispatcher()
+		absent += strings.Join(names, ", ") + " " + r.signature() + "\n"
 	}
 	assembly.AddSection(constants.Global)
 
@@ -105,7 +109,7 @@ func generate() (map[string][]byte, error) {
 	if files["kernels_amd64.s"], err = printer.NewGoAsm(printer.Config{Name: "gen"}).Print(assembly); err != nil {
 		return nil, err
 	}
-	for name, text := range map[string]string{"kernels_amd64.go": vector, "kernels_other.go": plain, "coefficients.go": coefficientsFile()} {
+	for name, text := range map[string]string{"kernels.go": dispatchers, "kernels_amd64.go": stubs, "kernels_other.go": absent + ")\n", "coefficients.go": coefficientsFile()} {
 		if files[name], err = format.Source([]byte(text)); err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
