@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/sys/cpu"
+
 	"github.com/svfit/svfit/internal/text/suggest"
 )
 
@@ -32,6 +34,16 @@ func Level() string { return levelNames[active] }
 // Check returns an error if SVFIT_KERNELS is set but names no level. The level
 // is then not capped.
 func Check() error { return errLevel }
+
+func bestLevel() level {
+	switch x := &cpu.X86; {
+	case !assembled || !x.HasAVX2 || !x.HasFMA:
+		return levelGo
+	case !x.HasAVX512F || !x.HasAVX512DQ || !x.HasAVX512VL:
+		return levelAVX2
+	}
+	return levelAVX512
+}
 
 func capLevel(best level, setting string) (level, error) {
 	name := strings.ToLower(strings.TrimSpace(setting))

@@ -88,20 +88,17 @@ func (r *routine) reduce(a *accumulator) operand.Op {
 	return total.AsX()
 }
 
-// A carry holds a vector from one turn of the loop to the next.
-type carry struct{ register operand.Op }
-
 // previous returns what x was at element i−1, and 0 at the first element. It is
 // a shift, not a recurrence: x cannot depend on it, and must vary with i.
 func (x *value) previous() *value {
 	k := x.k
 	if k.carried == len(k.carries) {
-		k.carries = append(k.carries, &carry{})
+		k.carries = append(k.carries, nil)
 	}
-	c := k.carries[k.carried]
+	c := k.carried
 	k.carried++
 	return k.step(func(s site) operand.Op {
-		before, out := c.register, k.vector()
+		before, out := k.carries[c], k.vector()
 		if s.copy > 0 {
 			before = x.registers[s.copy-1]
 		}
@@ -112,7 +109,7 @@ func (x *value) previous() *value {
 			k.asm.VSHUFPD(operand.U8(0b0101), s.in[0], out, out)
 		}
 		if s.copy == k.copies-1 && !k.tail {
-			k.asm.VMOVAPD(s.in[0], c.register)
+			k.asm.VMOVAPD(s.in[0], k.carries[c])
 		}
 		return out
 	}, x)

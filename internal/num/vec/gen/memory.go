@@ -174,9 +174,6 @@ func (k *pass) inRange(stride, part int) *value {
 	for lane := range elements {
 		elements[lane] = uint64((part*k.lanes + lane) / stride)
 	}
-	if k.masks == nil {
-		k.masks = map[[2]int]*value{}
-	}
 	k.masks[key] = k.step(func(site) operand.Op {
 		count, mask := k.vector(), k.mask()
 		if k.wide() {

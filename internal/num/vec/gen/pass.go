@@ -13,9 +13,9 @@ type pass struct {
 	tail   bool // whether only some lanes hold elements
 
 	steps   []*value
-	totals  []*value // this pass's view of each accumulator
-	carried int      // carries used so far
-	masks   map[[2]int]*value
+	totals  []*value          // this pass's view of each accumulator
+	carried int               // carries used so far
+	masks   map[[2]int]*value // in the tail, what inRange has made
 }
 
 // A value is one number for each element, or one truth if it is a comparison.

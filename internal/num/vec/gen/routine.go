@@ -21,11 +21,7 @@ type width struct {
 	lanes, registers int
 }
 
-var (
-	avx2   = width{"AVX2", 4, 16}
-	avx512 = width{"AVX512", 8, 32}
-	widths = []width{avx512, avx2}
-)
+var widths = []width{{"AVX512", 8, 32}, {"AVX2", 4, 16}}
 
 // A routine is one kernel at one width. It runs three passes: a loop over
 // several vectors at once, a loop over single vectors, and a masked tail.
@@ -41,7 +37,7 @@ type routine struct {
 	scalars      []string
 	invariants   []*invariant
 	accumulators []*accumulator
-	carries      []*carry
+	carries      []operand.Op // each holds a vector from one turn of the loop to the next
 
 	// The function being written.
 	asm           *build.Context
@@ -98,7 +94,7 @@ func (r *routine) write(copies, held int) (*ir.Function, error) {
 	r.loop("single", 1)
 	r.asm.TESTQ(r.remaining, r.remaining)
 	r.asm.JZ(operand.LabelRef("done"))
-	(&pass{routine: r, copies: 1, tail: true}).emit()
+	(&pass{routine: r, copies: 1, tail: true, masks: map[[2]int]*value{}}).emit()
 	r.asm.Label("done")
 	for i, a := range r.accumulators {
 		r.asm.VMOVSD(r.reduce(a), address(r.asm.ReturnIndex(i)))
@@ -131,8 +127,8 @@ func (r *routine) prologue(copies, held int) {
 			a.registers = append(a.registers, r.broadcast(r.constants.float(a.start)))
 		}
 	}
-	for _, c := range r.carries {
-		c.register = r.broadcast(r.constants.float(0))
+	for c := range r.carries {
+		r.carries[c] = r.broadcast(r.constants.float(0))
 	}
 }
 
@@ -172,7 +168,7 @@ func (r *routine) allocate() (*ir.Function, error) {
 	return function, nil
 }
 
-func (r *routine) wide() bool { return r.width == avx512 }
+func (r *routine) wide() bool { return r.width.name == "AVX512" }
 
 // vector returns a fresh register.
 func (r *routine) vector() reg.VecVirtual {
