@@ -77,15 +77,11 @@ func start(ctx context.Context, chain *framework.Chain) (framework.Kernel, error
 		k.proposal = proposal.New(peak, covariance)
 		return k, nil
 	}
-	k.paths = newPaths(chain)
-	marginal := laplace.NewMarginal(k.paths.expansion, k.paths.gaussian)
-	var peak []float64
-	var err error
-	if k.proposal, peak, err = marginal.Proposal(ctx, state.Position); err != nil {
+	from, err := laplace.NewStart(ctx, chain)
+	if err != nil {
 		return nil, err
 	}
-	// This leaves the expansion about the path's mode at the peak.
-	marginal.LogDensity(peak)
+	k.proposal, k.paths = from.Proposal, newPaths(chain, from)
 	k.recentre()
 	return k, ctx.Err()
 }

@@ -21,10 +21,10 @@ type paths struct {
 	z, mean, offset, candidate []float64
 }
 
-func newPaths(chain *framework.Chain) *paths {
-	size, expansion := len(chain.State.Path), laplace.NewExpansion(chain.Target, chain.State.Path)
+func newPaths(chain *framework.Chain, from *laplace.Start) *paths {
+	size := len(chain.State.Path)
 	return &paths{
-		chain: chain, expansion: expansion, gaussian: expansion.NewGaussian(), pairs: chain.Options.Int("pairs"),
+		chain: chain, expansion: from.Expansion, gaussian: from.Gaussian, pairs: chain.Options.Int("pairs"),
 		z: make([]float64, size), mean: make([]float64, size), offset: make([]float64, size), candidate: make([]float64, size),
 	}
 }

@@ -32,10 +32,6 @@ type derivatives struct {
 	metric  *framework.Metric
 }
 
-func newDerivatives(n, d int) *derivatives {
-	return &derivatives{n: n, d: d, inverse: banded.NewInverse(n, d), shifted: make([]float64, n*d), metric: framework.NewMetric(n, d)}
-}
-
 // subtract takes c from force, for a geometry that is factored at x. It reports
 // whether the metric is defined at every shifted point.
 func (s *derivatives) subtract(force, x []float64, g *fisher) bool {

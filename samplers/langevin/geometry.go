@@ -2,7 +2,6 @@ package langevin
 
 import (
 	"math"
-	"slices"
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
@@ -54,7 +53,7 @@ func newFisher(l law, n, d int) *fisher {
 func fisherPair(l law, n, d int, withDerivatives bool) (here, there *fisher) {
 	here, there = newFisher(l, n, d), newFisher(l, n, d)
 	if withDerivatives {
-		here.derivatives = newDerivatives(n, d)
+		here.derivatives = &derivatives{n: n, d: d, inverse: banded.NewInverse(n, d), shifted: make([]float64, n*d), metric: framework.NewMetric(n, d)}
 		there.derivatives = here.derivatives
 	}
 	return here, there
@@ -89,10 +88,6 @@ type constantFisher struct {
 	reference []float64
 	logDet    float64
 	factored  bool
-}
-
-func newConstantFisher(l law, reference []float64, n, d int) *constantFisher {
-	return &constantFisher{fisher: newFisher(l, n, d), reference: slices.Clone(reference)}
 }
 
 func (g *constantFisher) locate(x, force []float64) (logDensity, logDet float64) {

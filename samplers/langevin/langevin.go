@@ -15,6 +15,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/laplace"
@@ -81,7 +82,7 @@ func (m method) start(ctx context.Context, chain *framework.Chain) (framework.Ke
 	case metricVaries(k.pathLaw, state.Path, n, d, chain.Rand):
 		here, there = fisherPair(k.pathLaw, n, d, derivatives)
 	default:
-		here = newConstantFisher(k.pathLaw, state.Path, n, d)
+		here = &constantFisher{fisher: newFisher(k.pathLaw, n, d), reference: slices.Clone(state.Path)}
 		there = here
 	}
 	k.path = newMove(&state.Path, here, there, chain.Rand)

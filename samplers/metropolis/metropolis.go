@@ -62,7 +62,9 @@ func start(ctx context.Context, chain *framework.Chain) (framework.Kernel, error
 	natural := newNatural(target)
 	k.walkers = []*walker{newWalker(unconstrained{}, best, target.Start()), newWalker(natural, natural.frame(best), target.Start())}
 
-	k.walkers[0].draw(state.Position, chain.Rand)
+	first := k.walkers[0]
+	first.proposal.Draw(first.z, chain.Rand)
+	first.place(state.Position, first.z)
 	if state.LogDensity = laplace.LogPosterior(target, k.theta, state.Position); !(state.LogDensity > best.Height-laplace.Negligible-2*float64(free)) {
 		copy(state.Position, best.Peak)
 		state.LogDensity = best.Height

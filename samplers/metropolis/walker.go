@@ -8,6 +8,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/laplace"
 	"github.com/svfit/svfit/internal/infer/proposal"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // A walker is a proposal that works on a scale, and within that in a frame.
@@ -22,18 +23,13 @@ type walker struct {
 // newWalker starts from the frame's normal law, or from the shape of any earlier positions.
 func newWalker(s scale, f *laplace.Frame, earlier [][]float64) *walker {
 	n := len(f.Peak)
-	identity := mat.NewSymDense(n, nil)
-	for i := range n {
-		identity.SetSym(i, i, 1)
-	}
 	w := &walker{scale: s, frame: f, x: make([]float64, n), z: make([]float64, n)}
-	inFrame := make([][]float64, len(earlier))
-	for i, position := range earlier {
+	inFrame := lists.Of(earlier, func(position []float64) []float64 {
 		w.locate(position)
-		inFrame[i] = slices.Clone(w.z)
-	}
+		return slices.Clone(w.z)
+	})
 	if w.proposal = proposal.FromDraws(inFrame); w.proposal == nil {
-		w.proposal = proposal.New(make([]float64, n), identity)
+		w.proposal = proposal.Standard(n)
 	}
 	return w
 }
@@ -49,11 +45,6 @@ func (w *walker) locate(position []float64) float64 {
 func (w *walker) place(position, z []float64) {
 	w.frame.Colour(w.x, z)
 	w.scale.toPosition(position, w.x)
-}
-
-func (w *walker) draw(position []float64, rng *framework.Rand) {
-	w.proposal.Draw(w.z, rng)
-	w.place(position, w.z)
 }
 
 // A scale gives the free parameters coordinates x.

@@ -15,10 +15,6 @@ type window struct {
 	path, position                                *tuning.Window
 }
 
-func newWindow(size, free int) window {
-	return window{path: tuning.NewWindow(size), position: tuning.NewWindow(free)}
-}
-
 // The number of parameter moves is tuned so that about acceptedMoves are accepted
 // in a step.
 const acceptedMoves, fewestMoves, mostMoves = 1.6, 2, 10

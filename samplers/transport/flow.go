@@ -14,13 +14,6 @@ type flow struct {
 	step tuning.Step
 }
 
-func newFlow(size int, step tuning.Step) flow {
-	return flow{
-		z: make([]float64, size), momentum: make([]float64, size),
-		gradient: make([]float64, size), force: make([]float64, size), step: step,
-	}
-}
-
 const (
 	// A quarter turn makes a normal z independent of where it began. The jitter
 	// keeps a direction that turns at another rate from coming full circle.

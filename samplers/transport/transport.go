@@ -62,13 +62,14 @@ func start(ctx context.Context, chain *framework.Chain) (framework.Kernel, error
 		return nil, err
 	}
 	target, size, free := chain.Target, len(chain.State.Path), len(chain.State.Position)
+	vector := func() []float64 { return make([]float64, size) }
 	k := &kernel{
 		chain: chain, target: target, expansion: from.Expansion, proposal: from.Proposal,
 		current: point{theta: target.NewTheta(), gaussian: from.Gaussian},
 		spare:   point{theta: target.NewTheta(), gaussian: from.Expansion.NewGaussian()},
-		z:       make([]float64, size), sparePath: make([]float64, size),
-		flow:   newFlow(size, tuning.NewStep(0.5, chain.Options.Float("path_acceptance"), 2)),
-		window: newWindow(size, free),
+		z:       vector(), sparePath: vector(),
+		flow:   flow{z: vector(), momentum: vector(), gradient: vector(), force: vector(), step: tuning.NewStep(0.5, chain.Options.Float("path_acceptance"), 2)},
+		window: window{path: tuning.NewWindow(size), position: tuning.NewWindow(free)},
 	}
 	if free > 0 {
 		k.parameterMoves = cmp.Or(chain.Options.Int("parameter_moves"), fewestMoves)

@@ -9,8 +9,10 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/infer/proposal"
 	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/vec"
 )
@@ -86,6 +88,33 @@ type climber struct {
 	ctx              context.Context
 	target           *framework.Target
 	candidate, theta []float64
+}
+
+// recall returns the frame of an earlier posterior's mean and covariance. It is nil if
+// the target has too few such draws, or has no density at their mean.
+func (c climber) recall() *Frame {
+	start, dim := c.target.Start(), len(c.candidate)
+	if !proposal.Enough(float64(len(start)), dim) {
+		return nil
+	}
+	draws := mat.NewDense(len(start), dim, nil)
+	for i, position := range start {
+		draws.SetRow(i, position)
+	}
+	var covariance mat.SymDense
+	var cholesky mat.Cholesky
+	if stat.CovarianceMatrix(&covariance, draws, nil); !cholesky.Factorize(&covariance) {
+		return nil
+	}
+	f := &Frame{Peak: make([]float64, dim), Factor: mat.NewTriDense(dim, mat.Lower, nil)}
+	cholesky.LTo(f.Factor)
+	for j := range f.Peak {
+		f.Peak[j] = stat.Mean(mat.Col(nil, j, draws), nil)
+	}
+	if f.Height = LogPosterior(c.target, c.theta, f.Peak); math.IsInf(f.Height, -1) {
+		return nil
+	}
+	return f
 }
 
 // climb finds the frame at the peak nearest to start. Peak takes differences of

@@ -4,13 +4,13 @@ package proposal
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/tuning"
-	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 )
 
@@ -39,13 +39,18 @@ type Proposal struct {
 }
 
 // New returns a proposal that starts from a normal approximation.
-func New(mean []float64, covariance *mat.SymDense) *Proposal {
+func New(mean []float64, covariance mat.Symmetric) *Proposal {
 	dim := len(mean)
 	return &Proposal{
 		shape: gaussianShape(mean, covariance), from: make([]float64, dim), to: make([]float64, dim),
 		candidate: make([]float64, dim),
 		walkShare: 0.5, step: tuning.NewStep(2/math.Sqrt(float64(max(dim, 1))), 0.3, 3),
 	}
+}
+
+// Standard returns a proposal that starts from N(0, I).
+func Standard(dim int) *Proposal {
+	return New(make([]float64, dim), mat.NewDiagDense(dim, slices.Repeat([]float64{1}, dim)))
 }
 
 // An independent e is standard normal, except that a share is Student t with
@@ -81,6 +86,20 @@ func (p *Proposal) Draw(position []float64, rng *framework.Rand) float64 {
 		p.to[j] = scale * rng.NormFloat64()
 	}
 	return p.shape.colour(position, p.to) + logBase(p.to)
+}
+
+// Centre writes the position in the middle of the shape.
+func (p *Proposal) Centre(position []float64) {
+	clear(p.to)
+	p.shape.colour(position, p.to)
+}
+
+// DrawWide is Draw with the spread multiplied by width.
+func (p *Proposal) DrawWide(position []float64, width float64, rng *framework.Rand) float64 {
+	p.Draw(position, rng)
+	logDensity := logBase(p.to) - float64(len(p.to))*math.Log(width)
+	floats.Scale(width, p.to)
+	return logDensity + p.shape.colour(position, p.to)
 }
 
 // Move makes one Metropolis-Hastings move of position, whose log density is current.
@@ -128,86 +147,4 @@ func (p *Proposal) walk(e []float64) (share, reach float64) {
 	// far is 1 where |e|² is three standard deviations above its mean.
 	far := squares / (dim + 3*math.Sqrt(2*dim))
 	return mostWalkShare - (mostWalkShare-p.walkShare)/(1+far*far*far), p.step.Size() * math.Sqrt((dim+squares)/(2*dim))
-}
-
-func (p *Proposal) observe(position []float64, acceptance float64) {
-	p.history = append(p.history, position...)
-	if p.walked {
-		p.step.Update(acceptance)
-	} else {
-		p.accepted += acceptance
-		p.tried++
-	}
-}
-
-// Adapt must be called after each warm-up step.
-func (p *Proposal) Adapt(w framework.Warmup) {
-	p.learning = !w.Last
-	if w.WindowEnd {
-		p.learn()
-	}
-}
-
-// learn fits the shape to all that was seen after the first window.
-func (p *Proposal) learn() {
-	dim := len(p.from)
-	if dim == 0 {
-		return
-	}
-	// The worse the independent draws do, the more the walk must.
-	share := p.accepted / max(p.tried, 1)
-	p.walkShare = min(max(0.65-share, 0.05), 0.6)
-	p.accepted, p.tried = 0, 0
-	p.step.Restart()
-
-	seen := len(p.history) / dim
-	if !p.keeps(float64(seen), share) {
-		if fitted, _ := shapeOf(dim, seen, func(i, j int) float64 { return p.history[i*dim+j] }); fitted != nil {
-			p.shape = fitted
-		}
-	}
-	if p.windows++; p.windows == 1 {
-		p.history = p.history[:0]
-	}
-}
-
-// Enough reports whether that many independent draws can tell a shape in dim dimensions.
-func Enough(draws float64, dim int) bool { return draws > float64(10+3*dim) }
-
-// shapeOf fits a shape to a chain of n positions, and says how many independent ones they
-// are worth. The shape is nil if that is too few.
-func shapeOf(dim, n int, at func(draw, coordinate int) float64) (fitted *shape, effective float64) {
-	const mostDraws = 2000
-	stride := n/mostDraws + 1
-	draws := columns.New(dim, n/stride)
-	effective = math.Inf(1)
-	for j, column := range draws {
-		for i := range column {
-			column[i] = at(i*stride, j)
-		}
-		effective = min(effective, effectiveSize(column))
-	}
-	if Enough(effective, dim) {
-		fitted = fitShape(draws, effective)
-	}
-	return fitted, effective
-}
-
-// effectiveSize takes a column to be a first-order autoregression.
-func effectiveSize(column []float64) float64 {
-	n := float64(len(column))
-	var mean, variance, jumps float64
-	for _, v := range column {
-		mean += v / n
-	}
-	for i, v := range column {
-		variance += (v - mean) * (v - mean)
-		jump := v - column[max(i-1, 0)]
-		jumps += jump * jump
-	}
-	if variance == 0 {
-		return 0
-	}
-	rho := max(1-jumps/(2*variance), 0)
-	return n * (1 - rho) / (1 + rho)
 }

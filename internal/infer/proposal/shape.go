@@ -36,7 +36,7 @@ func newShape(dim int) *shape {
 }
 
 // gaussianShape returns the shape of a normal law.
-func gaussianShape(mean []float64, covariance *mat.SymDense) *shape {
+func gaussianShape(mean []float64, covariance mat.Symmetric) *shape {
 	s := newShape(len(mean))
 	if len(mean) == 0 {
 		return s

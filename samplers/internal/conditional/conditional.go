@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/infer/proposal"
 )
 
 // An Updater moves some or all of one chain's parameters. It caches nothing about
@@ -56,7 +57,7 @@ func New(chain *framework.Chain, only ...int) *Updater {
 		if len(only) == 0 || slices.Contains(only, i) {
 			u.parameters = append(u.parameters, parameter{
 				index: i, coordinate: coordinate, prior: newConjugatePrior(s.Prior),
-				general: newGeneralMove(chain.State.Position[coordinate]),
+				general: generalMove{reference: chain.State.Position[coordinate], proposal: proposal.Standard(1), z: make([]float64, 1)},
 			})
 		}
 		coordinate++

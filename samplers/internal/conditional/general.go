@@ -3,8 +3,6 @@ package conditional
 import (
 	"math"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/svfit/svfit/internal/infer/proposal"
 	"github.com/svfit/svfit/internal/num/numeric"
 )
@@ -19,10 +17,6 @@ type generalMove struct {
 	reference float64
 	proposal  *proposal.Proposal
 	z         []float64
-}
-
-func newGeneralMove(reference float64) generalMove {
-	return generalMove{reference: reference, proposal: proposal.New([]float64{0}, mat.NewSymDense(1, []float64{1})), z: make([]float64, 1)}
 }
 
 // evaluate returns the two parts of the log density with one coordinate changed.

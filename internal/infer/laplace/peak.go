@@ -7,61 +7,7 @@ import (
 	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/optimize"
-
-	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/infer/proposal"
 )
-
-// A Marginal is Laplace's approximation to the posterior of the parameters: the
-// joint density at the path's mode, over det L.
-type Marginal struct {
-	target    *framework.Target
-	expansion *Expansion
-	gaussian  *Gaussian
-	theta     []float64
-}
-
-// NewMarginal returns the approximation. It moves the expansion's reference and
-// overwrites g.
-func NewMarginal(e *Expansion, g *Gaussian) *Marginal {
-	return &Marginal{target: e.target, expansion: e, gaussian: g, theta: e.target.NewTheta()}
-}
-
-// LogDensity returns the approximation at a position, up to a constant, and leaves
-// the expansion at the path's mode there.
-func (m *Marginal) LogDensity(position []float64) float64 {
-	const tolerance = 1e-7
-	logPrior := m.target.Constrain(m.theta, position)
-	if math.IsInf(logPrior, -1) {
-		return logPrior
-	}
-	logDensity := m.expansion.Mode(m.gaussian, m.theta, tolerance)
-	if math.IsInf(logDensity, -1) {
-		// The mode for the last parameters may be no place to start for these.
-		m.target.FlatPath(m.theta, m.expansion.Reference)
-		if logDensity = m.expansion.Mode(m.gaussian, m.theta, tolerance); math.IsInf(logDensity, -1) {
-			return logDensity
-		}
-	}
-	return logPrior + logDensity - m.gaussian.LogDet
-}
-
-// Proposal returns a proposal for the parameters, and the position at its centre. After a
-// warm start it has the earlier posterior's shape. Otherwise it is the normal approximation
-// at the peak nearest to from.
-func (m *Marginal) Proposal(ctx context.Context, from []float64) (p *proposal.Proposal, centre []float64, err error) {
-	if p = proposal.FromDraws(m.target.Start()); p != nil {
-		centre = make([]float64, len(from))
-		if p.Centre(centre); !math.IsInf(m.LogDensity(centre), -1) {
-			return p, centre, nil
-		}
-	}
-	centre, covariance, err := Peak(ctx, m.LogDensity, from)
-	if err != nil {
-		return nil, nil, err
-	}
-	return proposal.New(centre, covariance), centre, nil
-}
 
 // Peak climbs a log density from start, and returns the best point that it found
 // with the inverse of the curvature there. Both are rough, being only where a
