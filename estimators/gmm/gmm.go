@@ -8,6 +8,7 @@
 package gmm
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -58,10 +59,7 @@ func run(ctx context.Context, e *framework.Estimation) (*framework.Estimates, er
 			"%d is too wide to estimate the covariance of %d moments from %d dates: give at most %d, or 0 to have it chosen", bandwidth, count, n, widest)}
 	}
 	choose := func(theta []float64) int {
-		if bandwidth > 0 {
-			return bandwidth
-		}
-		return longrun.Bandwidth(n, theta[form.Persistence], float64(widest))
+		return cmp.Or(bandwidth, longrun.Bandwidth(n, theta[form.Persistence], float64(widest)))
 	}
 
 	rough, variances := longrun.Bartlett(m.influence, choose(form.Guess())), mat.NewDiagDense(count, nil)

@@ -10,6 +10,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/vec"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // unrestricted is the quasi-likelihood with c₂ as one more parameter, after the model's.
@@ -74,11 +75,10 @@ func (u unrestricted) estimate(ctx context.Context, e *framework.Estimation, sta
 	if err != nil {
 		return nil, err
 	}
-	criterion := optimum.Criterion{Value: func(theta []float64) float64 { return u.LogLikelihood(theta, target.Data(), nil) }}
-	for _, theta := range starts {
-		criterion.Starts = append(criterion.Starts, u.extend(theta))
-	}
-	best, err := optimum.Maximise(ctx, &framework.Estimation{Target: target, Tick: e.Tick}, criterion)
+	best, err := optimum.Maximise(ctx, &framework.Estimation{Target: target, Tick: e.Tick}, optimum.Criterion{
+		Value:  func(theta []float64) float64 { return u.LogLikelihood(theta, target.Data(), nil) },
+		Starts: lists.Of(starts, u.extend),
+	})
 	if err != nil {
 		return nil, err
 	}

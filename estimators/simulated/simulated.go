@@ -36,7 +36,7 @@ func IIS() framework.Estimator {
 }
 
 func estimator(name, summary string, density simlik.Density, needs framework.Capability) framework.Estimator {
-	draws := simlik.DrawsOption()
+	draws := framework.Option{Name: "draws", Summary: "antithetic pairs of paths behind each simulated likelihood", Default: simlik.DefaultPairs, Min: 10, Max: 1e6}
 	return framework.Estimator{
 		Name: name, Summary: summary, Needs: []framework.Capability{needs}, Options: []framework.Option{draws},
 		Run: func(ctx context.Context, e *framework.Estimation) (*framework.Estimates, error) {

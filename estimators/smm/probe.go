@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/svfit/svfit/estimators/internal/distance"
+	"github.com/svfit/svfit/estimators/internal/optimum"
 	"github.com/svfit/svfit/framework"
 )
 
@@ -32,13 +33,11 @@ func newProbe(target *framework.Target, points int) probe {
 	target.KeepLimits(position)
 	moved := func(k int, by float64) []float64 {
 		theta, position := target.NewTheta(), slices.Clone(position)
-		if by != 0 {
-			position[k] += by
-		}
+		position[k] += by
 		target.Constrain(theta, position)
 		return theta
 	}
-	p := probe{equations: target.Equations(), guess: moved(0, 0), Stepper: framework.NewStepper(target.Model(), points)}
+	p := probe{equations: target.Equations(), guess: optimum.Guess(target), Stepper: framework.NewStepper(target.Model(), points)}
 	for _, s := range target.Settings() {
 		if k := len(p.moves); !s.Fixed {
 			p.moves = append(p.moves, move{s.Parameter.Name, moved(k, -1), moved(k, 1)})

@@ -9,6 +9,7 @@
 package smm
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -60,11 +61,8 @@ func run(ctx context.Context, e *framework.Estimation) (*framework.Estimates, er
 		return nil, err
 	}
 
-	n, length := len(returns), e.Options.Int("length")
-	if length == 0 {
-		length = max(10*n, 20000)
-	}
-	sim := newSimulation(e, length, a.memory())
+	n := len(returns)
+	sim := newSimulation(e, cmp.Or(e.Options.Int("length"), max(10*n, 20000)), a.memory())
 	sample, influence := a.sample(returns)
 	gaps := func(theta, gaps []float64) {
 		a.meanScore(gaps, sim, theta, ctx.Err)

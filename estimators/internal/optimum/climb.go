@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
+
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 const (
@@ -154,9 +156,7 @@ func (s *search) ascend(start, from point, x *expansion) point {
 	const mostIterations, mostTrials = 30, 10
 	w := &whitened{search: s, expansion: x}
 	at := &optimize.Location{X: make([]float64, len(x.axes)), F: -from.value}
-	for _, a := range x.axes {
-		at.Gradient = append(at.Gradient, -a.slope/math.Sqrt(a.firmness()))
-	}
+	at.Gradient = lists.Of(x.axes, func(a axis) float64 { return -a.slope / math.Sqrt(a.firmness()) })
 	method := &optimize.LinesearchMethod{NextDirectioner: w, Linesearcher: &optimize.Backtracking{ContractionFactor: 0.3}}
 	best, trial, iterations, trials := from, from, 0, 0
 	for operation, err := method.Init(at); err == nil && trials < mostTrials; operation, err = method.Iterate(at) {

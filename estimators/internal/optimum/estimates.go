@@ -9,6 +9,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // The kinds of standard error that Estimates computes.
@@ -21,11 +22,8 @@ const (
 
 // Interior lists the coordinates of Point that can have a standard error: those that are
 // not fixed, at a bound, or without effect on the criterion.
-func (o *Optimum) Interior() (parameters []int) {
-	for _, k := range o.end.inside() {
-		parameters = append(parameters, o.search.free[k])
-	}
-	return parameters
+func (o *Optimum) Interior() []int {
+	return lists.Of(o.end.inside(), func(k int) int { return o.search.free[k] })
 }
 
 // Estimates returns the optimum with Hessian errors, or with Sandwich errors, which
@@ -48,12 +46,7 @@ func (o *Optimum) Inverse() *mat.SymDense {
 // coordinates, which is nil if it is undefined. A free parameter that depends on any
 // other gets NaN, and so does LogLikelihood.
 func (o *Optimum) WithCovariance(kind string, covariance *mat.SymDense) *framework.Estimates {
-	e := o.inChart(kind, covariance)
-	e.Theta, e.Covariance = slices.Clone(o.Theta), o.search.chart.covariance(e.Covariance, len(o.Theta))
-	return e
-}
-
-func (o *Optimum) inChart(kind string, covariance *mat.SymDense) *framework.Estimates {
+	// Until the last step, e is in the search's chart.
 	e := &framework.Estimates{
 		Theta: o.point, Covariance: make([]float64, banded.Triangle(len(o.Theta))), StandardErrors: kind,
 		LogLikelihood: math.NaN(), Converged: o.Converged, Warnings: slices.Clone(o.Warnings),
@@ -63,23 +56,22 @@ func (o *Optimum) inChart(kind string, covariance *mat.SymDense) *framework.Esti
 			e.Covariance[banded.Symmetric(i, j)] = math.NaN()
 		}
 	}
-	interior := o.Interior()
-	if len(interior) == 0 || !o.end.definite() {
-		return e
-	}
-	if covariance == nil || !new(mat.Cholesky).Factorize(covariance) {
+	switch interior := o.Interior(); {
+	case len(interior) == 0 || !o.end.definite():
+	case covariance == nil || !new(mat.Cholesky).Factorize(covariance):
 		e.Warnings = append(e.Warnings, framework.Warning{
 			Code:    notDefinite,
 			Message: "the " + kind + " covariance is not positive definite, so the standard errors are undefined: use a longer series, or fix a parameter",
 		})
-		return e
-	}
-	for a, i := range interior {
-		for b, j := range interior {
-			e.Covariance[banded.Symmetric(i, j)] = covariance.At(a, b)
+	default:
+		for a, i := range interior {
+			for b, j := range interior {
+				e.Covariance[banded.Symmetric(i, j)] = covariance.At(a, b)
+			}
 		}
+		e.Warnings = append(e.Warnings, o.nearBounds(e)...)
 	}
-	e.Warnings = append(e.Warnings, o.nearBounds(e)...)
+	e.Theta, e.Covariance = slices.Clone(o.Theta), o.search.chart.covariance(e.Covariance, len(o.Theta))
 	return e
 }
 

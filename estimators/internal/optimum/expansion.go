@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 const (
@@ -58,11 +60,10 @@ func (x *expansion) spread(k int) float64 {
 }
 
 // nextSteps returns the steps at which an expansion nearby should take differences.
-func (x *expansion) nextSteps() (steps [][]float64) {
-	for _, a := range x.axes {
-		steps = append(steps, floats.ScaleTo(make([]float64, len(a.step)), math.Sqrt(bend/a.firmness()), a.step))
-	}
-	return steps
+func (x *expansion) nextSteps() [][]float64 {
+	return lists.Of(x.axes, func(a axis) []float64 {
+		return floats.ScaleTo(make([]float64, len(a.step)), math.Sqrt(bend/a.firmness()), a.step)
+	})
 }
 
 func moved(position []float64, by float64, step []float64) []float64 {

@@ -32,11 +32,6 @@ const (
 // DefaultPairs is the number of antithetic pairs in Bos's study.
 const DefaultPairs = 250
 
-// DrawsOption declares the number of pairs as an estimator's setting.
-func DrawsOption() framework.Option {
-	return framework.Option{Name: "draws", Summary: "antithetic pairs of paths behind each simulated likelihood", Default: DefaultPairs, Min: 10, Max: 1e6}
-}
-
 const (
 	// refits is how often q is fitted to its own draws.
 	refits = 2

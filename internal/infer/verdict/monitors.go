@@ -3,6 +3,7 @@ package verdict
 import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // Parameter summarises the draws of parameter i.
@@ -19,9 +20,6 @@ func watch(p *framework.Posterior, name string, of func(parameters, lastState []
 	if w := p.Weighted; w != nil {
 		return Monitor{Name: name, Summary: w.Weights.Summarise(of(w.Parameters, w.LastState)), Weighted: true}
 	}
-	var chains [][]float64
-	for _, c := range p.Chains {
-		chains = append(chains, of(c.Parameters, c.LastState))
-	}
+	chains := lists.Of(p.Chains, func(c framework.Draws) []float64 { return of(c.Parameters, c.LastState) })
 	return Monitor{Name: name, Summary: diagnostics.Summarise(chains), Chains: chains}
 }

@@ -47,11 +47,8 @@ func (all Warnings) Codes() (codes []string) {
 }
 
 // Messages lists the messages.
-func (all Warnings) Messages() (messages []string) {
-	for _, w := range all {
-		messages = append(messages, w.Message)
-	}
-	return messages
+func (all Warnings) Messages() []string {
+	return lists.Of(all, func(w framework.Warning) string { return w.Message })
 }
 
 // JSON returns a list that is never null.
