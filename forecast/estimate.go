@@ -17,10 +17,10 @@ type span struct {
 func (p span) of(x predictive.Mixture) predictive.Mixture { return x.Part(p.from, p.to, p.scratch) }
 
 // An estimate is a figure from all the paths, followed by the same from each section alone.
-type estimate []float64
+type estimate = []float64
 
 // figure takes the error from the spread of the sections.
-func (e estimate) figure() Figure {
+func figure(e estimate) Figure {
 	sections := e[1:]
 	if len(sections) < 2 {
 		return Figure{e[0], math.NaN()}

@@ -15,13 +15,6 @@ import (
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
-func (o Options) tail() predictive.Tail {
-	if o.UpperTail {
-		return predictive.Upper
-	}
-	return predictive.Lower
-}
-
 // exactSteps returns as many of the first steps as need no simulation, given the second
 // of lastClouds. They have each series alone, and the outputs.
 func exactSteps(ctx context.Context, origin Origin, o Options, state cloud.Cloud) (steps []Period, err error) {
@@ -45,7 +38,7 @@ func exactSteps(ctx context.Context, origin Origin, o Options, state cloud.Cloud
 			outlook := Outlook{Mean: Figure{Value: law.Mean() + origin.mean(j)}, Variance: Figure{Value: law.Variance()}}
 			for _, level := range o.Levels {
 				risk := Risk{Level: level}
-				risk.VaR.Value, risk.ES.Value = law.Risk(level, o.tail(), origin.mean(j))
+				risk.VaR.Value, risk.ES.Value = law.Risk(level, predictive.TailOf(o.UpperTail), origin.mean(j))
 				outlook.Risks = append(outlook.Risks, risk)
 			}
 			p.Series = append(p.Series, outlook)
@@ -75,7 +68,6 @@ type propagator struct {
 	equations framework.Equations
 	// errors and weights are a quadrature rule for ε, once one is needed.
 	errors, weights []float64
-	all, part       pathColumns
 	bells           []bell
 }
 
@@ -99,9 +91,10 @@ func (p *propagator) advance(state cloud.Cloud) (cloud.Cloud, error) {
 		return cloud.Cloud{}, nil
 	}
 	p.bells = p.bells[:0]
-	c := p.load(n)
+	c := newColumns(m, n, true)
+	c.observe(p.origin)
 	copy(c.At.State[0], state.State[0])
-	if p.errors == nil && p.ignoresReturns(c) {
+	if p.errors == nil && p.ignoresReturns(&c) {
 		for i, w := range state.Weights {
 			p.bells = append(p.bells, bell{w, c.Next.Mean[0][i], c.Next.Covariance[0][i]})
 		}
@@ -127,16 +120,6 @@ func (p *propagator) advance(state cloud.Cloud) (cloud.Cloud, error) {
 		}
 	}
 	return spread(p.bells), guard.Err(p.equations)
-}
-
-// load returns room for n points.
-func (p *propagator) load(n int) *pathColumns {
-	if p.all.Stepper == nil || p.all.At.Len() < n {
-		p.all, p.part = newColumns(p.origin.Model, 2*n, true), newColumns(p.origin.Model, 0, true)
-		p.all.observe(p.origin)
-	}
-	p.part.focus(&p.all, 0, n)
-	return &p.part
 }
 
 // ignoresReturns reports whether the transitions are the same after returns drawn at

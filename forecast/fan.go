@@ -76,7 +76,7 @@ func (s *fan) eachBatch(ctx context.Context, do func(*section, batch) error) err
 }
 
 // step moves every path to the next date: it draws the state from next, then the returns,
-// and finds next again. Unless visit is nil, it is then called as eachBatch calls it.
+// and finds next again. It then calls visit, as eachBatch would.
 // A path that overflows holds NaN or an infinity.
 func (s *fan) step(ctx context.Context, visit func(*section, batch) error) error {
 	if err := s.eachSection(ctx, func(c *section) error {
@@ -99,9 +99,6 @@ func (s *fan) step(ctx context.Context, visit func(*section, batch) error) error
 				at.Series = c.cutOff()
 			}
 			c.equations.Evaluate(b.theta, at, c.Next)
-		}
-		if visit == nil {
-			return nil
 		}
 		return visit(c, b)
 	})

@@ -10,8 +10,10 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/guard"
+	"github.com/svfit/svfit/internal/infer/filtering"
 	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // NewsOptions holds the settings of NewsImpact.
@@ -153,14 +155,11 @@ func oneSeries(origin Origin, wanted string) (framework.Model, error) {
 }
 
 // someParameters returns the origin's one point, or up to most of its draws.
-func someParameters(origin Origin, most int) (thetas [][]float64) {
+func someParameters(origin Origin, most int) [][]float64 {
 	if len(origin.Chains) == 0 {
 		return [][]float64{origin.Parameters}
 	}
-	for _, d := range origin.draws(most) {
-		thetas = append(thetas, d.theta)
-	}
-	return thetas
+	return lists.Of(origin.draws(most), func(d filtering.Member) []float64 { return d.Theta })
 }
 
 // volatilityOutput returns the index of the volatility that is said to be the one series',

@@ -59,7 +59,8 @@ func (o Origin) Check() error {
 		if err := o.checkValues(c.Parameters); err != nil {
 			return fmt.Errorf("chain %d: %w", i+1, err)
 		}
-		if n := length(c); n == 0 || !shaped(c.Parameters, n) || len(m.States) > 0 && (len(c.LastState) != len(m.States) || !shaped(c.LastState, n)) {
+		n := filtering.CountDraws(c)
+		if n == 0 || len(c.Parameters)+len(c.LastState) == 0 || !shaped(c.Parameters, n) || len(m.States) > 0 && (len(c.LastState) != len(m.States) || !shaped(c.LastState, n)) {
 			return fmt.Errorf("chain %d needs a column for each parameter and each last state, all of one length and not empty", i+1)
 		}
 		if slices.ContainsFunc(c.LastState, func(column []float64) bool { return !numeric.AllFinite(column) }) {
@@ -87,16 +88,6 @@ func shaped(columns [][]float64, n int) bool {
 	return !slices.ContainsFunc(columns, func(column []float64) bool { return len(column) != n })
 }
 
-func length(c framework.Draws) int {
-	if len(c.Parameters) > 0 {
-		return len(c.Parameters[0])
-	}
-	if len(c.LastState) > 0 {
-		return len(c.LastState[0])
-	}
-	return 0
-}
-
 // mean returns what was removed from series j.
 func (o Origin) mean(j int) float64 {
 	if o.Means == nil {
@@ -114,28 +105,7 @@ func (o Origin) typicalReturn() float64 {
 // nextCovariates returns those of the first date after the origin.
 func (o Origin) nextCovariates() []float64 { return filtering.NextCovariates(o.Model, o.Data) }
 
-// A draw is a value of the parameters with a state on the last date.
-type draw struct{ theta, state []float64 }
-
-// draws returns up to most evenly spaced draws, chain after chain. Under a Recursion
-// they have no state yet.
-func (o Origin) draws(most int) []draw {
-	total := 0
-	for _, c := range o.Chains {
-		total += length(c)
-	}
-	k, d := len(o.Model.Parameters), len(o.Model.States)
-	draws := make([]draw, min(total, most))
-	flat, chains, before := make([]float64, 0, len(draws)*(k+d)), o.Chains, 0
-	for i := range draws {
-		at := int(int64(i) * int64(total) / int64(len(draws)))
-		for at >= before+length(chains[0]) {
-			before, chains = before+length(chains[0]), chains[1:]
-		}
-		flat = columns.AppendRow(flat, chains[0].Parameters, at-before)
-		flat = columns.AppendRow(flat, chains[0].LastState[:d], at-before)
-		own := flat[i*(k+d):]
-		draws[i] = draw{own[:k:k], own[k : k+d : k+d]}
-	}
-	return draws
+// draws returns up to most evenly spaced ones. Under a Recursion they have no state yet.
+func (o Origin) draws(most int) []filtering.Member {
+	return filtering.Members(o.Chains, len(o.Model.States), most)
 }

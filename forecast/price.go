@@ -1,15 +1,16 @@
 package forecast
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/num/vec"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // PriceOptions describes European options and their market. Every strike is priced at
@@ -67,10 +68,8 @@ type Quote struct {
 }
 
 const (
-	defaultPricePaths = 100_000
-	fewestPricePaths  = 1000
-	mostDays          = 100_000
-	mostQuotes        = 10_000
+	mostDays   = 100_000
+	mostQuotes = 10_000
 	// mostOutcomes bounds paths × maturities, at 16 bytes each.
 	mostOutcomes = 30_000_000
 )
@@ -92,15 +91,14 @@ func Price(ctx context.Context, origin Origin, o PriceOptions) (_ *Prices, err e
 	if err := o.Check(origin); err != nil {
 		return nil, err
 	}
-	if o.Paths == 0 {
-		o.Paths = defaultPricePaths
-	}
+	o.Paths = cmp.Or(o.Paths, defaultPaths)
 	laws, method, err := simulatePrices(ctx, origin, o)
 	if err != nil {
 		return nil, err
 	}
 	p := &Prices{Method: method, Paths: len(laws[o.Days[0]].sd)}
 	var strayed, rough int
+	strikes := distinct(o.Strikes)
 	for _, days := range distinct(o.Days) {
 		law := laws[days]
 		mean := vec.Sum(law.forward) / float64(len(law.forward))
@@ -111,11 +109,8 @@ func Price(ctx context.Context, origin Origin, o PriceOptions) (_ *Prices, err e
 			strayed = days
 		}
 		vec.Affine(law.forward, 1/mean, law.forward, 0)
-		logForward := make([]float64, len(law.forward))
-		for i, f := range law.forward {
-			logForward[i] = math.Log(f)
-		}
-		for _, strike := range distinct(o.Strikes) {
+		logForward := lists.Of(law.forward, math.Log)
+		for _, strike := range strikes {
 			if err := ctx.Err(); err != nil {
 				return nil, err
 			}
@@ -199,10 +194,7 @@ func (o PriceOptions) Check(origin Origin) (err error) {
 
 func (o PriceOptions) checkTerms() error {
 	positive := func(x float64) bool { return x > 0 && x < math.Inf(1) }
-	days, paths := len(distinct(o.Days)), o.Paths
-	if paths == 0 {
-		paths = defaultPricePaths
-	}
+	days, paths := len(distinct(o.Days)), cmp.Or(o.Paths, defaultPaths)
 	switch {
 	case !positive(o.Spot):
 		return fmt.Errorf("the spot cannot be %v: give the last price, above 0", o.Spot)
@@ -218,8 +210,8 @@ func (o PriceOptions) checkTerms() error {
 		return fmt.Errorf("the dividend yield cannot be %v: give an annual fraction between -1 and 1, such as 0.02 for 2%%", o.Dividend)
 	case len(o.Strikes)*days > mostQuotes:
 		return fmt.Errorf("%d strikes at %d maturities are too many: ask for at most %d quotes", len(o.Strikes), days, mostQuotes)
-	case paths < fewestPricePaths || paths > mostOutcomes/days:
-		return fmt.Errorf("the number of paths cannot be %d: give at least %d, and keep paths × maturities within %d", paths, fewestPricePaths, mostOutcomes)
+	case paths < fewestPaths || paths > mostOutcomes/days:
+		return fmt.Errorf("the number of paths cannot be %d: give at least %d, and keep paths × maturities within %d", paths, fewestPaths, mostOutcomes)
 	}
 	for _, strike := range o.Strikes {
 		if !(strike > 1e-9*o.Spot && strike < 1e9*o.Spot) {
@@ -235,11 +227,4 @@ func (o PriceOptions) checkTerms() error {
 }
 
 // distinct drops repeats, and keeps the order.
-func distinct[T comparable](values []T) []T {
-	seen := map[T]bool{}
-	return slices.DeleteFunc(slices.Clone(values), func(v T) bool {
-		repeat := seen[v]
-		seen[v] = true
-		return repeat
-	})
-}
+func distinct[T comparable](values []T) []T { return lists.Union([]T{}, values...) }

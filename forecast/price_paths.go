@@ -21,7 +21,11 @@ import (
 // state may depend on εₜ in any way, as in GARCH, it is εₜ itself that must be given, and
 // that is the same formula with ρ = 1.
 func simulatePrices(ctx context.Context, origin Origin, o PriceOptions) (map[int]terminal, Pricing, error) {
-	s, err := newFan(ctx, origin, o.Paths, o.Seed)
+	filtered, _, err := lastClouds(ctx, origin)
+	if err != nil {
+		return nil, "", err
+	}
+	s, err := newFan(ctx, origin, filtered, o.Paths, drawsFor(o.Paths), o.Seed)
 	if err != nil {
 		return nil, "", err
 	}
@@ -31,12 +35,9 @@ func simulatePrices(ctx context.Context, origin Origin, o PriceOptions) (map[int
 		factors, factored = own.Factors(), true
 	}
 	if factored && len(s.model.Lacks([]framework.Capability{framework.NormalErrors})) == 0 {
-		index := factors.Leverage
-		method, leverage = HullWhite, func(theta []float64) float64 {
-			if index < 0 {
-				return 0
-			}
-			return theta[index]
+		method, leverage = HullWhite, func([]float64) float64 { return 0 }
+		if factors.Leverage >= 0 {
+			leverage = func(theta []float64) float64 { return theta[factors.Leverage] }
 		}
 	}
 	// paths holds the two sums, and s and ε on the date before, which are 0 at first.

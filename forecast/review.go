@@ -7,7 +7,9 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/infer/verdict"
 	"github.com/svfit/svfit/internal/num/numeric"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 const (
@@ -22,10 +24,10 @@ const (
 // review makes NaN of every figure that is not finite, and warns of that and of what else
 // a reader could be misled by.
 func (f *Forecast) review(origin Origin, o Options) {
-	said := map[string]bool{}
+	warnings := (*verdict.Warnings)(&f.Warnings)
 	warn := func(code, format string, args ...any) {
-		if !said[code] {
-			said[code], f.Warnings = true, append(f.Warnings, framework.Warning{Code: code, Message: fmt.Sprintf(format, args...)})
+		if !warnings.Has(code) {
+			warnings.Add(code, format, args...)
 		}
 	}
 	for t, p := range append(slices.Clip(f.Steps), f.Total) {
@@ -57,11 +59,8 @@ func (f *Forecast) review(origin Origin, o Options) {
 	if f.Draws > 0 && f.Draws < sectionCount {
 		warn("few_draws", "there are only %d draws, too few for a posterior or a Monte Carlo error: fit again with more", f.Draws)
 	}
-	var names []string
-	for _, c := range origin.Model.Columns()[len(origin.Model.Series):] {
-		names = append(names, c.Name)
-	}
-	if len(names) > 0 {
+	if held := origin.Model.Columns()[len(origin.Model.Series):]; len(held) > 0 {
+		names := lists.Of(held, func(c framework.Column) string { return c.Name })
 		warn("covariates_held", "every step holds %s at the last row's values, since the data have no later ones", strings.Join(names, ", "))
 	}
 }

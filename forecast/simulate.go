@@ -21,15 +21,17 @@ type simulation struct {
 	options Options
 	// errors has, for each series, the law of ε on each path. It is nil if the model
 	// lacks framework.LocationScale.
-	errors  [][]predictive.Run
+	errors [][]predictive.Run
+	// outputs has a column for each, and views has headers for them in each section.
 	outputs [][]float64
+	views   [][][]float64
 	// spans is all the paths, and then each section.
 	spans     []span
 	portfolio []float64
 }
 
 func newSimulation(ctx context.Context, origin Origin, o Options, filtered cloud.Cloud, paths, draws int) (*simulation, error) {
-	fan, err := startFan(ctx, origin, filtered, paths, draws, o.Seed)
+	fan, err := newFan(ctx, origin, filtered, paths, draws, o.Seed)
 	if err != nil {
 		return nil, err
 	}
@@ -38,6 +40,7 @@ func newSimulation(ctx context.Context, origin Origin, o Options, filtered cloud
 	s.spans = []span{{0, s.paths, scratch}}
 	for _, c := range s.sections {
 		s.spans = append(s.spans, span{c.from, c.to, scratch[c.from:c.to]})
+		s.views = append(s.views, make([][]float64, len(s.outputs)))
 	}
 	return s, nil
 }
@@ -129,13 +132,9 @@ func (f *Forecast) simulate(ctx context.Context, origin Origin, o Options, filte
 
 // advance takes a step, with the outputs if they are wanted.
 func (s *simulation) advance(ctx context.Context, outputs bool) error {
-	views := make([][][]float64, len(s.sections))
 	err := s.step(ctx, func(c *section, b batch) error {
 		if outputs && len(s.outputs) > 0 {
-			if views[c.index] == nil {
-				views[c.index] = make([][]float64, len(s.outputs))
-			}
-			c.equations.Outputs(b.theta, c.At, columns.View(views[c.index], s.outputs, b.from, b.to))
+			c.equations.Outputs(b.theta, c.At, columns.View(s.views[c.index], s.outputs, b.from, b.to))
 		}
 		return nil
 	})
@@ -202,13 +201,7 @@ func (s *simulation) expectedVariances(ctx context.Context) ([]estimate, error) 
 	return expected, err
 }
 
-func (s *simulation) estimates(n int) []estimate {
-	all := make([]estimate, n)
-	for i := range all {
-		all[i] = make(estimate, len(s.spans))
-	}
-	return all
-}
+func (s *simulation) estimates(n int) []estimate { return columns.New(n, len(s.spans)) }
 
 // sample returns the law of series j on the latest date.
 func (s *simulation) sample(j int) predictive.Mixture {
@@ -236,8 +229,8 @@ func (s *simulation) outlooks(ctx context.Context, samples []predictive.Mixture,
 
 // outlook describes x + shift. It stops short if ctx ends.
 func (s *simulation) outlook(ctx context.Context, x predictive.Mixture, mean, variance estimate, shift float64) Outlook {
-	tail := s.options.tail()
-	out, sign := Outlook{Mean: mean.figure(), Variance: variance.figure()}, float64(tail)
+	tail := predictive.TailOf(s.options.UpperTail)
+	out, sign := Outlook{Mean: figure(mean), Variance: figure(variance)}, float64(tail)
 	out.Mean.Value += shift
 	defined, spread := numeric.Finite(vec.Sum(x.Centre)+vec.Sum(x.Scale)), s.spans[0].of(x).Spread()
 	for _, level := range s.options.Levels {
@@ -248,7 +241,7 @@ func (s *simulation) outlook(ctx context.Context, x predictive.Mixture, mean, va
 			}
 			guess = e[0][0]
 		}
-		risk := Risk{level, e[0].figure(), e[1].figure()}
+		risk := Risk{level, figure(e[0]), figure(e[1])}
 		risk.VaR.Value += sign * shift
 		risk.ES.Value += sign * shift
 		out.Risks = append(out.Risks, risk)
@@ -267,7 +260,7 @@ func (s *simulation) bands() (bands []Band) {
 				}
 			}
 		}
-		bands = append(bands, Band{s.model.Outputs[j], e[0].figure(), e[1].figure(), e[2].figure()})
+		bands = append(bands, Band{s.model.Outputs[j], figure(e[0]), figure(e[1]), figure(e[2])})
 	}
 	return bands
 }
@@ -291,7 +284,7 @@ func (s *simulation) join(ctx context.Context, p *Period, returns [][]float64, m
 			if len(weights) > 0 {
 				floats.AddScaled(variance, weights[i]*weights[j], covariance)
 			}
-			covariances, correlations = append(covariances, covariance.figure()), append(correlations, correlation.figure())
+			covariances, correlations = append(covariances, figure(covariance)), append(correlations, figure(correlation))
 		}
 		if k > 1 {
 			p.Covariance, p.Correlation = append(p.Covariance, covariances), append(p.Correlation, correlations)

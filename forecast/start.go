@@ -31,21 +31,11 @@ const (
 	sectionParticles = 1000
 )
 
-// newFan returns paths that stand on the last date of an Origin that passed Check.
-func newFan(ctx context.Context, o Origin, paths int, seed uint64) (*fan, error) {
-	filtered, _, err := lastClouds(ctx, o)
-	if err != nil {
-		return nil, err
-	}
-	return startFan(ctx, o, filtered, paths, drawsFor(paths), seed)
-}
-
 func drawsFor(paths int) int { return min(max(paths/pathsPerDraw, enoughDraws), mostDraws) }
 
 // lastClouds returns the law of the state on the last date and on the next, if there is
 // one point of the parameters and an exact filter. Otherwise they are empty.
 func lastClouds(ctx context.Context, o Origin) (filtered, predicted cloud.Cloud, err error) {
-	defer guard.Recover(&err, "model "+o.Model.Name)
 	m, _ := o.Model.StateSpace()
 	switch {
 	case len(o.Chains) > 0:
@@ -71,8 +61,9 @@ func lastClouds(ctx context.Context, o Origin) (filtered, predicted cloud.Cloud,
 	return filtered, predicted, nil
 }
 
-// startFan is newFan, given the first of lastClouds and the most draws to use.
-func startFan(ctx context.Context, o Origin, filtered cloud.Cloud, paths, most int, seed uint64) (*fan, error) {
+// newFan returns paths that stand on the last date of an Origin that passed Check, given
+// the first of lastClouds and the most draws to use.
+func newFan(ctx context.Context, o Origin, filtered cloud.Cloud, paths, most int, seed uint64) (*fan, error) {
 	m, _ := o.Model.StateSpace()
 	moments, err := predictive.HasMoments(m)
 	if err != nil {
@@ -84,7 +75,7 @@ func startFan(ctx context.Context, o Origin, filtered cloud.Cloud, paths, most i
 	draws := o.draws(min(most, max(paths, sectionCount)))
 	s := &fan{origin: o, model: m, draws: len(draws)}
 	if s.draws == 0 {
-		draws = slices.Repeat([]draw{{theta: o.Parameters}}, sectionCount)
+		draws = slices.Repeat([]filtering.Member{{Theta: o.Parameters}}, sectionCount)
 	}
 	each, count := (paths+len(draws)-1)/len(draws), min(sectionCount, len(draws))
 	s.paths = each * len(draws)
@@ -95,7 +86,7 @@ func startFan(ctx context.Context, o Origin, filtered cloud.Cloud, paths, most i
 		c := &section{index: g, from: first * each, to: end * each, rng: framework.NewRand(seed, g, "forecast"), pathColumns: newColumns(m, 0, moments)}
 		for i := first; i < end; i++ {
 			for from := i * each; from < (i+1)*each; from += largestBatch {
-				c.batches = append(c.batches, batch{draws[i].theta, from, min(from+largestBatch, (i+1)*each)})
+				c.batches = append(c.batches, batch{draws[i].Theta, from, min(from+largestBatch, (i+1)*each)})
 			}
 		}
 		s.sections = append(s.sections, c)
@@ -109,11 +100,11 @@ func startFan(ctx context.Context, o Origin, filtered cloud.Cloud, paths, most i
 		for from := c.from; from < c.to; from += each {
 			d := draws[from/each]
 			if o.Model.Recursion != nil {
-				if d.state, err = filtering.LastState(ctx, m, c.equations, d.theta, o.Data); err != nil {
+				if d.State, err = filtering.LastState(ctx, m, c.equations, d.Theta, o.Data); err != nil {
 					return err
 				}
 			}
-			for j, x := range d.state {
+			for j, x := range d.State {
 				vec.Fill(s.At.State[j][from:from+each], x)
 			}
 		}

@@ -141,8 +141,7 @@ func (o Options) Check() error {
 		return fault("level", "give levels between 0 and 1, such as 0.99")
 	case len(o.Weights) != k && (k > 1 || len(o.Weights) > 0):
 		return fault("weights", "model %s has %d series: give a portfolio's weight for each, not %d", o.Family.Name, k, len(o.Weights))
-	case slices.ContainsFunc(o.Weights, func(w float64) bool { return !numeric.Finite(w) }),
-		len(o.Weights) > 0 && !slices.ContainsFunc(o.Weights, func(w float64) bool { return w != 0 }):
+	case !numeric.AllFinite(o.Weights), len(o.Weights) > 0 && !slices.ContainsFunc(o.Weights, func(w float64) bool { return w != 0 }):
 		return fault("weights", "must be finite, and not all 0")
 	}
 	return nil

@@ -16,6 +16,7 @@ import (
 	"github.com/svfit/svfit/internal/infer/verdict"
 	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/internal/text/align"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 var percent = predictive.Percent
@@ -93,10 +94,7 @@ func (c *Card) judge() error {
 			}
 		}
 		for l, level := range c.Options.Levels {
-			days := make([]diagnostics.RiskDay, shared)
-			for t, d := range m.Days {
-				days[t] = c.riskDay(d, l)
-			}
+			days := lists.Of(m.Days, func(d Day) diagnostics.RiskDay { return c.riskDay(d, l) })
 			m.Checks = append(m.Checks, diagnostics.CheckRisk(level, days))
 		}
 		c.doubt(*m)

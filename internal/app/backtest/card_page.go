@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/io/page"
 	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/text/lists"
@@ -33,10 +34,7 @@ func (c *Card) Page() page.Page {
 		verdict.Status = max(verdict.Status, page.Caution)
 	}
 
-	var meanings page.Facts
-	for _, t := range tests {
-		meanings = append(meanings, page.Fact{Name: t.heading, Value: t.meaning})
-	}
+	meanings := page.Facts(lists.Of(tests, func(t test) page.Fact { return page.Fact{Name: t.heading, Value: t.meaning} }))
 	judged := page.Section{Title: "Tests"}
 	judged.Add(table("", hitMeaning+" "+zoneMeaning, c.testRows(), true), page.Paragraph("A p-value below 0.05 says:"), meanings,
 		table("Scores", scoreMeaning, c.scoreRows(), true))
@@ -99,10 +97,7 @@ func (c *Card) dayAxis() (page.Axis, []float64) {
 
 func (c *Card) returnsChart(m Model) page.Chart {
 	axis, x := c.dayAxis()
-	sign, levels := -1.0, c.Options.Levels
-	if c.Options.UpperTail {
-		sign = 1
-	}
+	sign, levels := float64(predictive.TailOf(c.Options.UpperTail)), c.Options.Levels
 	layers := []page.Layer{page.Bars{Label: "Return", X: x, Y: lists.Of(m.Days, func(d Day) float64 { return d.Return }), Color: page.Grey, Stems: true}}
 	for l, level := range slices.Backward(levels) {
 		// The highest level takes the first warm colour, and each hit is marked at the highest that it passed.

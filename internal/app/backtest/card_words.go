@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/diagnostics"
+	"github.com/svfit/svfit/internal/app/present"
 	"github.com/svfit/svfit/internal/text/align"
 	"github.com/svfit/svfit/internal/text/lists"
 )
@@ -14,11 +15,13 @@ import (
 // significance is the p-value below which a verdict says that a test rejects.
 const significance = 0.05
 
-// tests has each test's key in the JSON, its heading, and what a small p-value means.
-var tests = []struct {
+// A test has its key in the JSON, its heading, and what a small p-value means.
+type test struct {
 	key, heading, meaning string
 	of                    func(diagnostics.RiskCheck) diagnostics.RiskTest
-}{
+}
+
+var tests = []test{
 	{"kupiec", "Kupiec", "there were too many hits, or too few",
 		func(c diagnostics.RiskCheck) diagnostics.RiskTest { return c.Kupiec }},
 	{"independence", "independence", "a hit changed the chance of another the next day",
@@ -52,16 +55,15 @@ func (c *Card) design() string {
 	if missing := len(days) - c.observed(); missing > 0 {
 		span += fmt.Sprintf(", %d with no return", missing)
 	}
-	every, window, position := "day", "all earlier returns", "long position"
+	every, window := "day", "all earlier returns"
 	if o.Refit > 1 {
 		every = align.Count(o.Refit, "day")
 	}
 	if o.Window > 0 {
 		window = "the last " + align.Count(o.Window, "return")
 	}
-	if o.UpperTail {
-		position = "short position"
-	}
+	_, side := present.Side(o.UpperTail)
+	position := side + " position"
 	if o.Weights != nil {
 		position += fmt.Sprint(" with weights ", o.Weights)
 	}
@@ -123,11 +125,8 @@ func (c *Card) findings() (headline string, findings []string, failing int) {
 
 // testRows is the table of the tests, with its header.
 func (c *Card) testRows() [][]string {
-	header := []string{"model", "level", "hits", "expected"}
-	for _, t := range tests {
-		header = append(header, t.heading+" p")
-	}
-	rows := [][]string{append(header, "zone")}
+	headings := lists.Of(tests, func(t test) string { return t.heading + " p" })
+	rows := [][]string{slices.Concat([]string{"model", "level", "hits", "expected"}, headings, []string{"zone"})}
 	for _, m := range c.ranked() {
 		for _, check := range m.Checks {
 			row := []string{m.Name, percent(check.Level) + "%", strconv.Itoa(check.Hits), fmt.Sprintf("%.1f", expected(check))}
@@ -148,11 +147,8 @@ func (c *Card) scoreRows() [][]string {
 		}
 		return fmt.Sprintf("%s (%d)", text, rank)
 	}
-	header := []string{"model"}
-	for _, level := range c.Options.Levels {
-		header = append(header, "quantile loss "+percent(level)+"%")
-	}
-	rows := [][]string{append(header, "log score", "refits", "failed", "unconverged")}
+	losses := lists.Of(c.Options.Levels, func(level float64) string { return "quantile loss " + percent(level) + "%" })
+	rows := [][]string{slices.Concat([]string{"model"}, losses, []string{"log score", "refits", "failed", "unconverged"})}
 	for _, m := range c.ranked() {
 		row := []string{m.Name}
 		for l, check := range m.Checks {
@@ -194,10 +190,7 @@ func (c *Card) troubleRows(most int) (rows [][]string, more string) {
 func (c *Card) String() string {
 	numbers := func(rows [][]string) string { return align.Table("l"+strings.Repeat("r", len(rows[0])-1), rows) }
 	legend := hitMeaning + "\nA p-value below 0.05 says:\n"
-	var meanings [][]string
-	for _, t := range tests {
-		meanings = append(meanings, []string{"", t.heading, t.meaning})
-	}
+	meanings := lists.Of(tests, func(t test) []string { return []string{"", t.heading, t.meaning} })
 	sections := []string{
 		fmt.Sprintf("%s, %.2f s\n%s\n", c.subject(), c.Elapsed.Seconds(), c.design()),
 		numbers(c.testRows()), numbers(c.scoreRows()), legend + align.Table("lll", meanings) + scoreMeaning + "\n",

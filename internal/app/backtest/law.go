@@ -12,14 +12,14 @@ import (
 	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/infer/cloud"
 	"github.com/svfit/svfit/internal/infer/predictive"
+	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
 )
 
 // A law is that of a day's return less its mean. The methods are those of predictive.Law.
 type law interface {
-	Mean() float64
-	Variance() float64
+	Moments() (mean, variance float64)
 	LogTail(y float64, tail predictive.Tail) float64
 	Risk(level float64, tail predictive.Tail, shift float64) (valueAtRisk, shortfall float64)
 }
@@ -54,7 +54,7 @@ func (t *tracker) mix(errors *predictive.Errors, moments framework.LocationScale
 		moments.Moments(theta, 0, t.batch(state, []float64{math.NaN()}), mean, sd)
 		if t.errors[member] == nil {
 			i := floats.MaxIdx(state.Weights)
-			if t.errors[member], err = errors.Law(theta, point(state.State, i), mean[i], sd[i]); err != nil {
+			if t.errors[member], err = errors.Law(theta, columns.AppendRow(nil, state.State, i), mean[i], sd[i]); err != nil {
 				return err
 			}
 		}

@@ -153,18 +153,13 @@ func sharesOf(c *config.Config, l job.Library) (shares []config.Share, err error
 	}
 	for _, family := range families {
 		share := c.Share(family, framework.Data{})
-		if bare, ok := estimatedWithoutPriors(share.Config, l); ok {
+		// An estimator has no use for priors that are there for other models or methods.
+		bare := share.Config
+		bare.Unset("model.priors")
+		if j, err := job.New(&bare, l); err == nil && j.Estimator != nil {
 			share.Config = bare
 		}
 		shares = append(shares, share)
 	}
 	return shares, nil
-}
-
-// estimatedWithoutPriors takes the priors out, and reports whether an estimator then runs. It
-// has no use for priors that are there for other models or methods.
-func estimatedWithoutPriors(s config.Config, l job.Library) (config.Config, bool) {
-	s.Unset("model.priors")
-	j, err := job.New(&s, l)
-	return s, err == nil && j.Estimator != nil
 }

@@ -40,7 +40,8 @@ func (x experience) check(next law) error {
 	if len(x.latest) == 0 {
 		return errors.New("the portfolio has no return other than 0 in this window")
 	}
-	typical, centre := min(x.median(year), x.median(month)), next.Mean()
+	typical := min(x.median(year), x.median(month))
+	centre, _ := next.Moments()
 	beyond := func(size float64) float64 {
 		return math.Exp(next.LogTail(centre-size, predictive.Lower)) + math.Exp(next.LogTail(centre+size, predictive.Upper))
 	}

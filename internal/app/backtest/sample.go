@@ -12,6 +12,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/filtering"
 	"github.com/svfit/svfit/internal/infer/verdict"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 const (
@@ -52,10 +53,7 @@ func (e *engine) sample(ctx context.Context, p framework.Problem, draws int, see
 		record.Draws, record.Runs = s.Chains*s.Draws, run
 		record.ESS, record.Converged = judge(posterior, p.Model)
 		all := drawsOf(posterior)
-		var f fit
-		for _, draw := range spaced(all, mostStart) {
-			f.start = append(f.start, draw.Theta)
-		}
+		f := fit{start: lists.Of(spaced(all, mostStart), func(draw filtering.Member) []float64 { return draw.Theta })}
 		// The ESS is NaN if a chain never moved.
 		needed := math.Inf(1)
 		if record.ESS > 0 {
@@ -113,21 +111,8 @@ func judge(p *framework.Posterior, m framework.Model) (ess float64, converged bo
 }
 
 // drawsOf lists the draws, chain after chain.
-func drawsOf(p *framework.Posterior) (draws []filtering.Member) {
-	for _, c := range p.Chains {
-		for i := range c.LogDensity {
-			draws = append(draws, filtering.Member{Theta: point(c.Parameters, i), State: point(c.LastState, i)})
-		}
-	}
-	return draws
-}
-
-// point returns row i.
-func point(columns [][]float64, i int) (x []float64) {
-	for _, column := range columns {
-		x = append(x, column[i])
-	}
-	return x
+func drawsOf(p *framework.Posterior) []filtering.Member {
+	return filtering.Members(p.Chains, len(p.Chains[0].LastState), math.MaxInt)
 }
 
 // spaced returns the middle of each of n equal stretches, or all if there are no more than n.

@@ -18,6 +18,7 @@ import (
 	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // A tracker follows the days after a refit's window with that refit's parameters and means.
@@ -51,10 +52,8 @@ func newTracker(ctx context.Context, e *engine, index int, window *series.Set, p
 	t := &tracker{
 		engine: e, index: index, row: e.refits[index].To, fit: f, seed: seed, model: p.Model, equations: form.Equations(), window: p.Data,
 		since:  framework.Data{Series: make([][]float64, len(form.Series)), Covariates: make([][]float64, len(form.Covariates))},
+		means:  lists.Of(window.Columns, func(c series.Column) float64 { return c.Mean }),
 		errors: make([]*predictive.ErrorLaw, len(f.members)),
-	}
-	for _, c := range window.Columns {
-		t.means = append(t.means, c.Mean)
 	}
 	for row := e.refits[index].From; row < t.row; row++ {
 		t.note(row)
@@ -124,11 +123,9 @@ func (t *tracker) forecast(ctx context.Context) (d Day, err error) {
 			return d, err
 		}
 	}
-	shift, tail := t.held(func(j int) float64 { return t.means[j] }), predictive.Lower
-	if t.engine.UpperTail {
-		tail = predictive.Upper
-	}
-	d = Day{Row: t.row, Refit: t.index, Mean: t.next.Mean() + shift, Variance: t.next.Variance()}
+	shift, tail := t.held(func(j int) float64 { return t.means[j] }), predictive.TailOf(t.engine.UpperTail)
+	mean, variance := t.next.Moments()
+	d = Day{Row: t.row, Refit: t.index, Mean: mean + shift, Variance: variance}
 	for _, level := range t.engine.Levels {
 		valueAtRisk, shortfall := t.next.Risk(level, tail, shift)
 		d.VaR, d.ES = append(d.VaR, valueAtRisk), append(d.ES, shortfall)

@@ -62,10 +62,7 @@ func (f *Filter) Run(ctx context.Context) (err error) {
 }
 
 func (f *Filter) outlook(j int) forecast.Outlook {
-	law, removed, tail := f.Next[j], f.Data.Source(j).Mean, predictive.Lower
-	if f.upperTail {
-		tail = predictive.Upper
-	}
+	law, removed, tail := f.Next[j], f.Data.Source(j).Mean, predictive.TailOf(f.upperTail)
 	figure := func(x float64) forecast.Figure {
 		if f.Particles > 0 {
 			return forecast.Figure{Value: x, MCSE: math.NaN()}

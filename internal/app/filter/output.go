@@ -15,6 +15,7 @@ import (
 	"github.com/svfit/svfit/internal/io/summary"
 	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/internal/text/align"
+	"github.com/svfit/svfit/internal/text/lists"
 	"github.com/svfit/svfit/internal/text/ordered"
 )
 
@@ -24,10 +25,8 @@ func (f *Filter) MarshalJSON() ([]byte, error) {
 	for i, p := range f.Model.Parameters {
 		parameters = parameters.With(p.Name, f.Parameters[i])
 	}
-	last, state := f.Data.Len()-1, []float64{}
-	for _, s := range f.States {
-		state = append(state, s.Mean[last])
-	}
+	last := f.Data.Len() - 1
+	state := lists.Of(f.States, func(s framework.PathSummary) float64 { return s.Mean[last] })
 	for _, o := range f.Outputs {
 		outputs = outputs.With(o.Name, ordered.Object{}.
 			With("mean", o.Mean[last]).With("sd", o.SD[last]).With("q05", o.Q05[last]).With("q50", o.Q50[last]).With("q95", o.Q95[last]))

@@ -11,6 +11,7 @@ import (
 	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/numeric"
 	"github.com/svfit/svfit/internal/num/vec"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 const (
@@ -30,15 +31,12 @@ func Bands(ctx context.Context, m framework.Model, chains []framework.Draws, dat
 	if m.Remote != nil {
 		most = remoteBandDraws
 	}
-	d, each := len(m.States), len(chains[0].LogDensity)
-	walks := make([]walk, min(most, len(chains)*each))
-	for i := range walks {
-		draw := i * len(chains) * each / len(walks)
-		w := &walks[i]
-		w.theta = columns.AppendRow(nil, chains[draw/each].Parameters, draw%each)
-		w.point, w.block = framework.NewStepper(m, 1), columns.New(d+len(m.Outputs), bandDates)
+	d := len(m.States)
+	walks := lists.Of(Members(chains, 0, most), func(draw Member) walk {
+		w := walk{draw.Theta, framework.NewStepper(m, 1), columns.New(d+len(m.Outputs), bandDates)}
 		w.point.Start(equations, w.theta)
-	}
+		return w
+	})
 
 	s := newSummariser(m, equations, nil, data, false)
 	values, weights := make([]float64, len(walks)), slices.Repeat([]float64{1 / float64(len(walks))}, len(walks))

@@ -13,14 +13,6 @@ import (
 	"github.com/svfit/svfit/internal/num/numeric"
 )
 
-// A Member is an estimate, or one draw from a posterior.
-type Member struct {
-	Theta []float64
-	// State is the state on the last date that was drawn with Theta. If it is nil, the
-	// member's filter runs over all the dates. A Recursion finds its own.
-	State []float64
-}
-
 // An Ensemble carries a posterior forward over new dates. Each member has a filter of its
 // own, and a weight in proportion to the density that it gave those dates, which is Bayes'
 // rule for the members' empirical law. It serves one goroutine, and does not recover a

@@ -4,6 +4,7 @@
 package filtering
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -91,7 +92,7 @@ func Run(ctx context.Context, m framework.Model, theta []float64, data framework
 			p.Uniform[j][t], p.Normal[j][t] = transform.residual(j)
 		}
 		if summary != nil {
-			summary.add(t, f.filtered())
+			summary.add(t, f.Filtered())
 		}
 	}
 	if o.Next {
@@ -105,13 +106,29 @@ func Run(ctx context.Context, m framework.Model, theta []float64, data framework
 			p.MonteCarloError, err = monteCarloError(ctx, m, theta, data, o.Method, p.Particles, o.Seed)
 		}
 	}
-	if err == nil {
-		err = guard.Err(equations)
-	}
-	if err != nil {
+	if err := cmp.Or(err, guard.Err(equations)); err != nil {
 		return nil, err
 	}
 	return p, nil
+}
+
+// checkParticles serve a state of several dimensions. The checks pool every date, so
+// they need far fewer than a likelihood does.
+const checkParticles = 250
+
+// Residuals returns Pass.Normal from the model's default filter, for a fit's residual
+// checks. tick is Options.Tick.
+func Residuals(ctx context.Context, m framework.Model, theta []float64, data framework.Data, seed uint64, tick func()) ([][]float64, error) {
+	if m.Remote != nil {
+		if normal, err := m.Remote.Residuals(ctx, m, theta, data, seed); normal != nil || err != nil {
+			return normal, err
+		}
+	}
+	pass, err := Run(ctx, m, theta, data, Options{Particles: checkParticles, Seed: seed, Tick: tick})
+	if err != nil {
+		return nil, err
+	}
+	return pass.Normal, nil
 }
 
 // Smooth summarises the states and outputs at each date, given all the data. It is for
@@ -134,10 +151,8 @@ func Smooth(ctx context.Context, m framework.Model, theta []float64, data framew
 		return nil, nil, err
 	}
 	summary := newSummariser(m, equations, theta, data, true)
-	if _, err = f.Smooth(ctx, theta, data, summary.add); err == nil {
-		err = guard.Err(equations)
-	}
-	if err != nil {
+	_, err = f.Smooth(ctx, theta, data, summary.add)
+	if err := cmp.Or(err, guard.Err(equations)); err != nil {
 		return nil, nil, err
 	}
 	return summary.states, summary.outputs, nil

@@ -1,6 +1,7 @@
 package filtering
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -26,10 +27,7 @@ func LastState(ctx context.Context, m framework.Model, equations framework.Equat
 	if err = guard.Err(equations); err == nil && !numeric.AllFinite(state) {
 		err = fmt.Errorf("the recursion of model %s is not finite on the last date: check that the parameters suit the data and its units", m.Name)
 	}
-	if ctx.Err() != nil {
-		return nil, ctx.Err()
-	}
-	return state, err
+	return state, cmp.Or(ctx.Err(), err)
 }
 
 // Recurse is LastState date by date, with no check of the result. A recursion that

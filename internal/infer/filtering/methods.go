@@ -60,7 +60,7 @@ type filter interface {
 	predicted() (cloud.Cloud, error)
 	// step takes in a date, and returns its log density given those before.
 	step(data framework.Data, t int) (float64, error)
-	filtered() cloud.Cloud
+	Filtered() cloud.Cloud
 }
 
 func start(ctx context.Context, m framework.Model, equations framework.Equations, theta []float64, o Options) (filter, error) {
@@ -86,7 +86,6 @@ func newGridFilter(ctx context.Context, m framework.Model, equations framework.E
 }
 
 func (f gridFilter) predicted() (cloud.Cloud, error) { return f.Predicted(), f.Err() }
-func (f gridFilter) filtered() cloud.Cloud           { return f.Filtered() }
 
 func (f gridFilter) step(data framework.Data, t int) (float64, error) {
 	return f.Step(data, t), f.Err()

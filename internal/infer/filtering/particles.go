@@ -42,8 +42,6 @@ func newParticleFilter(m framework.Model, equations framework.Equations, theta [
 	}, nil
 }
 
-func (f *particleFilter) filtered() cloud.Cloud { return f.Filtered() }
-
 func (f *particleFilter) predicted() (cloud.Cloud, error) {
 	c := f.Predicted(f.ahead)
 	if !(vec.Sum(c.Weights) > 0) {

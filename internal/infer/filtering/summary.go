@@ -44,6 +44,15 @@ func newSummariser(m framework.Model, equations framework.Equations, theta []flo
 	return s
 }
 
+// Outputs summarises the outputs of a state-space form on one date with no observation,
+// given an exact law of the state: a grid's evenly spaced nodes, or one point.
+func Outputs(m framework.Model, equations framework.Equations, theta []float64, c cloud.Cloud, covariates []float64) []framework.PathSummary {
+	row := framework.Data{Series: columns.Undefined(len(m.Series), 1), Covariates: columns.Of(len(covariates), covariates)}
+	s := newSummariser(m, equations, theta, row, true)
+	s.add(0, c)
+	return s.outputs
+}
+
 func (s *summariser) add(t int, c cloud.Cloud) {
 	n := len(c.Weights)
 	for j, column := range c.State {
@@ -60,7 +69,10 @@ func (s *summariser) add(t int, c cloud.Cloud) {
 			s.batch.State[0] = append(s.batch.State[0], gridQuantile(c.State[0], c.Weights, p))
 		}
 	}
-	s.evaluate(t)
+	columns.ResizeAll(s.batch.Len(), s.batch.Series, s.batch.Covariates, s.values)
+	columns.FillRow(s.batch.Series, s.data.Series, t)
+	columns.FillRow(s.batch.Covariates, s.data.Covariates, t)
+	s.equations.Outputs(s.theta, s.batch, s.values)
 	for j, o := range s.outputs {
 		values := s.values[j][:n]
 		o.Mean[t], o.SD[t] = s.moments(values, c.Weights)
@@ -73,14 +85,6 @@ func (s *summariser) add(t int, c cloud.Cloud) {
 		}
 		o.Q05[t], o.Q50[t], o.Q95[t] = q[0], q[1], q[2]
 	}
-}
-
-// evaluate finds the outputs at the batch's states, with date t's row.
-func (s *summariser) evaluate(t int) {
-	columns.ResizeAll(s.batch.Len(), s.batch.Series, s.batch.Covariates, s.values)
-	columns.FillRow(s.batch.Series, s.data.Series, t)
-	columns.FillRow(s.batch.Covariates, s.data.Covariates, t)
-	s.equations.Outputs(s.theta, s.batch, s.values)
 }
 
 func (s *summariser) moments(x, weights []float64) (mean, sd float64) {

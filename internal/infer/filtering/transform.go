@@ -76,7 +76,7 @@ func (r *transform) step(ctx context.Context, f filter, data framework.Data, t i
 		return 0, err
 	}
 	if len(r.margins) == 1 && r.method != Recursion && r.logTails[0] < math.Log(min(resolution, 0.01)) {
-		r.logTails[0], err = r.farTail(ctx, r.thin(f.filtered(), datedParticles), data.Series[0][t], increment)
+		r.logTails[0], err = r.farTail(ctx, r.thin(f.Filtered(), datedParticles), data.Series[0][t], increment)
 	}
 	return increment, err
 }

@@ -18,6 +18,14 @@ const (
 	Upper Tail = 1
 )
 
+// TailOf returns the tail that an option such as UpperTail chooses.
+func TailOf(upper bool) Tail {
+	if upper {
+		return Upper
+	}
+	return Lower
+}
+
 // A Law is that of one observation: a mixture of location + scale·Z, for one tabulated
 // Z. It serves one goroutine.
 type Law struct {
@@ -45,6 +53,9 @@ func (l *Law) Variance() (variance float64) {
 	}
 	return variance
 }
+
+// Moments returns the two, as a Mixture does.
+func (l *Law) Moments() (mean, variance float64) { return l.Mean(), l.Variance() }
 
 // standardise sets z to how far out in the tail y lies for each component, and terms
 // to log |z|.
@@ -94,8 +105,14 @@ func (l *Law) PartialMean(y float64, tail Tail) (sum float64) {
 
 // Quantile returns the point beyond which the tail has probability p, in (0, 1).
 func (l *Law) Quantile(p float64, tail Tail) float64 {
+	logScale := 0.0
+	for i, w := range l.weights {
+		if w > 0 {
+			logScale += w * math.Log(l.scale[i])
+		}
+	}
 	// Bisection in asinh of the distance serves any weight of tail, and any p.
-	centre, unit := vec.Dot(l.weights, l.location), float64(tail)*math.Exp(l.meanLogScale())
+	centre, unit := vec.Dot(l.weights, l.location), float64(tail)*math.Exp(logScale)
 	inner, outer := -100.0, 100.0
 	for outer-inner > 1e-12 {
 		middle := (inner + outer) / 2
@@ -106,15 +123,6 @@ func (l *Law) Quantile(p float64, tail Tail) float64 {
 		}
 	}
 	return centre + unit*math.Sinh((inner+outer)/2)
-}
-
-func (l *Law) meanLogScale() (sum float64) {
-	for i, w := range l.weights {
-		if w > 0 {
-			sum += w * math.Log(l.scale[i])
-		}
-	}
-	return sum
 }
 
 // Risk returns the value at risk and the expected shortfall of Y + shift at a level

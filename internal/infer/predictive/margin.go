@@ -14,6 +14,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/guard"
 	"github.com/svfit/svfit/internal/infer/cloud"
@@ -35,7 +37,9 @@ type Margin struct {
 	mixture Law
 
 	batch framework.Batch
-	quadratureScratch
+	// These are room for a quadrature.
+	logDensity, spare, nodes, logWeights []float64
+	picked                               cloud.Cloud
 }
 
 // NewMargin takes a model in state-space form, an evaluator of its equations, and an
@@ -88,10 +92,7 @@ func (g *Margin) Side(c cloud.Cloud, covariates []float64, y float64) Tail {
 		g.locate(heaviest(c), covariates)
 		centre = g.mixture.location[0]
 	}
-	if y > centre {
-		return Upper
-	}
-	return Lower
+	return TailOf(y > centre)
 }
 
 // LogTail is Law's, with less work. The tail should be the one that Side gives.
@@ -183,11 +184,6 @@ var certain = []float64{1}
 
 // heaviest returns the cloud's heaviest point as a cloud of its own.
 func heaviest(c cloud.Cloud) cloud.Cloud {
-	best := 0
-	for i, w := range c.Weights {
-		if w > c.Weights[best] {
-			best = i
-		}
-	}
+	best := floats.MaxIdx(c.Weights)
 	return cloud.Cloud{State: columns.Part(c.State, best, best+1), Weights: certain}
 }

@@ -18,7 +18,7 @@ type Mixture struct {
 	// Weights sum to 1. They are nil if all are equal, as those of drawn returns must be.
 	Weights []float64
 	Errors  []Run
-	// Scratch, if set, has room for a number for each component.
+	// Scratch has room for a number for each component. Part alone can do without it.
 	Scratch []float64
 }
 
@@ -51,13 +51,6 @@ func (m Mixture) Part(from, to int, scratch []float64) Mixture {
 	return part
 }
 
-func (m Mixture) room() []float64 {
-	if m.Scratch == nil {
-		return make([]float64, len(m.Centre))
-	}
-	return m.Scratch
-}
-
 func (m Mixture) average(x []float64) float64 {
 	if m.Weights == nil {
 		return vec.Sum(x) / float64(len(x))
@@ -67,7 +60,7 @@ func (m Mixture) average(x []float64) float64 {
 
 // Moments returns the mean and the variance.
 func (m Mixture) Moments() (mean, variance float64) {
-	x := m.room()
+	x := m.Scratch
 	// Distances from the first keep the mean of equal values exact.
 	vec.Affine(x, 1, m.Centre, -m.Centre[0])
 	mean = m.Centre[0] + m.average(x)
@@ -80,25 +73,13 @@ func (m Mixture) Moments() (mean, variance float64) {
 	return mean, variance
 }
 
-// Mean returns the first of Moments.
-func (m Mixture) Mean() float64 {
-	mean, _ := m.Moments()
-	return mean
-}
-
-// Variance returns the second of Moments.
-func (m Mixture) Variance() float64 {
-	_, variance := m.Moments()
-	return variance
-}
-
 // Spread returns about the size of a return. The variance may rest on a few components,
 // and be no guide to a quantile.
 func (m Mixture) Spread() (spread float64) {
 	if m.Scale != nil {
 		spread, m.Scale = m.average(m.Scale), nil
 	}
-	if rest := m.Variance(); numeric.Finite(rest) {
+	if _, rest := m.Moments(); numeric.Finite(rest) {
 		spread += math.Sqrt(rest)
 	}
 	return spread
@@ -123,7 +104,8 @@ func (m Mixture) LogTail(y float64, tail Tail) float64 {
 // Risk is Law's.
 func (m Mixture) Risk(level float64, tail Tail, shift float64) (valueAtRisk, shortfall float64) {
 	sign, spread := float64(tail), m.Spread()
-	valueAtRisk, shortfall = m.Loss(tail, 1-level, sign*m.Mean()+spread*mathext.NormalQuantile(level), spread)
+	mean, _ := m.Moments()
+	valueAtRisk, shortfall = m.Loss(tail, 1-level, sign*mean+spread*mathext.NormalQuantile(level), spread)
 	return valueAtRisk + sign*shift, shortfall + sign*shift
 }
 
@@ -131,7 +113,7 @@ func (m Mixture) Risk(level float64, tail Tail, shift float64) (valueAtRisk, sho
 // The search starts at guess, and spread is about the size of a return.
 func (m Mixture) Loss(tail Tail, probability, guess, spread float64) (valueAtRisk, shortfall float64) {
 	if m.Scale == nil {
-		losses := m.room()
+		losses := m.Scratch
 		vec.Affine(losses, float64(tail), m.Centre, 0)
 		valueAtRisk = Select(losses, 1-probability)
 		excess := 0.0

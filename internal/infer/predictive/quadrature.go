@@ -17,11 +17,6 @@ import (
 // largestBatch keeps one call to the model short, and its message small.
 const largestBatch = 1 << 15
 
-type quadratureScratch struct {
-	logDensity, spare, nodes, logWeights []float64
-	picked                               cloud.Cloud
-}
-
 // probe returns the median and half the interquartile range of a sample from the law.
 // They only place a rule's nodes, and the sample's stream is always the same.
 func (g *Margin) probe(c cloud.Cloud, covariates []float64) (centre, scale float64) {
