@@ -75,7 +75,7 @@ var kernels = []kernel{
 }
 
 func TestEveryKernelIsListed(t *testing.T) {
-	source, err := os.ReadFile("kernels_other.go")
+	source, err := os.ReadFile("kernels.go")
 	if err != nil {
 		t.Fatal(err)
 	}
