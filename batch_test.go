@@ -3,10 +3,8 @@ package svfit_test
 import (
 	"bytes"
 	"context"
-	"encoding/csv"
 	"errors"
 	"fmt"
-	"log"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -27,15 +25,11 @@ import (
 func ExampleBatch() {
 	dir, err := os.MkdirTemp("", "batch")
 	config := svfit.NewConfig()
-	if err := errors.Join(err, config.Set("model.name", "garch"), config.Set("data.columns", "[DAX, FTSE, DOW]")); err != nil {
-		log.Fatal(err)
-	}
+	must(errors.Join(err, config.Set("model.name", "garch"), config.Set("data.columns", "[DAX, FTSE, DOW]")))
 	done, err := svfit.Batch(context.Background(), config, svfit.BatchOptions{
 		Inputs: []string{"examples/eustocks.csv"}, Levels: []float64{0.99}, RunOptions: svfit.RunOptions{Dir: dir},
 	})
-	if err := errors.Join(err, os.RemoveAll(dir)); err != nil {
-		log.Fatal(err)
-	}
+	must(errors.Join(err, os.RemoveAll(dir)))
 	for _, s := range done.Series {
 		if s.Err != nil {
 			fmt.Println(s.Name, "failed")
@@ -60,16 +54,7 @@ type desk struct {
 
 func newDesk(t *testing.T, settings ...string) *desk {
 	t.Chdir(t.TempDir())
-	d := &desk{T: t, config: svfit.NewConfig()}
-	d.set(settings...)
-	return d
-}
-
-func (d *desk) set(settings ...string) {
-	for _, setting := range settings {
-		key, value, _ := strings.Cut(setting, "=")
-		check(d.T, d.config.Set(key, value))
-	}
+	return &desk{T: t, config: set(t, svfit.NewConfig(), settings...)}
 }
 
 // write makes a file of daily rows.
@@ -108,14 +93,9 @@ func (d *desk) read(name string) string {
 
 // table returns the rows of summary.csv by name.
 func (d *desk) table() map[string]map[string]string {
-	rows, err := csv.NewReader(strings.NewReader(d.read("out/summary.csv"))).ReadAll()
-	check(d.T, err)
 	table := map[string]map[string]string{}
-	for _, row := range rows[1:] {
-		table[row[0]] = map[string]string{}
-		for j, cell := range row {
-			table[row[0]][rows[0][j]] = cell
-		}
+	for _, row := range records(d.T, "out", "summary.csv") {
+		table[row["name"]] = row
 	}
 	return table
 }
@@ -135,9 +115,8 @@ func TestConcurrentABatchAgreesWithFitAndForecast(t *testing.T) {
 		}
 		for _, s := range done.Series[:2] {
 			check(t, s.Err)
-			d.set("data.file=wide.csv", "data.columns="+s.Columns[0])
-			fit, err := svfit.Fit(t.Context(), d.config, svfit.FitOptions{})
-			check(t, err)
+			set(t, d.config, "data.file=wide.csv", "data.columns="+s.Columns[0])
+			fit := fitted(t, d.config)
 			dir, err := fit.Write(t.Context(), svfit.WriteOptions{})
 			check(t, err)
 			for _, name := range []string{"config.toml", "data.csv", "states.csv"} {
@@ -147,9 +126,7 @@ func TestConcurrentABatchAgreesWithFitAndForecast(t *testing.T) {
 			}
 			saved, err := svfit.OpenFit(dir)
 			check(t, err)
-			seeded := svfit.NewConfig()
-			check(t, seeded.Set("seed", "7"))
-			want, err := svfit.Forecast(t.Context(), seeded, svfit.ForecastOptions{From: saved, Levels: o.Levels, UpperTail: true})
+			want, err := svfit.Forecast(t.Context(), set(t, svfit.NewConfig(), "seed=7"), svfit.ForecastOptions{From: saved, Levels: o.Levels, UpperTail: true})
 			check(t, err)
 			if !reflect.DeepEqual(s.Next, want.Steps[0].Series) {
 				t.Errorf("%s: the forecast is %v, want %v", s.Name, s.Next, want.Steps[0].Series)
@@ -229,7 +206,7 @@ func TestABatchRedoesOnlyWhatChanged(t *testing.T) {
 	if w := d.run("in/wide.csv").Warnings; d.fitted != 0 || w[len(w)-1].Code != "earlier_series" {
 		t.Errorf("with one file less, %d were fitted, with %v", d.fitted, w)
 	}
-	d.set("seed=2")
+	set(t, d.config, "seed=2")
 	o := svfit.BatchOptions{Inputs: []string{"in"}}
 	if _, err := d.try(t.Context(), o); !errors.Is(err, svfit.ErrInput) || !strings.Contains(err.Error(), "seed was 1, and is now 2\nAdd --force") {
 		t.Errorf("a changed config gives %v", err)
@@ -306,8 +283,7 @@ func TestABatchTriesAgainWhatItCouldNotWrite(t *testing.T) {
 	if err := os.Symlink("nowhere", "link"); err != nil {
 		t.Skip(err)
 	}
-	registry, err := svfit.NewRegistry()
-	check(t, err)
+	registry := builtins(t)
 	qml, err := registry.Estimator("qml")
 	check(t, err)
 	hooked, duringFit := qml, false
@@ -318,7 +294,7 @@ func TestABatchTriesAgainWhatItCouldNotWrite(t *testing.T) {
 		return qml.Run(ctx, e)
 	}
 	check(t, registry.RegisterEstimator(hooked))
-	d.set("estimator.name=hooked")
+	set(t, d.config, "estimator.name=hooked")
 	run := func(o svfit.RunOptions) *svfit.BatchResult {
 		done, err := d.try(t.Context(), svfit.BatchOptions{Inputs: []string{"a.csv"}, Registry: registry, RunOptions: o})
 		check(t, err)
@@ -359,23 +335,21 @@ func TestAPlanOfABatchNamesWhatCannotBeRead(t *testing.T) {
 
 func TestABatchKeepsTheUsersPageAndFits(t *testing.T) {
 	d := smallDesk(t)
-	refused := func(phrase string) {
+	refuses := func(phrase string) {
 		t.Helper()
 		_, err := d.try(t.Context(), svfit.BatchOptions{Inputs: []string{"a.csv"}, RunOptions: svfit.RunOptions{Force: true}})
-		if !errors.Is(err, svfit.ErrInput) || !strings.Contains(err.Error(), phrase) {
-			t.Errorf("got %v, want %q", err, phrase)
-		}
+		refused(t, err, phrase)
 	}
 	mine := func() { check(t, os.WriteFile("out/report.html", []byte("mine"), 0o666)) }
 	d.run("a.csv")
 	mine()
 	d.run("b.csv")
-	d.set("output.report=true")
-	refused("report.html")
+	set(t, d.config, "output.report=true")
+	refuses("report.html")
 	check(t, os.Remove("out/report.html"))
 
 	check(t, os.CopyFS("out/series/keep", os.DirFS("out/series/a")))
-	refused("keep")
+	refuses("keep")
 	check(t, os.Rename("out/series/keep", "keep"))
 
 	// The series b is no longer an input, but is still the batch's own.
@@ -384,7 +358,7 @@ func TestABatchKeepsTheUsersPageAndFits(t *testing.T) {
 		t.Errorf("got %v, and for the earlier series %v", err, absent)
 	}
 	mine()
-	refused("report.html")
+	refuses("report.html")
 }
 
 func TestABatchNoticesAFileThatChangesUnderIt(t *testing.T) {

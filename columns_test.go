@@ -1,16 +1,11 @@
 package svfit_test
 
 import (
-	"bytes"
-	"encoding/csv"
-	"errors"
 	"fmt"
 	"math"
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -74,10 +69,7 @@ type lineCase struct {
 }
 
 func newLineCase(t *testing.T) *lineCase {
-	c := &lineCase{T: t, file: filepath.Join(t.TempDir(), "data.csv")}
-	var err error
-	c.registry, err = svfit.NewRegistry()
-	c.ok(err)
+	c := &lineCase{T: t, registry: builtins(t), file: filepath.Join(t.TempDir(), "data.csv")}
 	lag := []framework.Lag{{Covariate: "x", Of: "y"}}
 	for _, m := range []framework.Model{
 		{Name: "line"},
@@ -92,7 +84,7 @@ func newLineCase(t *testing.T) *lineCase {
 		}
 		m.Likelihood = func() framework.Likelihood { return line{} }
 		m.Recursion = &framework.Recursion{States: []string{"scale"}, Equations: func() framework.Equations { return line{} }}
-		c.ok(c.registry.RegisterModel(m))
+		check(c.T, c.registry.RegisterModel(m))
 	}
 	rng, text := framework.NewRand(1, 0, "test"), []byte("close,return,dummy,count\n100,0.1,0,1\n")
 	logPrice, y := math.Log(100), 0.0
@@ -103,45 +95,11 @@ func newLineCase(t *testing.T) *lineCase {
 		text = fmt.Appendf(text, "%v,%v,%v,%v\n", math.Exp(logPrice), y, dummy, count)
 		c.returns, c.dummy, c.count = append(c.returns, y), append(c.dummy, dummy), append(c.count, count)
 	}
-	c.ok(os.WriteFile(c.file, text, 0o600))
+	check(c.T, os.WriteFile(c.file, text, 0o600))
 	return c
 }
 
-func (c *lineCase) ok(err error) {
-	c.Helper()
-	if err != nil {
-		c.Fatal(err)
-	}
-}
-
-func (c *lineCase) config(settings ...string) *svfit.Config {
-	c.Helper()
-	config, err := svfit.Load(c.file)
-	c.ok(err)
-	for _, s := range settings {
-		key, value, _ := strings.Cut(s, "=")
-		c.ok(config.Set(key, value))
-	}
-	return config
-}
-
-func (c *lineCase) output() *svfit.WriteOptions {
-	return &svfit.WriteOptions{Dir: filepath.Join(c.TempDir(), "out")}
-}
-
-func (c *lineCase) column(dir, file, name string) (values []float64) {
-	c.Helper()
-	content, err := os.ReadFile(filepath.Join(dir, file))
-	c.ok(err)
-	rows, err := csv.NewReader(bytes.NewReader(content)).ReadAll()
-	c.ok(err)
-	for _, row := range rows[1:] {
-		x, err := strconv.ParseFloat(row[slices.Index(rows[0], name)], 64)
-		c.ok(err)
-		values = append(values, x)
-	}
-	return values
-}
+func (c *lineCase) config(settings ...string) *svfit.Config { return load(c.T, c.file, settings...) }
 
 func (c *lineCase) near(what string, got, want []float64, tolerance float64) {
 	c.Helper()
@@ -162,25 +120,23 @@ func (c *lineCase) follow(y, x []float64, demeaned bool, settings ...string) *sv
 		mean = stat.Mean(y, nil)
 	}
 	a, b := stat.LinearRegression(x, y, nil, false)
-	fit, err := svfit.Fit(c.Context(), c.config(settings...), svfit.FitOptions{Registry: c.registry, Output: c.output()})
-	c.ok(err)
+	fit, err := svfit.Fit(c.Context(), c.config(settings...), svfit.FitOptions{Registry: c.registry, Output: output(c.T)})
+	check(c.T, err)
 	c.near("the fit", []float64{fit.Parameters[0].Mean, fit.Parameters[1].Mean}, []float64{a - mean, b}, searchError)
 	if len(fit.Data.Warnings()) > 0 {
 		c.Errorf("warned of %v", fit.Data.Warnings())
 	}
 
-	record, err := svfit.Load(filepath.Join(fit.Dir, "config.toml"))
-	c.ok(err)
-	again, err := svfit.Fit(c.Context(), record, svfit.FitOptions{Registry: c.registry})
-	c.ok(err)
+	again, err := svfit.Fit(c.Context(), load(c.T, filepath.Join(fit.Dir, "config.toml")), svfit.FitOptions{Registry: c.registry})
+	check(c.T, err)
 	if !slices.EqualFunc(again.Data.Columns(), fit.Data.Columns(), slices.Equal) || len(again.Data.Warnings()) > 0 {
 		c.Errorf("the folder's config reads other data, with the warnings %v", again.Data.Warnings())
 	}
 
 	saved, err := svfit.OpenFit(fit.Dir)
-	c.ok(err)
+	check(c.T, err)
 	filtered, err := svfit.Filter(c.Context(), c.config(), svfit.FilterOptions{From: saved, Registry: c.registry})
-	c.ok(err)
+	check(c.T, err)
 	want := make([]float64, len(y))
 	for t := range y {
 		want[t] = line{}.term(filtered.Parameters, y[t]-mean, x[t])
@@ -191,13 +147,14 @@ func (c *lineCase) follow(y, x []float64, demeaned bool, settings ...string) *sv
 	}
 
 	const last = 10
-	tested, err := svfit.Backtest(c.Context(), c.config(append(settings, fmt.Sprint("backtest.last=", last))...), svfit.BacktestOptions{Registry: c.registry, Output: c.output()})
-	c.ok(err)
+	tested, err := svfit.Backtest(c.Context(), c.config(append(settings, fmt.Sprint("backtest.last=", last))...), svfit.BacktestOptions{Registry: c.registry, Output: output(c.T)})
+	check(c.T, err)
 	n := len(y) - last
 	if a, b = stat.LinearRegression(x[:n], y[:n], nil, false); demeaned {
 		a -= stat.Mean(y[:n], nil)
 	}
-	c.near("the backtest's refit", slices.Concat(c.column(tested.Dir, "refits.csv", "estimate_a"), c.column(tested.Dir, "refits.csv", "estimate_b")), []float64{a, b}, searchError)
+	refit := records(c.T, tested.Dir, "refits.csv")[0]
+	c.near("the backtest's refit", []float64{number(c.T, refit["estimate_a"]), number(c.T, refit["estimate_b"])}, []float64{a, b}, searchError)
 	return saved
 }
 
@@ -212,9 +169,7 @@ func TestASeriesOfCountsIsModelledAsItStands(t *testing.T) {
 	y := append([]float64{1}, c.count...)
 	saved := c.follow(y, append([]float64{0}, y[:len(y)-1]...), false, "model.name=ar-values", "data.columns=count")
 	_, err := svfit.Price(t.Context(), svfit.NewConfig(), svfit.PriceOptions{From: saved, Spot: 1, Strikes: []float64{1}, Days: []int{1}, Registry: c.registry})
-	if !errors.Is(err, svfit.ErrInput) || !strings.Contains(err.Error(), "needs a model of returns") {
-		t.Errorf("pricing options on counts gave %v", err)
-	}
+	refused(t, err, "needs a model of returns")
 }
 
 func TestALagNeedsNoColumn(t *testing.T) {
@@ -224,22 +179,20 @@ func TestALagNeedsNoColumn(t *testing.T) {
 	a, b := stat.LinearRegression(x, c.returns, nil, false)
 
 	compared, err := svfit.Compare(t.Context(), c.config("data.columns=[close, dummy]", "sampler.draws=100"), svfit.CompareOptions{Models: []string{"ar", "line"}, Registry: c.registry})
-	c.ok(err)
+	check(c.T, err)
 	i := slices.IndexFunc(compared.Models, func(m svfit.CompareModel) bool { return m.Model.Name == "ar" })
-	c.ok(compared.Models[i].Err)
+	check(c.T, compared.Models[i].Err)
 	c.near("the comparison", compared.Models[i].Parameters[:2], []float64{a, b}, searchError)
 
 	_, err = svfit.Compare(t.Context(), c.config(), svfit.CompareOptions{Models: []string{"ar", "ar-values"}, Registry: c.registry})
-	if !errors.Is(err, svfit.ErrInput) || !strings.Contains(err.Error(), "read the series in different ways") {
-		t.Errorf("comparing a model of returns with one of prices gave %v", err)
-	}
+	refused(t, err, "read the series in different ways")
 
 	batch, err := svfit.Batch(t.Context(), c.config("model.name=ar", "output.report=false"), svfit.BatchOptions{RunOptions: svfit.RunOptions{Dir: filepath.Join(t.TempDir(), "batch")}, Registry: c.registry})
-	c.ok(err)
+	check(c.T, err)
 	saved, err := svfit.OpenFit(batch.Series[0].Dir)
-	c.ok(err)
+	check(c.T, err)
 	filtered, err := svfit.Filter(t.Context(), c.config(), svfit.FilterOptions{From: saved, Registry: c.registry})
-	c.ok(err)
+	check(c.T, err)
 	c.near("the batch", filtered.Parameters[:2], []float64{a, b}, searchError)
 	if slices.ContainsFunc(filtered.Warnings, func(w svfit.Warning) bool { return w.Code == "covariates_held" }) {
 		t.Error("the filter holds a lag at its last value")

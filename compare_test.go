@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log"
 	"math"
 	"runtime"
 	"slices"
@@ -19,16 +18,10 @@ import (
 
 func ExampleCompare() {
 	config, err := svfit.Load("examples/sp500.csv")
-	if err != nil {
-		log.Fatal(err)
-	}
-	if err := config.Set("data.from", "2018-04-01"); err != nil {
-		log.Fatal(err)
-	}
+	must(err)
+	must(config.Set("data.from", "2018-04-01"))
 	comparison, err := svfit.Compare(context.Background(), config, svfit.CompareOptions{Models: []string{"garch", "gjr-t"}})
-	if err != nil {
-		log.Fatal(err)
-	}
+	must(err)
 	for _, m := range comparison.Models {
 		fmt.Printf("%s: probability %.2f\n", m.Model.Name, m.Probability)
 	}
@@ -132,8 +125,7 @@ type unevaluable struct{}
 func (unevaluable) LogLikelihood([]float64, framework.Data, []float64) float64 { panic("no luck") }
 
 func TestConcurrentAFailedModelRanksLastOnAnyCores(t *testing.T) {
-	registry, err := svfit.NewRegistry()
-	check(t, err)
+	registry := builtins(t)
 	twin, err := registry.Model("sv")
 	twin.Name, twin.Covariates = "twin", []string{"volume"}
 	check(t, errors.Join(err, registry.RegisterModel(twin), registry.RegisterModel(framework.Model{

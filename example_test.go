@@ -121,19 +121,26 @@ func ExampleNews() {
 	// Output: a loss raises the variance more than a gain: true
 }
 
+func ExamplePrice() {
+	config, err := svfit.Load("examples/sp500.csv")
+	must(err)
+	must(config.Set("model.name", "gjr"))
+	fit, err := svfit.Fit(context.Background(), config, svfit.FitOptions{})
+	must(err)
+
+	priced, err := svfit.Price(context.Background(), svfit.NewConfig(), svfit.PriceOptions{From: fit, Spot: 100, Strikes: []float64{90, 110}, Days: []int{21}, Rate: 0.01})
+	must(err)
+	fmt.Println(priced.Method, "skews to the left:", priced.Quotes[0].ImpliedVolatility > priced.Quotes[1].ImpliedVolatility)
+	// Output: risk_neutral_simulation skews to the left: true
+}
+
 func ExampleBacktest() {
 	config, err := svfit.Load("examples/sp500.csv")
-	if err != nil {
-		log.Fatal(err)
-	}
+	must(err)
 	err = errors.Join(config.Set("data.from", "2017-01-01"), config.Set("model.name", "garch"), config.Set("backtest.levels", "0.99"))
-	if err != nil {
-		log.Fatal(err)
-	}
+	must(err)
 	tested, err := svfit.Backtest(context.Background(), config, svfit.BacktestOptions{})
-	if err != nil {
-		log.Fatal(err)
-	}
+	must(err)
 	check := tested.Models[0].Levels[0]
 	fmt.Printf("%d hits in %d days: the %s zone\n", check.Hits, check.N, check.Zone)
 	// Output: 11 hits in 250 days: the red zone
@@ -141,16 +148,10 @@ func ExampleBacktest() {
 
 func ExampleFilter() {
 	config, err := svfit.Load("examples/sp500.csv")
-	if err != nil {
-		log.Fatal(err)
-	}
-	if err := config.Set("model.fixed", "{ mu = 0, phi = 0.97, sigma = 0.2 }"); err != nil {
-		log.Fatal(err)
-	}
+	must(err)
+	must(config.Set("model.fixed", "{ mu = 0, phi = 0.97, sigma = 0.2 }"))
 	filtered, err := svfit.Filter(context.Background(), config, svfit.FilterOptions{Levels: []float64{0.99}})
-	if err != nil {
-		log.Fatal(err)
-	}
+	must(err)
 	risk := filtered.Series[0].Next.Risks[0]
 	fmt.Printf("by the %s filter: VaR %.1f%%, ES %.1f%%\n", filtered.Method, risk.VaR.Value, risk.ES.Value)
 	// Output: by the grid filter: VaR 6.1%, ES 7.4%

@@ -2,7 +2,6 @@ package svfit_test
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io/fs"
 	"math"
@@ -78,8 +77,7 @@ func TestLongAwkwardSeries(t *testing.T) {
 // tryAwkward takes a few of the models, or all the others.
 func tryAwkward(t *testing.T, few bool) {
 	y := simulated(t, 2*ordinaryLength)
-	registry, err := svfit.NewRegistry()
-	check(t, err)
+	registry := builtins(t)
 	for _, model := range registry.Models() {
 		if slices.Contains([]string{"sv", "garch", "egarch-t", "gjr-ged"}, model.Name) != few {
 			continue
@@ -92,14 +90,12 @@ func tryAwkward(t *testing.T, few bool) {
 				t.Run(a.name, func(t *testing.T) {
 					fit, err := a.fit(t, model, y)
 					if a.refusal != "" {
-						if !errors.Is(err, svfit.ErrInput) || !strings.Contains(err.Error(), a.refusal) {
-							t.Errorf("got %v, want %q", err, a.refusal)
-						}
+						refused(t, err, a.refusal)
 						return
 					}
 					check(t, err)
 					checkDefined(t, fit)
-					if a.warning != "" && !slices.Contains(codes(fit), a.warning) {
+					if a.warning != "" && !warns(fit, a.warning) {
 						t.Errorf("no warning %s", a.warning)
 					}
 					if a.right != nil {
@@ -137,7 +133,7 @@ var notANumber = regexp.MustCompile(`(?i)\b(nan|inf)\b`)
 // checkDefined looks at all that a user is shown. A standard error may be
 // undefined and a fit may fail to converge, but not without a warning of its own.
 func checkDefined(t *testing.T, fit *svfit.FitResult) {
-	dir, err := fit.Write(t.Context(), svfit.WriteOptions{Dir: filepath.Join(t.TempDir(), "fit")})
+	dir, err := fit.Write(t.Context(), *output(t))
 	check(t, err)
 	texts := map[string]string{"the table": fit.String()}
 	check(t, fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
@@ -271,8 +267,6 @@ func TestOneSeriesTwiceIsRefused(t *testing.T) {
 		row := func(i int) any { return fmt.Sprint(y[i], ",", second(i)) }
 		config := configFor(t, "north,south", len(y), row, "model.name=dcsv", `data.columns=["north", "south"]`, "data.kind=returns")
 		_, err := svfit.Fit(t.Context(), config, svfit.FitOptions{})
-		if !errors.Is(err, svfit.ErrInput) || !strings.Contains(err.Error(), `"south" is a multiple of "north"`) {
-			t.Errorf("%s: got %v", name, err)
-		}
+		t.Run(name, func(t *testing.T) { refused(t, err, `"south" is a multiple of "north"`) })
 	}
 }

@@ -4,10 +4,8 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"math"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -19,26 +17,11 @@ import (
 // scaledReturns returns a config for the example's last n returns, multiplied by scale.
 func scaledReturns(t *testing.T, n int, scale float64, settings ...string) *svfit.Config {
 	t.Helper()
-	source, err := svfit.Load("examples/sp500.csv")
+	data, err := svfit.ReadData(t.Context(), load(t, "examples/sp500.csv"))
 	check(t, err)
-	data, err := svfit.ReadData(t.Context(), source)
-	check(t, err)
-	text := []byte("return\n")
-	for _, y := range data.Columns()[0][data.Len()-n:] {
-		text = fmt.Appendln(text, scale*y)
-	}
-	file := filepath.Join(t.TempDir(), "returns.csv")
-	check(t, os.WriteFile(file, text, 0o666))
-	c, err := svfit.Load(file)
-	check(t, err)
-	for _, setting := range append(settings, "data.kind=returns") {
-		key, value, _ := strings.Cut(setting, "=")
-		check(t, c.Set(key, value))
-	}
-	return c
+	y := data.Columns()[0][data.Len()-n:]
+	return configFor(t, "return", n, func(i int) any { return scale * y[i] }, append(settings, "data.kind=returns")...)
 }
-
-func warns(r *svfit.FitResult, code string) bool { return slices.Contains(codes(r), code) }
 
 func TestUnitsChangeOnlyTheLevelOfAnEstimate(t *testing.T) {
 	const n = 400
@@ -93,19 +76,12 @@ func TestShortSeriesIsRefusedOrFlagged(t *testing.T) {
 // fitAt fits sv by an estimator that gives theta, with independent errors of 0.1.
 func fitAt(t *testing.T, theta ...float64) *svfit.FitResult {
 	t.Helper()
-	registry, err := svfit.NewRegistry()
-	if err == nil {
-		err = registry.RegisterEstimator(framework.Estimator{Name: "given", Run: func(context.Context, *framework.Estimation) (*framework.Estimates, error) {
-			return &framework.Estimates{Theta: theta, Covariance: []float64{0.01, 0, 0.01, 0, 0, 0.01}, Converged: theta[1] < 1}, nil
-		}})
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
+	registry := builtins(t)
+	check(t, registry.RegisterEstimator(framework.Estimator{Name: "given", Run: func(context.Context, *framework.Estimation) (*framework.Estimates, error) {
+		return &framework.Estimates{Theta: theta, Covariance: []float64{0.01, 0, 0.01, 0, 0, 0.01}, Converged: theta[1] < 1}, nil
+	}}))
 	r, err := svfit.Fit(t.Context(), scaledReturns(t, 200, 1, "estimator.name=given"), svfit.FitOptions{Registry: registry})
-	if err != nil {
-		t.Fatal(err)
-	}
+	check(t, err)
 	return r
 }
 
@@ -134,7 +110,7 @@ func TestEstimateOutsideTheModelIsStillWritten(t *testing.T) {
 	if phi := r.Parameters[1]; phi.Mean != 1.2 || !math.IsNaN(phi.Q95) || !math.IsNaN(r.Derived[0].Q50) {
 		t.Errorf("phi is %+v, and the half-life %+v", phi, r.Derived[0])
 	}
-	dir, err := r.Write(t.Context(), svfit.WriteOptions{Dir: filepath.Join(t.TempDir(), "fit")})
+	dir, err := r.Write(t.Context(), *output(t))
 	if files, _ := os.ReadDir(dir); err != nil || len(files) != 4 {
 		t.Errorf("wrote %v, with error %v", files, err)
 	}
@@ -144,10 +120,7 @@ func TestBandsOfFixedDrawsAreTheRecursion(t *testing.T) {
 	var volatility [2]framework.PathSummary
 	for i, method := range []string{"estimator.name=ml", "sampler.draws=5"} {
 		c := scaledReturns(t, 600, 1, "model.name=garch", "model.arch_order=2", "model.fixed={omega=0.1, alpha_1=0.1, alpha_2=0.05, beta=0.8}", method)
-		r, err := svfit.Fit(t.Context(), c, svfit.FitOptions{})
-		if err != nil {
-			t.Fatal(err)
-		}
+		r := fitted(t, c)
 		volatility[i] = r.Outputs[0]
 	}
 	if !slices.EqualFunc(volatility[0].Mean, volatility[1].Q95, func(a, b float64) bool { return math.Abs(a-b) < 1e-10 }) {
@@ -158,8 +131,7 @@ func TestBandsOfFixedDrawsAreTheRecursion(t *testing.T) {
 func TestUnitsLeaveAGARCHPosteriorsPersistence(t *testing.T) {
 	var first svfit.Estimate
 	for _, scale := range []float64{1, 100, 1e-4} {
-		r, err := svfit.Fit(t.Context(), scaledReturns(t, 400, scale, "model.name=garch", "sampler.draws=500"), svfit.FitOptions{})
-		check(t, err)
+		r := fitted(t, scaledReturns(t, 400, scale, "model.name=garch", "sampler.draws=500"))
 		beta := r.Parameters[2]
 		if scale == 1 {
 			first = beta

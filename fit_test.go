@@ -2,11 +2,9 @@ package svfit_test
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -16,47 +14,6 @@ import (
 	"github.com/svfit/svfit"
 	"github.com/svfit/svfit/framework"
 )
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-// configFor returns a config for a file of n rows, with settings as KEY=VALUE.
-func configFor(t *testing.T, header string, n int, row func(t int) any, settings ...string) *svfit.Config {
-	t.Helper()
-	text := []byte(header + "\n")
-	for i := range n {
-		text = fmt.Appendln(text, row(i))
-	}
-	path := filepath.Join(t.TempDir(), "data.csv")
-	check(t, os.WriteFile(path, text, 0o666))
-	config, err := svfit.Load(path)
-	check(t, err)
-	for _, setting := range settings {
-		key, value, _ := strings.Cut(setting, "=")
-		check(t, config.Set(key, value))
-	}
-	return config
-}
-
-func simulated(t *testing.T, n int) []float64 {
-	t.Helper()
-	config := svfit.NewConfig()
-	check(t, config.Set("model.fixed", "{ mu = 0, phi = 0.9, sigma = 0.4 }"))
-	s, err := svfit.Simulate(t.Context(), config, svfit.SimulateOptions{N: n})
-	check(t, err)
-	return s.Data.Series[0]
-}
-
-func codes(r *svfit.FitResult) (codes []string) {
-	for _, w := range r.Warnings {
-		codes = append(codes, w.Code)
-	}
-	return codes
-}
 
 // Scaling y by c moves mu by log c² and nothing else, but for mu's prior: across
 // these shifts that pulls by at most 19 × (0.2/100)², far less than the MCSE.
@@ -68,8 +25,7 @@ func TestUnitsOnlyShiftMu(t *testing.T) {
 			var base *svfit.FitResult
 			for _, scale := range []float64{1, 100, 1e-4} {
 				config := configFor(t, "return", len(y), func(i int) any { return scale * y[i] }, "model.name="+model)
-				fit, err := svfit.Fit(t.Context(), config, svfit.FitOptions{})
-				check(t, err)
+				fit := fitted(t, config)
 				if !fit.Converged {
 					t.Errorf("scale %g: %v", scale, fit.Warnings)
 				}
@@ -110,10 +66,8 @@ func TestConstantAndShortSeries(t *testing.T) {
 	} {
 		fit, err := svfit.Fit(t.Context(), configFor(t, c.header, c.n, c.row, "sampler.draws=100"), svfit.FitOptions{})
 		if c.refusal != "" {
-			if !errors.Is(err, svfit.ErrInput) || !strings.Contains(err.Error(), c.refusal) {
-				t.Errorf("%d of %s: got %v, want %q", c.n, c.header, err, c.refusal)
-			}
-		} else if err != nil || !slices.Contains(codes(fit), "short_series") {
+			refused(t, err, c.refusal)
+		} else if err != nil || !warns(fit, "short_series") {
 			t.Errorf("%d returns: got %v, and no warning of a short series", c.n, err)
 		}
 	}
@@ -139,7 +93,7 @@ func TestTheAdvisedDrawsAreEnough(t *testing.T) {
 		check(t, config.Set("sampler.draws", advice[1]))
 		fit, err = svfit.Fit(t.Context(), config, svfit.FitOptions{Registry: slow})
 		check(t, err)
-		if slices.Contains(codes(fit), "low_ess") {
+		if warns(fit, "low_ess") {
 			t.Errorf("%s with %s draws: %v", c.sampler, advice[1], fit.Warnings)
 		}
 	}
@@ -152,8 +106,7 @@ func (s step) Step() float64 { return s() }
 // scripted returns a registry with a sampler of that name, which is no MCMC: it
 // only calls move, so as to give the verdict each kind of bad run.
 func scripted(t *testing.T, move func(*framework.Chain)) *framework.Registry {
-	registry, err := svfit.NewRegistry()
-	check(t, err)
+	registry := builtins(t)
 	check(t, registry.RegisterSampler(framework.Sampler{
 		Name: "scripted",
 		Start: func(_ context.Context, chain *framework.Chain) (framework.Kernel, error) {
@@ -215,18 +168,15 @@ func TestAModelWithCovariatesAndNoState(t *testing.T) {
 		{"samplers that work with it: is, metropolis, scripted", "sampler.name", "scripted"},
 		{"takes 2 columns (y, x), but 1 is chosen", "data", `{ columns = ["return", "dummy"], kind = ["returns", "raw"], zeros = "keep" }`},
 	} {
-		if _, err := svfit.Fit(t.Context(), config, options); !errors.Is(err, svfit.ErrInput) || !strings.Contains(err.Error(), c.refusal) {
-			t.Fatalf("got %v, want %q", err, c.refusal)
-		}
+		_, err := svfit.Fit(t.Context(), config, options)
+		refused(t, err, c.refusal)
 		check(t, config.Set(c.key, c.cure))
 	}
 	fit, err := svfit.Fit(t.Context(), config, options)
 	check(t, err)
-	dir, err := fit.Write(t.Context(), svfit.WriteOptions{Dir: filepath.Join(t.TempDir(), "fit")})
+	dir, err := fit.Write(t.Context(), *output(t))
 	check(t, err)
-	config, err = svfit.Load(filepath.Join(dir, "config.toml"))
-	check(t, err)
-	again, err := svfit.Fit(t.Context(), config, options)
+	again, err := svfit.Fit(t.Context(), load(t, filepath.Join(dir, "config.toml")), options)
 	check(t, err)
 	if !slices.EqualFunc(fit.Data.Columns(), again.Data.Columns(), slices.Equal) || again.Data.Columns()[1][0] != 0 {
 		t.Error("the result's data differs from what was fitted")

@@ -52,11 +52,9 @@ func TestConcurrentFitsShareAPlugin(t *testing.T) {
 		t.Errorf("a fit that was given no plugin: %v", err)
 	}
 	alone, err := fitWithPlugins(t.Context(), config)
-	if err != nil {
-		t.Fatal(err)
-	}
+	check(t, err)
 	// The result must outlast its plugin.
-	if _, err := alone.Write(t.Context(), svfit.WriteOptions{Dir: filepath.Join(t.TempDir(), "fit")}); err != nil {
+	if _, err := alone.Write(t.Context(), *output(t)); err != nil {
 		t.Error(err)
 	}
 
@@ -64,9 +62,7 @@ func TestConcurrentFitsShareAPlugin(t *testing.T) {
 	starting, started := context.WithCancel(t.Context())
 	shared, err := svfit.OpenPlugins(starting, config, svfit.PluginOptions{Log: io.Discard})
 	started()
-	if err != nil {
-		t.Fatal(err)
-	}
+	check(t, err)
 	options := svfit.FitOptions{Plugins: shared}
 	if options.Registry, err = svfit.NewRegistry(); err != nil {
 		t.Fatal(err)

@@ -17,8 +17,7 @@ import (
 func TestAModelWithItsOwnNamesGetsTheWholeReport(t *testing.T) {
 	y := simulated(t, 200)
 	for _, name := range []string{"sv-leverage", "dcsv"} {
-		registry, err := svfit.NewRegistry()
-		check(t, err)
+		registry := builtins(t)
 		m, err := registry.Model(name)
 		check(t, err)
 		own := m
@@ -37,7 +36,7 @@ func TestAModelWithItsOwnNamesGetsTheWholeReport(t *testing.T) {
 			config := configFor(t, "a,b", 100, func(i int) any { return fmt.Sprint(y[i], ",", y[i]+y[100+i]) },
 				"model.name="+m.Name, "data.kind=returns", "sampler={chains=2, warmup=100, draws=100}")
 			check(t, config.SetFlag("", "data.columns", []string{"a", "b"}[:len(m.Series)]...))
-			fit, err := svfit.Fit(t.Context(), config, svfit.FitOptions{Registry: registry, Output: &svfit.WriteOptions{Dir: filepath.Join(t.TempDir(), "fit")}})
+			fit, err := svfit.Fit(t.Context(), config, svfit.FitOptions{Registry: registry, Output: output(t)})
 			check(t, err)
 			html, err := os.ReadFile(filepath.Join(fit.Dir, "report.html"))
 			check(t, err)

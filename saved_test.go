@@ -11,27 +11,15 @@ import (
 )
 
 func garchConfig(t *testing.T) *svfit.Config {
-	t.Helper()
-	config, err := svfit.Load("examples/sp500.csv")
-	if err != nil {
-		t.Fatal(err)
-	}
-	if err := errors.Join(config.Set("model.name", "garch"), config.Set("data.from", "2018-01-01"), config.Set("output.report", "false")); err != nil {
-		t.Fatal(err)
-	}
-	return config
+	return load(t, "examples/sp500.csv", "model.name=garch", "data.from=2018-01-01", "output.report=false")
 }
 
 func TestAFreshFitServesAsItsFolderDoes(t *testing.T) {
 	ctx, config := t.Context(), garchConfig(t)
-	fit, err := svfit.Fit(ctx, config, svfit.FitOptions{Output: &svfit.WriteOptions{Dir: filepath.Join(t.TempDir(), "fit")}})
-	if err != nil {
-		t.Fatal(err)
-	}
+	fit, err := svfit.Fit(ctx, config, svfit.FitOptions{Output: output(t)})
+	check(t, err)
 	saved, err := svfit.OpenFit(fit.Dir)
-	if err != nil {
-		t.Fatal(err)
-	}
+	check(t, err)
 	outputs := func(from svfit.Fitted) (string, error) {
 		plain, data := svfit.NewConfig(), svfit.NewConfig()
 		errSet := data.Set("data.file", "examples/sp500.csv")

@@ -1,7 +1,6 @@
 package svfit_test
 
 import (
-	"errors"
 	"os"
 	"path/filepath"
 	"slices"
@@ -18,9 +17,7 @@ func calibrated(t *testing.T, model, method string) *svfit.StudyResult {
 	if _, err := os.Stat(file); err != nil {
 		file = filepath.Join("examples", "calibration", "sv.toml")
 	}
-	config, err := svfit.Load(file)
-	check(t, err)
-	check(t, errors.Join(config.Set("model.name", model), config.Set("study.n", "40"), config.Set("study.replications", "250"), config.Set("study.methods", method)))
+	config := load(t, file, "model.name="+model, "study.n=40", "study.replications=250", "study.methods="+method)
 	r, err := svfit.Study(t.Context(), config, svfit.StudyOptions{RunOptions: svfit.RunOptions{Dir: filepath.Join(t.TempDir(), "study")}})
 	check(t, err)
 	return r
@@ -28,8 +25,7 @@ func calibrated(t *testing.T, model, method string) *svfit.StudyResult {
 
 func TestLongTransportIsCalibrated(t *testing.T) {
 	testenv.Long(t)
-	registry, err := svfit.NewRegistry()
-	check(t, err)
+	registry := builtins(t)
 	for _, m := range registry.Models() {
 		if slices.Contains(registry.SamplersFor(m), "transport") {
 			t.Run(m.Name, func(t *testing.T) {

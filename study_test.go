@@ -1,9 +1,7 @@
 package svfit_test
 
 import (
-	"bytes"
 	"context"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"math"
@@ -12,7 +10,6 @@ import (
 	"regexp"
 	"runtime"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -144,15 +141,11 @@ func TestLongStudyShowsQMLOfAWrongModelCoversItsOwnCentre(t *testing.T) {
 		replications = 200
 		truth = { mu = 0, phi = 0.95, sigma = 0.3, nu = 5 }
 		methods = [{ name = "qml", model = "sv" }]`)
-	rows, normal := estimates(t, sv), sv.Methods[0]
+	rows, normal := records(t, sv.Dir, "estimates.csv"), sv.Methods[0]
 	for i, q := range normal.Quantities[:3] {
 		covered := 0.0
 		for _, row := range rows {
-			cell := func(name string) float64 {
-				x, err := strconv.ParseFloat(row[name], 64)
-				check(t, err)
-				return x
-			}
+			cell := func(name string) float64 { return number(t, row[name]) }
 			if row["label"] == normal.Label && cell(q.Name+"_q05") <= q.Mean && q.Mean <= cell(q.Name+"_q95") {
 				covered++
 			}
@@ -231,8 +224,7 @@ func TestStudyTakesThePosteriorsMeanMedianOrMode(t *testing.T) {
 
 // An estimator that returns its start, and fails on a series that opens with a loss.
 func TestStudyStartsAtTheTruthAndCountsFailures(t *testing.T) {
-	registry, err := svfit.NewRegistry()
-	check(t, err)
+	registry := builtins(t)
 	check(t, registry.RegisterEstimator(framework.Estimator{Name: "idle", Summary: "stays put", Run: func(_ context.Context, e *framework.Estimation) (*framework.Estimates, error) {
 		if y := e.Target.Data().Series[0][0]; y < 0 {
 			return nil, fmt.Errorf("a loss of %g", y)
@@ -259,36 +251,15 @@ func TestStudyStartsAtTheTruthAndCountsFailures(t *testing.T) {
 	}
 }
 
-// estimates returns the rows of estimates.csv.
-func estimates(t *testing.T, r *svfit.StudyResult) (table []map[string]string) {
-	t.Helper()
-	text, err := os.ReadFile(filepath.Join(r.Dir, "estimates.csv"))
-	check(t, err)
-	rows, err := csv.NewReader(bytes.NewReader(text)).ReadAll()
-	check(t, err)
-	for _, row := range rows[1:] {
-		cells := map[string]string{}
-		for j, cell := range row {
-			cells[rows[0][j]] = cell
-		}
-		table = append(table, cells)
-	}
-	return table
-}
-
 func TestStudyIntervalsOfPositiveQuantitiesAreOnTheLogScale(t *testing.T) {
 	for text, logs := range map[string]map[string]bool{
 		studyOfSV + "methods = ['qml']": {"half_life": true, "median_volatility": true},
 		"model.name = 'garch'\n[study]\ntruth = { omega = 0.1, alpha = 0.2, beta = 0.6 }":              {"half_life": true, "persistence": true},
 		"model.name = 'egarch'\n[study]\ntruth = { omega = 0, alpha = 0.3, gamma = -0.1, beta = 0.8 }": {"half_life": true, "persistence": false},
 	} {
-		row := estimates(t, studied(t, text, "study.n", "400", "study.replications", "1", "output.report", "false"))[0]
+		row := records(t, studied(t, text, "study.n", "400", "study.replications", "1", "output.report", "false").Dir, "estimates.csv")[0]
 		for name, log := range logs {
-			cell := func(suffix string) float64 {
-				x, err := strconv.ParseFloat(row[name+suffix], 64)
-				check(t, err)
-				return x
-			}
+			cell := func(suffix string) float64 { return number(t, row[name+suffix]) }
 			centre := (cell("_q05") + cell("_q95")) / 2
 			if log {
 				centre = math.Sqrt(cell("_q05") * cell("_q95"))
@@ -302,7 +273,7 @@ func TestStudyIntervalsOfPositiveQuantitiesAreOnTheLogScale(t *testing.T) {
 
 func TestStudyKeepsTheTruthOfASeriesThatFails(t *testing.T) {
 	r := studied(t, studyOfSV+"n = 100\nreplications = 4\nmethods = [{ name = 'qml', label = 'q' }]", "study.truth.sigma", "300", "seed", "4", "output.report", "false")
-	last := estimates(t, r)[3]
+	last := records(t, r.Dir, "estimates.csv")[3]
 	if last["error"] == "" || last["sigma_truth"] != "300" || last["label"] != "q" || last["method"] != "qml" || r.Methods[0].Quantities[2].Truth != 300 {
 		t.Errorf("the last row is %v, and the summary %v", last, r.Methods[0].Quantities)
 	}
@@ -314,14 +285,11 @@ func TestStudyCutsOnlyAFilesReplications(t *testing.T) {
 		t.Errorf("%d series were fitted", m.Replications)
 	}
 	_, err := tryStudy(t, text, nil, "study.method.qml.replications", "10")
-	if !errors.Is(err, svfit.ErrInput) || !strings.Contains(err.Error(), "replications: is 10, but the study has only 9") {
-		t.Errorf("got %v", err)
-	}
+	refused(t, err, "replications: is 10, but the study has only 9")
 }
 
 func TestStudyConfigErrorsNameKeyAndLine(t *testing.T) {
-	registry, err := svfit.NewRegistry()
-	check(t, err)
+	registry := builtins(t)
 	regression, err := registry.Model("sv")
 	check(t, err)
 	regression.Name, regression.Covariates = "sv-x", []string{"x"}
@@ -356,8 +324,7 @@ func TestStudyConfigErrorsNameKeyAndLine(t *testing.T) {
 		method + "name = 'transport'\nmodel = 'dcsv'":         ":5: study.method.model: model dcsv is for 2 series",
 		method + "name = 'ml'\n[study.method.fixed]\nrho = 0": ":6: study.method.fixed.rho: ",
 	} {
-		if _, err := tryStudy(t, text, registry); !errors.Is(err, svfit.ErrInput) || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s\ngives %v\nwant %s", text, err, want)
-		}
+		_, err := tryStudy(t, text, registry)
+		refused(t, err, want)
 	}
 }
