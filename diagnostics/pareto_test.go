@@ -24,6 +24,7 @@ func normalDraws(seed uint64, n int, mean, sd float64) (x, logWeights []float64)
 }
 
 func TestAgreesWithLoo(t *testing.T) {
+	testenv.Statistical(t)
 	rscript := testenv.Rscript(t, "loo")
 	var cases [][]float64
 	for _, n := range []int{21, 30, 100, 225, 226, 8000} {
@@ -89,6 +90,7 @@ func TestDegenerateWeights(t *testing.T) {
 }
 
 func TestWeightedErrorsAreCalibrated(t *testing.T) {
+	testenv.Statistical(t)
 	const runs, n, mean, sd = 400, 1000, 0.5, 0.8
 	scores := map[string][]float64{}
 	for seed := range uint64(runs) {

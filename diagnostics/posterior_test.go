@@ -78,6 +78,7 @@ func exchange(t *testing.T, rscript, script string, input []float64, output any)
 }
 
 func TestAgreesWithPosterior(t *testing.T) {
+	testenv.Statistical(t)
 	rscript := testenv.Rscript(t, "posterior")
 	cases := posteriorCases()
 	input := []float64{float64(len(cases))}

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // hitsOn returns n days with a VaR of 1 and no loss, but for a loss of 3 on those given.
@@ -79,6 +81,7 @@ func TestTrafficLight(t *testing.T) {
 }
 
 func TestRiskSizeAndPower(t *testing.T) {
+	testenv.Statistical(t)
 	const runs = 2000
 	kupiec := func(c RiskCheck) float64 { return c.Kupiec.P }
 	independence := func(c RiskCheck) float64 { return c.Independence.P }

@@ -10,6 +10,7 @@ import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/samplers/transport"
 )
 
@@ -141,6 +142,7 @@ func TestLinearModelHasItsExactParameterInformation(t *testing.T) {
 }
 
 func TestLinearModelHasItsExactPosterior(t *testing.T) {
+	testenv.Statistical(t)
 	const n = 7
 	f := newFixture(t, linear(0.4), n)
 	q := newQuadratic(f, 0.4)

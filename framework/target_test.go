@@ -46,27 +46,19 @@ func hook(m framework.Model, after func(framework.Batch, framework.Terms)) (_ fr
 
 // The kit holds the derived gradient to differences, and the derived Fisher metric
 // to simulation.
-func TestToysConform(t *testing.T) { toysConform(t, 1) }
-
-func TestLongToysConform(t *testing.T) {
-	testenv.Long(t)
-	toysConform(t, 4)
-}
-
-func toysConform(t *testing.T, seeds uint64) {
-	for seed := range seeds {
-		o := conformance.Options{Seed: seed}
-		for _, m := range append(latentToys(), linear(0.995)) {
-			m, calls := hook(m, nil)
-			if err := conformance.CheckModel(t.Context(), m, o); err != nil || *calls > 1000 {
-				t.Errorf("seed %d, after %d calls: %v", seed, *calls, err)
-			}
+func TestToysConform(t *testing.T) {
+	testenv.Statistical(t)
+	for _, m := range append(latentToys(), linear(0.995)) {
+		m, calls := hook(m, nil)
+		if err := conformance.CheckModel(t.Context(), m, conformance.Options{}); err != nil || *calls > 1000 {
+			t.Errorf("after %d calls: %v", *calls, err)
 		}
-		must(t, conformance.CheckModel(t.Context(), independent(), o))
 	}
+	must(t, conformance.CheckModel(t.Context(), independent(), conformance.Options{}))
 }
 
 func TestKitCatchesFaultsOfTwoSeries(t *testing.T) {
+	testenv.Statistical(t)
 	m, _ := hook(linear(0.4), func(at framework.Batch, out framework.Terms) {
 		for i := range at.Len() {
 			if seen(at.Series[0][i]) && !seen(at.Series[1][i]) {

@@ -4,12 +4,13 @@ import (
 	"context"
 	"math"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
+	"github.com/svfit/svfit/internal/testkit/reference"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 )
 
 // A toy is a model written one point at a time. Its one output is exp(h₀).
@@ -207,21 +208,7 @@ func realized() framework.Model {
 	).model("realized", 1, 1, framework.Parameter{Name: "noise", Support: framework.Above(0), Prior: "lognormal(-1.2, 1)"})
 }
 
-// A likelihood gives each date's term from its observation alone.
-type likelihood func(theta []float64, y float64) float64
-
-func (l likelihood) LogLikelihood(theta []float64, data framework.Data, terms []float64) (total float64) {
-	for t, y := range data.Series[0] {
-		term := 0.0
-		if seen(y) {
-			term = l(theta, y)
-		}
-		if total += term; terms != nil {
-			terms[t] = term
-		}
-	}
-	return total
-}
+type likelihood = samplertest.Independent
 
 // independent has no latent state: yₜ ~ N(mean, sd²).
 func independent() framework.Model {
@@ -313,19 +300,7 @@ func must(t *testing.T, err error) {
 	}
 }
 
-func wantError(t *testing.T, err error, phrase string) {
-	t.Helper()
-	if err == nil || !strings.Contains(err.Error(), phrase) {
-		t.Errorf("got error %v, want one with %q", err, phrase)
-	}
-}
-
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.10g, want %.10g ± %.2g", what, got, want, tolerance)
-	}
-}
+var near, wantError = reference.Near, samplertest.WantError
 
 // Relative errors: of a central difference with step 2⁻¹⁰, whose square is 10⁻⁶,
 // and of a trapezoid rule with steps of 1/3 on a smooth integrand.

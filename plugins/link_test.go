@@ -9,7 +9,6 @@ import (
 	"path"
 	"reflect"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/hashicorp/go-plugin"
@@ -107,24 +106,8 @@ func builtInSampler(name string) framework.Sampler {
 	return all[slices.IndexFunc(all, func(s framework.Sampler) bool { return s.Name == name })]
 }
 
-// A hooked evaluator has no optional interface, like one behind a Model service.
-type hooked struct {
-	framework.Equations
-	after func(framework.Terms)
-}
-
-func (h hooked) Evaluate(theta []float64, at framework.Batch, out framework.Terms) {
-	h.Equations.Evaluate(theta, at, out)
-	h.after(out)
-}
-
-func withHook(m framework.Model, after func(framework.Terms)) framework.Model {
-	equations := m.Equations
-	m.Equations, m.Extra = func() framework.Equations { return hooked{equations(), after} }, nil
-	return m
-}
-
-func bare(m framework.Model) framework.Model { return withHook(m, func(framework.Terms) {}) }
+// Neither leaves the evaluator an optional interface, as behind a Model service.
+var bare, withHook = samplertest.Bare, samplertest.Watched
 
 func shortRun() framework.SampleOptions {
 	return framework.SampleOptions{Seed: 7, Schedule: framework.Schedule{Chains: 2, Warmup: 10, Draws: 15, Thin: 1}, StateDraws: 3}
@@ -147,11 +130,4 @@ func samePosterior(a, b *framework.Posterior) bool {
 	return text(*a) == text(*b) && reflect.DeepEqual(a.Settings, b.Settings)
 }
 
-func wantWords(t *testing.T, err error, words ...string) {
-	t.Helper()
-	for _, word := range words {
-		if err == nil || !strings.Contains(err.Error(), word) {
-			t.Errorf("got error %v, want one with %q", err, word)
-		}
-	}
-}
+var wantWords = samplertest.WantError

@@ -6,32 +6,25 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/framework/conformance"
 	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/dcsv"
-	"github.com/svfit/svfit/models/sv"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
 
 // whiteNoise is a model with no state: yₜ ~ N(level, 1).
 type whiteNoise struct{}
 
-func (whiteNoise) LogLikelihood(theta []float64, data framework.Data, terms []float64) (total float64) {
+func (whiteNoise) LogLikelihood(theta []float64, data framework.Data, terms []float64) float64 {
 	if theta[0] > 50 {
 		return math.Inf(-1)
 	}
-	for t, y := range data.Series[0] {
-		term := -((y-theta[0])*(y-theta[0]) + math.Log(2*math.Pi)) / 2
-		if math.IsNaN(y) {
-			term = 0
-		}
-		if total += term; terms != nil {
-			terms[t] = term
-		}
-	}
-	return total
+	return samplertest.Independent(func(_ []float64, y float64) float64 { return distuv.UnitNormal.LogProb(y - theta[0]) }).LogLikelihood(theta, data, terms)
 }
 
 func whiteNoiseModel() framework.Model {
@@ -42,11 +35,8 @@ func whiteNoiseModel() framework.Model {
 }
 
 func TestProxiesConform(t *testing.T) {
-	regression := sv.New(sv.Spec{Name: "regression", Leverage: true, Mean: sv.Mean{
-		Parameters: []framework.Parameter{{Name: "slope", Support: framework.Real(), Prior: "normal(0, 1)"}},
-		Covariates: []string{"x"}, Value: func(p []float64, _ float64, x []float64) float64 { return p[0] * x[0] },
-	}})
-	for _, m := range linked(t, "first", Offer{Models: []framework.Model{regression, dcsv.Model(), whiteNoiseModel()}}).Models {
+	testenv.Statistical(t)
+	for _, m := range linked(t, "first", Offer{Models: []framework.Model{samplertest.Regression(), dcsv.Model(), whiteNoiseModel()}}).Models {
 		if err := conformance.CheckModel(t.Context(), m, conformance.Options{Seed: 1}); err != nil {
 			t.Error(err)
 		}
@@ -74,9 +64,7 @@ func (s *stale) Evaluate(theta []float64, at framework.Batch, out framework.Term
 }
 
 func TestKitSeesStateThroughAProxy(t *testing.T) {
-	m := bare(variant("stale"))
-	equations := m.Equations
-	m.Equations = func() framework.Equations { return &stale{Equations: equations()} }
+	m := samplertest.Wrapped(bare(variant("stale")), func(e framework.Equations) framework.Equations { return &stale{Equations: e} })
 	direct := conformance.CheckModel(t.Context(), m, conformance.Options{})
 	wantWords(t, direct, "arguments alone")
 	wantWords(t, conformance.CheckModel(t.Context(), tappedModel(t, m, func(string, any) {}), conformance.Options{}), "arguments alone")

@@ -27,7 +27,7 @@ func TestEachRouteGivesTheDrawsOfOneProcess(t *testing.T) {
 	second := linked(t, "second", Offer{Models: []framework.Model{model}})
 	proxy, remote := first.Models[0], first.Samplers[0]
 
-	tilt := func(out framework.Terms) {
+	tilt := func(_ framework.Batch, out framework.Terms) {
 		for i := range out.LogDensity {
 			out.LogDensity[i]--
 		}
@@ -166,8 +166,8 @@ func TestExtrasAreRefusedAcrossProcesses(t *testing.T) {
 }
 
 func TestFailuresOfARunBlameTheRightPlugin(t *testing.T) {
-	panicky := withHook(variant("panicky"), func(framework.Terms) { panic("boom") })
-	nan := withHook(variant("nan"), func(out framework.Terms) { out.LogDensity[0] = math.NaN() })
+	panicky := withHook(variant("panicky"), func(framework.Batch, framework.Terms) { panic("boom") })
+	nan := withHook(variant("nan"), func(_ framework.Batch, out framework.Terms) { out.LogDensity[0] = math.NaN() })
 	picky := ownSampler("picky")
 	picky.Start = func(context.Context, *framework.Chain) (framework.Kernel, error) {
 		return nil, &framework.SettingError{Group: "priors", Name: "phi", Err: errors.New("must be normal")}
@@ -224,7 +224,7 @@ func TestCancellationReachesThePlugin(t *testing.T) {
 func TestCancellationEndsACallThatHangs(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	hanging := withHook(variant("hanging"), func(framework.Terms) {
+	hanging := withHook(variant("hanging"), func(framework.Batch, framework.Terms) {
 		cancel()
 		<-t.Context().Done()
 	})

@@ -7,6 +7,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/builtin"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 )
 
 func TestAWarmStartReachesAPluginsSampler(t *testing.T) {
@@ -15,11 +16,7 @@ func TestAWarmStartReachesAPluginsSampler(t *testing.T) {
 	sample := func(m framework.Model, start [][]float64) *framework.Posterior {
 		p := smallProblem(t, model)
 		p.Model, p.Start = m, start
-		posterior, err := framework.Sample(t.Context(), p, builtInSampler("transport"), shortRun())
-		if err != nil {
-			t.Fatal(err)
-		}
-		return posterior
+		return samplertest.Sample(t, p, builtInSampler("transport"), shortRun())
 	}
 	var start [][]float64
 	rng := framework.NewRand(1, 0, "start")

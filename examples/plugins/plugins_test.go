@@ -19,6 +19,7 @@ import (
 	"github.com/svfit/svfit"
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/plugins"
 	"github.com/svfit/svfit/samplers/transport"
@@ -104,29 +105,23 @@ func TestEveryCommandFollowsTheLagOfAR(t *testing.T) {
 	config := configure(map[string]string{"model.fixed": "{" + fixed + "}", "sampler": "{chains=1, warmup=100, draws=200}"})
 	running := must(svfit.OpenPlugins(t.Context(), config, svfit.PluginOptions{Log: t.Output()}))(t)
 	defer func() { _ = running.Close() }()
-	near := func(what string, got, want, tolerance float64) {
-		t.Helper()
-		if !(math.Abs(got-want) <= tolerance) {
-			t.Fatalf("%s is %v, want %v ± %.2g", what, got, want, tolerance)
-		}
-	}
 
 	fit := must(svfit.Fit(t.Context(), config, svfit.FitOptions{Plugins: running}))(t)
 	draws := fit.Posterior.Parameter("a")[0]
-	near("the estimate of a", stat.Mean(draws, nil), a, 4*math.Sqrt((1-a*a)/n))
+	reference.Near(t, "the estimate of a", stat.Mean(draws, nil), a, 4*math.Sqrt((1-a*a)/n))
 
 	ahead := must(svfit.Forecast(t.Context(), svfit.NewConfig(), svfit.ForecastOptions{From: fit, Horizon: 5, Paths: 10_000, Plugins: running}))(t)
 	for k, step := range ahead.Steps {
 		got, want := step.Series[0].Mean, stat.MomentAbout(float64(k+1), draws, 0, nil)*y[n-1]
 		// No step has a larger variance than the stationary one.
-		near(fmt.Sprint("the mean at step ", k+1), got.Value, want, 4/math.Sqrt((1-a*a)*float64(ahead.Paths)))
+		reference.Near(t, fmt.Sprint("the mean at step ", k+1), got.Value, want, 4/math.Sqrt((1-a*a)*float64(ahead.Paths)))
 	}
 
 	config = configure(map[string]string{"model.fixed": fmt.Sprintf("{%s, a=%v}", fixed, a)})
 	filtered := must(svfit.Filter(t.Context(), config, svfit.FilterOptions{Plugins: running}))(t).Series[0]
-	near("the filter's next mean", filtered.Next.Mean.Value, a*y[n-1], 1e-9)
+	reference.Near(t, "the filter's next mean", filtered.Next.Mean.Value, a*y[n-1], 1e-9)
 	for i := 1; i < n; i++ {
-		near(fmt.Sprint("residual ", i+1), filtered.Residuals[i], y[i]-a*y[i-1], 1e-3)
+		reference.Near(t, fmt.Sprint("residual ", i+1), filtered.Residuals[i], y[i]-a*y[i-1], 1e-3)
 	}
 
 	set(t, config, map[string]string{"backtest.last": "20", "backtest.levels": "[0.95]"})
@@ -137,7 +132,7 @@ func TestEveryCommandFollowsTheLagOfAR(t *testing.T) {
 	rows := must(csv.NewReader(&table).ReadAll())(t)
 	for i := range 20 {
 		got := must(strconv.ParseFloat(rows[1+i][slices.Index(rows[0], "var_95")], 64))(t)
-		near(fmt.Sprint("the backtest's VaR on day ", i+1), got, distuv.UnitNormal.Quantile(0.95)-a*y[n-21+i], 1e-3)
+		reference.Near(t, fmt.Sprint("the backtest's VaR on day ", i+1), got, distuv.UnitNormal.Quantile(0.95)-a*y[n-21+i], 1e-3)
 	}
 }
 

@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/framework/conformance"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/errorlaw"
 	"github.com/svfit/svfit/models/sv"
@@ -20,32 +20,6 @@ func ExampleCheckModel() {
 	model := sv.New(sv.Spec{Name: "heavy", Errors: errorlaw.StudentT(), Leverage: true})
 	fmt.Println(conformance.CheckModel(context.Background(), model, conformance.Options{}))
 	// Output: <nil>
-}
-
-func TestBuiltInModelsConform(t *testing.T) { builtInModelsConform(t, 1) }
-
-func TestLongBuiltInModelsConform(t *testing.T) {
-	testenv.Long(t)
-	builtInModelsConform(t, 4)
-}
-
-func builtInModelsConform(t *testing.T, seeds uint64) {
-	for _, m := range sv.Models() {
-		settings := []map[string]float64{nil, {"mu": -18, "phi": 0.999, "sigma": 0.02}, {"mu": 9, "phi": -0.5, "sigma": 2}}
-		switch {
-		case strings.Contains(m.Name, "-t"):
-			settings = append(settings, map[string]float64{"nu": 3}, map[string]float64{"nu": 1e12})
-		case strings.Contains(m.Name, "-ged"):
-			settings = append(settings, map[string]float64{"nu": 1}, map[string]float64{"nu": 4})
-		}
-		for _, values := range settings {
-			for seed := range seeds {
-				if err := conformance.CheckModel(t.Context(), m, conformance.Options{Seed: seed, Values: values}); err != nil {
-					t.Errorf("seed %d: %v", seed, err)
-				}
-			}
-		}
-	}
 }
 
 // A bugged evaluator runs a hook after each method of a sound one.
@@ -117,17 +91,10 @@ func onMetric(kind framework.MetricKind, f func(*framework.Metric)) bugged {
 	}}
 }
 
-func wantFault(t *testing.T, err error, phrases ...string) {
-	t.Helper()
-	for _, phrase := range phrases {
-		if err == nil || !strings.Contains(err.Error(), phrase) {
-			t.Fatalf("got %v\nwant an error with %q", err, phrase)
-		}
-	}
-	t.Log(err)
-}
+var wantFault = samplertest.WantError
 
 func TestPlantedBugsAreNamed(t *testing.T) {
+	testenv.Statistical(t)
 	type batch = framework.Batch
 	type terms = framework.Terms
 	for name, c := range map[string]struct {

@@ -2,10 +2,12 @@ package conformance_test
 
 import (
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/framework/conformance"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/dcsv"
 	"github.com/svfit/svfit/models/errorlaw"
@@ -45,6 +47,7 @@ func misscale(m framework.Model, change func(*moment)) framework.Model {
 }
 
 func TestWrongMomentsAreNamed(t *testing.T) {
+	testenv.Statistical(t)
 	heavy := sv.New(sv.Spec{Name: "heavy", Errors: errorlaw.StudentT(), Leverage: true})
 	for name, c := range map[string]struct {
 		model  framework.Model
@@ -64,18 +67,13 @@ func TestWrongMomentsAreNamed(t *testing.T) {
 				m.mean = m.y
 			}
 		}, "must not read at.Series"},
-		"a recursion": {garch.New(garch.Spec{Name: "garch"}), func(m *moment) { m.sd *= 1.01 }, "the ratio is 1.01"},
+		"a second series": {dcsv.Model(), func(m *moment) { m.sd *= 1 + 0.01*float64(m.series) }, "Moments gives return_2|the ratio is 1.01"},
+		"a recursion":     {garch.New(garch.Spec{Name: "garch"}), func(m *moment) { m.sd *= 1.01 }, "the ratio is 1.01"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			wantFault(t, conformance.CheckModel(t.Context(), misscale(c.model, c.change), conformance.Options{}), "Moments", c.want)
+			wantFault(t, conformance.CheckModel(t.Context(), misscale(c.model, c.change), conformance.Options{}), strings.Split("Moments|"+c.want, "|")...)
 		})
 	}
-}
-
-func TestLongWrongMomentsOfASecondSeries(t *testing.T) {
-	testenv.Long(t)
-	m := misscale(dcsv.Model(), func(m *moment) { m.sd *= 1 + 0.01*float64(m.series) })
-	wantFault(t, conformance.CheckModel(t.Context(), m, conformance.Options{}), "Moments gives return_2", "the ratio is 1.01")
 }
 
 // shifting has the right mean and sd everywhere, but tails that depend on the state.
@@ -106,17 +104,15 @@ func (e shifting) Draw(theta []float64, at framework.Batch, rng *framework.Rand)
 }
 
 func TestALawThatVariesWithTheStateIsNoLocationScale(t *testing.T) {
+	testenv.Statistical(t)
 	m := sv.New(sv.Spec{Name: "shifting", Errors: errorlaw.StudentT()})
-	sound := m.Equations
-	m.Equations = func() framework.Equations {
-		e := sound()
-		return shifting{e, e.(framework.LocationScale)}
-	}
+	m = samplertest.Wrapped(m, func(e framework.Equations) framework.Equations { return shifting{e, e.(framework.LocationScale)} })
 	wantFault(t, conformance.CheckModel(t.Context(), m, conformance.Options{}), "one law at every state")
 }
 
 // Near ν = 2 much of the variance lies beyond the reach of any quadrature.
 func TestRightMomentsPassWithTheHeaviestTails(t *testing.T) {
+	testenv.Statistical(t)
 	m := sv.New(sv.Spec{Name: "heavy", Errors: errorlaw.StudentT()})
 	for _, nu := range []float64{2.01, 2.05, 2.3} {
 		if err := conformance.CheckModel(t.Context(), m, conformance.Options{Values: map[string]float64{"nu": nu}}); err != nil {

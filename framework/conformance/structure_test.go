@@ -7,6 +7,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/framework/conformance"
 	"github.com/svfit/svfit/internal/num/vec"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/errorlaw"
 	"github.com/svfit/svfit/models/sv"
 	"github.com/svfit/svfit/samplers/transport"
@@ -29,6 +30,7 @@ func autoregression(most float64) framework.Model {
 }
 
 func TestLagsAndLimits(t *testing.T) {
+	testenv.Statistical(t)
 	// The priors' medians add up to 1, so they are inside, on and outside the limit.
 	for _, most := range []float64{1.05, 1, 0.6} {
 		suite := conformance.Suite{Models: []framework.Model{autoregression(most)}, KnownSampler: transport.Sampler(), Cycles: 2000}
@@ -48,6 +50,7 @@ func (e restarted) Initial(theta, mean, covariance []float64) {
 }
 
 func TestFalseLogVariancesAreNamed(t *testing.T) {
+	testenv.Statistical(t)
 	type model = framework.Model
 	normal, student := errorlaw.Normal().Errors(3)(), errorlaw.StudentT().Errors(3)()
 	basic, heavy := sv.New(sv.Spec{Name: "sv"}), sv.New(sv.Spec{Name: "heavy", Errors: errorlaw.StudentT()})

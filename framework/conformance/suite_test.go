@@ -10,6 +10,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/framework/conformance"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/sv"
 	"github.com/svfit/svfit/samplers/importance"
 	"github.com/svfit/svfit/samplers/transport"
@@ -36,6 +37,7 @@ func stepping(step func(*framework.Chain)) []framework.Sampler {
 }
 
 func TestSuite(t *testing.T) {
+	testenv.Statistical(t)
 	basic := sv.New(sv.Spec{Name: "sv"})
 	gone := basic
 	gone.Equations = func() framework.Equations { return lost{basic.Equations()} }

@@ -9,21 +9,16 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/framework/conformance"
 	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/columns"
+	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/models/dcsv"
 )
 
 var theta = []float64{-1, 0.9, 0.3, 2, 0.5, 0.6, 0.1}
 
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Fatalf("%s is %v, want %v ± %.2g", what, got, want, tolerance)
-	}
-}
+var near = reference.Near
 
 func newTarget(t *testing.T, series ...[]float64) *framework.Target {
 	t.Helper()
@@ -41,19 +36,10 @@ func normal(x, mean, variance float64) float64 {
 	return distuv.Normal{Mu: mean, Sigma: math.Sqrt(variance)}.LogProb(x)
 }
 
-func TestConformance(t *testing.T) {
-	if err := conformance.CheckModel(t.Context(), dcsv.Model(), conformance.Options{}); err != nil {
-		t.Error(err)
-	}
-}
-
 // The density is written here as that of y₁ times that of y₂ given y₁.
 func TestTheModelIsItsEquations(t *testing.T) {
 	const n = 600 // several of Evaluate's pieces
-	simulation, err := framework.Simulate(dcsv.Model(), theta, n, nil, framework.NewRand(1, 0, "data"))
-	if err != nil {
-		t.Fatal(err)
-	}
+	simulation := samplertest.Simulate(t, dcsv.Model(), n, theta...)
 	y1, y2 := simulation.Data.Series[0], simulation.Data.Series[1]
 	y1[0], y1[300], y2[300], y2[n-1] = math.NaN(), math.NaN(), math.NaN(), math.NaN()
 	h1, h2, q := simulation.States[0], simulation.States[1], simulation.States[2]

@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/reference"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/errorlaw"
 )
 
@@ -29,12 +31,7 @@ func eachLaw(t *testing.T, test func(t *testing.T, law errorlaw.Law)) {
 	}
 }
 
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if got != want && !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.12g, want %.12g ± %.2g", what, got, want, tolerance)
-	}
-}
+var near = reference.Near
 
 // expect returns E g(ε) by the trapezoid rule in log |ε|, where the integrand is
 // smooth and its tails fall exponentially, so that little but rounding is left.
@@ -59,6 +56,7 @@ func TestLawsAreStandardised(t *testing.T) {
 }
 
 func TestDrawsFollowTheDensity(t *testing.T) {
+	testenv.Statistical(t)
 	const n = 40_000
 	eachLaw(t, func(t *testing.T, law errorlaw.Law) {
 		rng, draws, values := framework.NewRand(1, 0, t.Name()), make([]float64, n), make([]float64, n)

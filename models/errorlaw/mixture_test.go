@@ -8,10 +8,12 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/errorlaw"
 )
 
 func TestStudentScalesAreInverseGamma(t *testing.T) {
+	testenv.Statistical(t)
 	const n = 100_000
 	law, scales := errorlaw.StudentT().New(), make([]float64, n)
 	for _, c := range []struct{ nu, square float64 }{{2.001, 0}, {3, 1}, {8, 900}, {1e4, 2}} {

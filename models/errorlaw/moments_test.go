@@ -19,11 +19,6 @@ func (lopsided) LogDensity(eps float64) float64   { return eps - 1 }
 func (lopsided) Draw(rng *framework.Rand) float64 { return 1 - rng.ExpFloat64() }
 
 func TestPartialMoments(t *testing.T) {
-	member := func(f errorlaw.Family, parameters ...float64) errorlaw.Law {
-		law := f.New()
-		law.Set(parameters)
-		return law
-	}
 	for i, law := range []errorlaw.Law{
 		member(errorlaw.Normal()), member(errorlaw.StudentT(), 3), member(errorlaw.StudentT(), 1e7),
 		member(errorlaw.GED(), 0.7), member(errorlaw.GED(), 3),

@@ -12,6 +12,8 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/estimatortest"
 	"github.com/svfit/svfit/internal/testkit/reference"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/garch"
 	"github.com/svfit/svfit/models/sv"
 )
@@ -23,12 +25,7 @@ func fit(t *testing.T, name string, options framework.Options, data framework.Da
 }
 
 func simulated(t *testing.T, m framework.Model, n int, theta ...float64) framework.Data {
-	t.Helper()
-	s, err := framework.Simulate(m, theta, n, nil, framework.NewRand(1, 0, "data"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return s.Data
+	return samplertest.Simulate(t, m, n, theta...).Data
 }
 
 func reviewed(m framework.Model, e *framework.Estimates, code string) bool {
@@ -71,6 +68,7 @@ func TestReference(t *testing.T) {
 }
 
 func TestRecoveryInAnyUnits(t *testing.T) {
+	testenv.Statistical(t)
 	truths := map[string][]float64{
 		"arch": {0.5, 0.4}, "garch": {0.05, 0.1, 0.85}, "igarch": {0.02, 0.1}, "gjr": {0.05, 0.15, 0.85, -0.1}, "egarch": {-0.03, 0.2, 0.95, -0.1},
 	}

@@ -9,10 +9,14 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/integrate/quad"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/framework/conformance"
 	"github.com/svfit/svfit/internal/infer/particle"
+	"github.com/svfit/svfit/internal/testkit/reference"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/models/errorlaw"
 	"github.com/svfit/svfit/models/garch"
 )
@@ -39,14 +43,16 @@ func orders(arch, garch int) framework.Options {
 
 type scalarLaw struct{ errorlaw.Law }
 
-func TestConformance(t *testing.T) {
+// Package builtin tests the models at their default orders.
+func TestOtherOrdersAndLawsConform(t *testing.T) {
 	own := errorlaw.StudentT()
 	own.New = func() errorlaw.Law { return scalarLaw{errorlaw.StudentT().New()} }
 	none := framework.Data{}
-	models := append(garch.Models(),
+	models := []framework.Model{
 		garch.New(garch.Spec{Name: "own", Form: garch.EGARCH, Errors: own}),
 		configured(t, "arch", framework.Options{"arch_order": 4}, none),
-		configured(t, "igarch", orders(2, 2), none), configured(t, "gjr-t", orders(3, 0), none), configured(t, "egarch-ged", orders(2, 3), none))
+		configured(t, "igarch", orders(2, 2), none), configured(t, "gjr-t", orders(3, 0), none), configured(t, "egarch-ged", orders(2, 3), none),
+	}
 	for _, m := range models {
 		if err := conformance.CheckModel(t.Context(), m, conformance.Options{}); err != nil {
 			t.Error(err)
@@ -117,6 +123,42 @@ func TestRecursionsByHand(t *testing.T) {
 	}
 }
 
+// The laws here are Gonum's or written out, and E|ε| of each comes from quadrature.
+func TestEveryLikelihoodIsThatOfAPlainLoop(t *testing.T) {
+	const omega, alpha, beta, gamma, presample = 0.1, 0.2, 0.7, -0.1, 2.0
+	y := simulated(t, family("garch"), 1001, omega, alpha, beta).Series[0]
+	lambda := math.Sqrt(math.Gamma(1/1.5) / math.Gamma(3/1.5))
+	laws := map[string]func(float64) float64{
+		"": distuv.UnitNormal.Prob, "t": distuv.StudentsT{Nu: 6, Sigma: math.Sqrt(4.0 / 6)}.Prob,
+		"ged": func(e float64) float64 {
+			return 1.5 * math.Exp(-math.Pow(math.Abs(e/lambda), 1.5)) / (2 * lambda * math.Gamma(1/1.5))
+		},
+	}
+	for _, m := range garch.Models() {
+		form, law, _ := strings.Cut(m.Name, "-")
+		density := laws[law]
+		absolute := 2 * quad.Fixed(func(u float64) float64 { return math.Exp(2*u) * density(math.Exp(u)) }, -20, 10, 500, nil, 0)
+		b := map[string]float64{"garch": beta, "igarch": 1 - alpha, "gjr": beta}[form]
+		g := map[string]float64{"gjr": gamma}[form]
+		want, variance := 0.0, omega+(alpha+g/2+b)*presample
+		if form == "egarch" {
+			variance = math.Exp(omega + beta*math.Log(presample))
+		}
+		for _, r := range y {
+			e := r / math.Sqrt(variance)
+			want += math.Log(density(e) / math.Sqrt(variance))
+			if form == "egarch" {
+				variance = math.Exp(omega + alpha*(math.Abs(e)-absolute) + gamma*e + beta*math.Log(variance))
+			} else {
+				variance = omega + alpha*r*r + g*min(r, 0)*r + b*variance
+			}
+		}
+		at := reference.Point{Parameters: map[string]float64{"omega": omega, "alpha": alpha, "beta": beta, "gamma": gamma, "nu": map[string]float64{"t": 6, "ged": 1.5}[law]}}
+		m = configured(t, m.Name, framework.Options{"presample": presample}, returns(y...))
+		reference.Near(t, m.Name, m.Likelihood().LogLikelihood(at.Theta(m), returns(y...), nil), want, 1e-8)
+	}
+}
+
 func TestPresampleIsStoredAndReused(t *testing.T) {
 	_, stored, err := family("garch").With(nil, returns(1, math.NaN(), -3))
 	if err != nil || stored.Float("presample") != 5 {
@@ -147,9 +189,8 @@ func TestBadOptionsAndData(t *testing.T) {
 		}
 	}
 	for _, data := range []framework.Data{returns(0, 0), returns(math.NaN()), returns(1e200)} {
-		if _, _, err := family("garch").With(nil, data); err == nil || !strings.Contains(err.Error(), "mean squared return") {
-			t.Errorf("%v: got %v", data.Series, err)
-		}
+		_, _, err := family("garch").With(nil, data)
+		samplertest.WantError(t, err, "mean squared return")
 	}
 }
 

@@ -7,11 +7,15 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/reference"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/samplers/importance"
 )
 
 // The midpoint rule gives both the integral and the prior's mass where the likelihood is not 0.
 func TestMarginalLikelihoodOfGJRAgreesWithQuadrature(t *testing.T) {
+	testenv.Statistical(t)
 	data := simulated(t, family("gjr"), 60, 0.1, 0.2, 0.7, -0.1)
 	p := framework.Problem{
 		Model: configured(t, "gjr", nil, data), Data: data,
@@ -31,13 +35,8 @@ func TestMarginalLikelihoodOfGJRAgreesWithQuadrature(t *testing.T) {
 		}
 	}
 	want := floats.LogSumExp(allowed) - math.Log(float64(len(allowed)))
-	posterior, err := framework.Sample(t.Context(), p, importance.Sampler(), framework.SampleOptions{Seed: 1})
-	if err != nil {
-		t.Fatal(err)
-	}
-	if w := posterior.Weighted.Weights; !(math.Abs(w.LogMean-want) < 4*w.LogMeanMCSE) {
-		t.Errorf("the log marginal likelihood is %.3f ± %.3f, want %.3f", w.LogMean, w.LogMeanMCSE, want)
-	}
+	w := samplertest.Sample(t, p, importance.Sampler(), framework.SampleOptions{Seed: 1}).Weighted.Weights
+	reference.Near(t, "the log marginal likelihood", w.LogMean, want, 4*w.LogMeanMCSE)
 }
 
 // On −y, gjr is the same model with α + γ as its α, whose bound is that of a support.

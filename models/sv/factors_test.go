@@ -13,14 +13,15 @@ import (
 	"github.com/svfit/svfit/models/sv"
 )
 
-func TestWhichModelsHaveFactors(t *testing.T) {
+func TestWhichModelsHaveEachForm(t *testing.T) {
 	models := append(sv.Models(),
 		sv.New(sv.Spec{Name: "mean", Mean: sv.Mean{Value: func([]float64, float64, []float64) float64 { return 1 }}}),
-		sv.New(sv.Spec{Name: "no moments", Errors: scalarOnly(errorlaw.StudentT())}),
+		sv.New(sv.Spec{Name: "no moments or scales", Errors: scalarOnly(errorlaw.StudentT())}),
 	)
 	for capability, want := range map[framework.Capability][]string{
 		framework.FactoredReturns:     {"sv", "sv-t", "sv-ged", "sv-leverage", "sv-t-leverage", "sv-ged-leverage"},
 		framework.LogNormalVolatility: {"sv", "sv-t", "sv-ged", "sv-leverage"},
+		framework.LinearLogSquare:     {"sv", "sv-t"},
 		framework.NormalErrors:        {"sv", "sv-leverage"},
 	} {
 		var got []string

@@ -13,6 +13,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/framework/conformance"
+	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/errorlaw"
 	"github.com/svfit/svfit/models/sv"
@@ -36,12 +37,7 @@ func newTarget(t *testing.T, m framework.Model, y []float64, covariates ...[]flo
 	return target
 }
 
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.12g, want %.12g ± %.2g", what, got, want, tolerance)
-	}
-}
+var near = reference.Near
 
 // byTheBook is log p(y, h | θ) as the package's comment gives it, for returns
 // from which any mean has been taken.

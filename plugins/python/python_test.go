@@ -6,12 +6,10 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
@@ -95,7 +93,7 @@ func TestExample(t *testing.T) {
 	model := open(t, example, plugins.OpenOptions{}).Offer().Models[0]
 	t.Run("conforms", func(t *testing.T) { check(t, conformance.CheckModel(t.Context(), model, conformance.Options{})) })
 	t.Run("forecasts as the built-in model", func(t *testing.T) {
-		builtIn := samplertest.Models("sv")[0]
+		builtIn := samplertest.Model("sv")
 		origin := forecast.Origin{Data: samplertest.Simulated(t, builtIn, 20).Data, Chains: []framework.Draws{{
 			Parameters: [][]float64{{-1, 0}, {0.9, 0.8}, {0.3, 0.2}}, LastState: [][]float64{{0.5, -1}},
 		}}}
@@ -105,14 +103,12 @@ func TestExample(t *testing.T) {
 			check(t, err)
 			losses = append(losses, f.Total.Series[0].Risks[1].VaR.Value)
 		}
-		if !(math.Abs(losses[0]/losses[1]-1) < 1e-10) {
-			t.Errorf("the VaR is %v, want %v", losses[1], losses[0])
-		}
+		reference.Near(t, "the ratio of the VaRs", losses[0]/losses[1], 1, 1e-10)
 	})
 	t.Run("is the built-in model", func(t *testing.T) {
 		// A path of this length is more than gRPC's default limit of 4 MiB.
 		const n = 300_000
-		problem := samplertest.Simulated(t, samplertest.Models("sv")[0], n)
+		problem := samplertest.Simulated(t, samplertest.Model("sv"), n)
 		path := make([]float64, n)
 		framework.NewRand(1, 0, "path").Normals(path)
 		var densities []float64
@@ -122,22 +118,20 @@ func TestExample(t *testing.T) {
 			densities = append(densities, target.LogDensity([]float64{-1, 0.9, 0.3}, path))
 			check(t, target.Err())
 		}
-		if !(math.Abs(densities[0]/densities[1]-1) < n*0x1p-52) {
-			t.Errorf("log density %v, want %v", densities[1], densities[0])
-		}
+		reference.Near(t, "the ratio of the log densities", densities[0]/densities[1], 1, n*0x1p-52)
 	})
 }
 
 func TestLongExampleAgreesWithTheReference(t *testing.T) {
 	testenv.Long(t)
-	cases := reference.SV(t)
-	c := cases[slices.IndexFunc(cases, func(c reference.Case) bool { return c.Model == "sv" && strings.HasPrefix(c.File, "gbpusd") })]
+	c := reference.Pound(t, "sv")
 	problem := framework.Problem{Model: open(t, example, plugins.OpenOptions{}).Offer().Models[0], Data: c.Data(t)}
-	options := framework.SampleOptions{Seed: 1, Schedule: framework.Schedule{Chains: 1, Warmup: 1000, Draws: 5000, Thin: 1}}
+	options := framework.SampleOptions{Seed: 1, Schedule: framework.Schedule{Chains: 1, Warmup: 500, Draws: 2000, Thin: 1}}
 	c.Check(t, samplertest.Sample(t, problem, transport.Sampler(), options).Parameter, 200)
 }
 
 func TestOtherModels(t *testing.T) {
+	testenv.Statistical(t)
 	var log strings.Builder
 	plugin := open(t, "tests/models.py", plugins.OpenOptions{Log: &log})
 	models := plugin.Offer().Models

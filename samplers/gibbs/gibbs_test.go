@@ -3,7 +3,6 @@ package gibbs
 import (
 	"math"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/svfit/svfit/diagnostics"
@@ -13,62 +12,7 @@ import (
 	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
-var (
-	acceptReject = framework.Options{"accept_reject": true}
-	conjugate    = map[string]string{"phi": "normal(0.7, 0.2)", "sigma": "sqrt_inv_gamma(5, 1)"}
-	// With shocks this large, accept-reject gives up on some date in most sweeps.
-	wild = map[string]string{"phi": "beta(20, 20)", "sigma": "lognormal(1, 0.1)"}
-)
-
-func bounded() []framework.Model { return samplertest.Models("sv", "sv-t", "sv-ged") }
-
-func TestGeweke(t *testing.T) {
-	sv := samplertest.Models("sv")
-	for i, c := range []struct {
-		name    string
-		models  []framework.Model
-		priors  map[string]string
-		options framework.Options
-	}{
-		{"conjugate", sv, conjugate, nil},
-		{"not conjugate", samplertest.Models("sv-t-leverage", "dcsv"), nil, nil},
-		{"accept-reject", bounded(), nil, acceptReject},
-		{"accept-reject that gives up", sv, wild, acceptReject},
-	} {
-		if testing.Short() && i > 0 {
-			break
-		}
-		t.Run(c.name, func(t *testing.T) {
-			samplertest.Geweke(t, Sampler(), c.models, conformance.GewekeOptions{Seed: 1, Cycles: 4000, Dates: 7, Priors: c.priors, Options: c.options})
-		})
-	}
-}
-
-func TestLongGeweke(t *testing.T) {
-	testenv.Long(t)
-	for name, c := range map[string]struct {
-		models  []framework.Model
-		priors  map[string]string
-		options framework.Options
-	}{
-		"not conjugate":               {samplertest.Models(), nil, nil},
-		"conjugate":                   {samplertest.Models("sv", "sv-leverage"), conjugate, nil},
-		"accept-reject":               {bounded(), conjugate, acceptReject},
-		"accept-reject that gives up": {bounded(), wild, acceptReject},
-	} {
-		t.Run(name, func(t *testing.T) {
-			samplertest.Geweke(t, Sampler(), c.models, conformance.GewekeOptions{Seed: 2, Cycles: 25_000, Priors: c.priors, Options: c.options})
-		})
-	}
-}
-
-func TestLongPound(t *testing.T) {
-	testenv.Long(t)
-	samplertest.Pound(t, Sampler(), framework.SampleOptions{Seed: 1, Schedule: framework.Schedule{Chains: 2, Warmup: 3000, Draws: 2500, Thin: 50}})
-}
-
-// A wrapped model has only its equations, so its derivatives are derived.
-type wrapped struct{ framework.Equations }
+var acceptReject = framework.Options{"accept_reject": true}
 
 // steep has tangents that cut the density rather than bound it.
 type steep struct{ framework.Equations }
@@ -80,22 +24,14 @@ func (s steep) Bounds(theta []float64, data framework.Data, path, centre, varian
 	}
 }
 
-func wrap(m framework.Model, in func(framework.Equations) framework.Equations) framework.Model {
-	equations := m.Equations
-	m.Equations = func() framework.Equations { return in(equations()) }
-	return m
-}
-
 func TestGewekeFindsAFalseBound(t *testing.T) {
-	m := wrap(samplertest.Model("sv"), func(e framework.Equations) framework.Equations { return steep{e} })
-	err := conformance.Geweke(t.Context(), m, Sampler(), conformance.GewekeOptions{Seed: 1, Cycles: 2000, Options: acceptReject})
-	if err == nil || !strings.Contains(err.Error(), "standard errors apart") {
-		t.Errorf("the fault was not found: %v", err)
-	}
+	m := samplertest.Wrapped(samplertest.Model("sv"), func(e framework.Equations) framework.Equations { return steep{e} })
+	samplertest.GewekeFinds(t, "steep tangents", Sampler(), m, conformance.GewekeOptions{Options: acceptReject})
 }
 
 // With one date and fixed parameters the posterior is known by quadrature.
 func TestOneDateHasItsExactLaw(t *testing.T) {
+	testenv.Statistical(t)
 	const variance = 0.5 * 0.5 / (1 - 0.6*0.6)
 	for _, y := range []float64{0, 1, 50} {
 		var mass, mean, square float64
@@ -124,12 +60,10 @@ func TestOneDateHasItsExactLaw(t *testing.T) {
 }
 
 func TestAcceptRejectNeedsTheBound(t *testing.T) {
-	liar := wrap(samplertest.Model("sv"), func(e framework.Equations) framework.Equations { return wrapped{e} })
+	liar := samplertest.Wrapped(samplertest.Model("sv"), func(e framework.Equations) framework.Equations { return struct{ framework.Equations }{e} })
 	for _, m := range append(samplertest.Models("sv-leverage", "dcsv"), liar) {
 		_, err := framework.Sample(t.Context(), samplertest.Simulated(t, m, 20), Sampler(), framework.SampleOptions{Options: acceptReject})
-		if err == nil || !strings.Contains(err.Error(), string(framework.BoundedSites)) {
-			t.Errorf("model %s: got %v, want an error that names the bound", m.Name, err)
-		}
+		samplertest.WantError(t, err, string(framework.BoundedSites))
 	}
 }
 
@@ -151,7 +85,7 @@ func (h holed) Evaluate(theta []float64, at framework.Batch, out framework.Terms
 func TestAcceptRejectReportsNaNs(t *testing.T) {
 	const dates, draws = 20, 10
 	problem := samplertest.Simulated(t, samplertest.Model("sv"), dates)
-	problem.Model = wrap(problem.Model, func(e framework.Equations) framework.Equations {
+	problem.Model = samplertest.Wrapped(problem.Model, func(e framework.Equations) framework.Equations {
 		return holed{e, e.(framework.SiteBounds), dates / 2}
 	})
 	posterior, err := framework.Sample(t.Context(), problem, Sampler(), framework.SampleOptions{
@@ -165,9 +99,8 @@ func TestAcceptRejectReportsNaNs(t *testing.T) {
 	}
 }
 
-func TestAStepDoesNotAllocate(t *testing.T) {
-	samplertest.NoAllocation(t, Sampler(), nil)
+func TestStepsOfAcceptReject(t *testing.T) {
 	s := Sampler()
 	s.Needs = append(s.Needs, framework.BoundedSites)
-	samplertest.NoAllocation(t, s, acceptReject)
+	samplertest.EachSteps(t, s, acceptReject)
 }

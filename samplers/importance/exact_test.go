@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
 )
 
@@ -38,16 +39,7 @@ func (walk) Draw(theta []float64, at framework.Batch, rng *framework.Rand) {
 func (walk) Outputs([]float64, framework.Batch, [][]float64) {}
 
 // noise is yₜ ~ N(level, 1), with no latent state.
-type noise struct{}
-
-func (noise) LogLikelihood(theta []float64, data framework.Data, _ []float64) (total float64) {
-	for _, y := range data.Series[0] {
-		if !math.IsNaN(y) {
-			total += distuv.UnitNormal.LogProb(y - theta[0])
-		}
-	}
-	return total
-}
+func noise(theta []float64, y float64) float64 { return distuv.UnitNormal.LogProb(y - theta[0]) }
 
 func gaussianModel(latent bool) framework.Model {
 	m := framework.Model{
@@ -57,7 +49,7 @@ func gaussianModel(latent bool) framework.Model {
 	if latent {
 		m.States, m.Equations = []string{"h"}, func() framework.Equations { return walk{} }
 	} else {
-		m.Likelihood = func() framework.Likelihood { return noise{} }
+		m.Likelihood = func() framework.Likelihood { return samplertest.Independent(noise) }
 	}
 	return m
 }
@@ -102,12 +94,7 @@ func (j *joint) mean(covariance func(date int) float64) (mean float64) {
 	return mean
 }
 
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s is %.9g, want %.9g ± %.2g", what, got, want, tolerance)
-	}
-}
+var near = reference.Near
 
 func TestGaussianModelsHaveTheirExactAnswers(t *testing.T) {
 	series := []float64{1.3, 2.9, math.NaN(), 0.4, 1.1, 3.8, 4.2, 2.5, 5.9, 4.4, math.NaN(), 7}
@@ -149,4 +136,12 @@ func TestGaussianModelsHaveTheirExactAnswers(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestParametersThatRuleOutTheReferencePathKeepTheirWeight(t *testing.T) {
+	problem, mean, logMarginal := samplertest.Bounded()
+	draws := samplertest.Sample(t, problem, Sampler(), framework.SampleOptions{Seed: 1}).Weighted
+	got := draws.Weights.Summarise(draws.Parameters[3])
+	near(t, "the mean bound", got.Mean, mean, 4*got.MCSE)
+	near(t, "the log marginal likelihood", draws.Weights.LogMean, logMarginal, 4*draws.Weights.LogMeanMCSE)
 }

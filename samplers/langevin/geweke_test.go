@@ -1,8 +1,6 @@
 package langevin
 
 import (
-	"context"
-	"strings"
 	"testing"
 
 	"github.com/svfit/svfit/framework"
@@ -25,32 +23,6 @@ var variants = []struct {
 	{"mmala with derivatives", MMALA(), withDerivatives},
 }
 
-func TestGeweke(t *testing.T) {
-	models := samplertest.Models("sv-leverage")
-	for _, v := range variants {
-		t.Run(v.name, func(t *testing.T) {
-			samplertest.Geweke(t, v.sampler, models, conformance.GewekeOptions{Seed: 1, Cycles: 6000, Dates: 6, Options: v.options})
-		})
-	}
-}
-
-func TestLongGeweke(t *testing.T) {
-	testenv.Long(t)
-	for _, v := range variants {
-		t.Run(v.name, func(t *testing.T) {
-			models := samplertest.Models()
-			if v.options != nil {
-				// Differences of a metric that takes quadrature cost four times as much.
-				models = samplertest.Models("sv", "dcsv")
-			}
-			samplertest.Geweke(t, v.sampler, models, conformance.GewekeOptions{Seed: 2, Cycles: 12_000, Options: v.options})
-		})
-	}
-	t.Run("curved", func(t *testing.T) {
-		samplertest.Geweke(t, MMALA(), []framework.Model{curvedModel()}, conformance.GewekeOptions{Seed: 2, Cycles: 5000, Dates: 4, Options: withDerivatives})
-	})
-}
-
 // noDeterminant leaves det L out of the proposal's density.
 type noDeterminant struct{ geometry }
 
@@ -64,31 +36,22 @@ type noLength struct{ geometry }
 
 func (noLength) squaredLength([]float64) float64 { return 0 }
 
+func TestLongGewekeOnACurvedModel(t *testing.T) {
+	testenv.Long(t)
+	samplertest.Geweke(t, MMALA(), []framework.Model{curvedModel()}, conformance.GewekeOptions{Dates: 4, Options: withDerivatives})
+}
+
 func TestLongGewekeFindsPlantedFaults(t *testing.T) {
 	testenv.Long(t)
-	for name, plant := range map[string]func(*kernel){
-		"no det L of the parameters": func(k *kernel) {
-			k.parameters.here.geometry, k.parameters.there.geometry = noDeterminant{k.parameters.here.geometry}, noDeterminant{k.parameters.there.geometry}
-		},
-		"a wrong way back for the path": func(k *kernel) {
-			k.path.here.geometry, k.path.there.geometry = noLength{k.path.here.geometry}, noLength{k.path.there.geometry}
-		},
-	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			sampler := MMALA()
-			start := sampler.Start
-			sampler.Start = func(ctx context.Context, chain *framework.Chain) (framework.Kernel, error) {
-				k, err := start(ctx, chain)
-				if err == nil {
-					plant(k.(*kernel))
-				}
-				return k, err
-			}
-			err := conformance.Geweke(t.Context(), samplertest.Model("sv"), sampler, conformance.GewekeOptions{Seed: 1, Cycles: 20_000, Dates: 6})
-			if err == nil || !strings.Contains(err.Error(), "standard errors apart") {
-				t.Errorf("the fault was not found: %v", err)
-			}
-		})
+	withoutDeterminant := func(k *kernel) framework.Kernel {
+		k.parameters.here.geometry, k.parameters.there.geometry = noDeterminant{k.parameters.here.geometry}, noDeterminant{k.parameters.there.geometry}
+		return k
 	}
+	withoutLength := func(k *kernel) framework.Kernel {
+		k.path.here.geometry, k.path.there.geometry = noLength{k.path.here.geometry}, noLength{k.path.there.geometry}
+		return k
+	}
+	m, o := samplertest.Model("sv"), conformance.GewekeOptions{}
+	samplertest.GewekeFinds(t, "no det L of the parameters", samplertest.Tampered(MMALA(), withoutDeterminant), m, o)
+	samplertest.GewekeFinds(t, "a wrong way back for the path", samplertest.Tampered(MMALA(), withoutLength), m, o)
 }

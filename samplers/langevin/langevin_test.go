@@ -8,15 +8,13 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
-func TestAStepDoesNotAllocate(t *testing.T) {
-	for _, v := range variants {
-		t.Run(v.name, func(t *testing.T) { samplertest.NoAllocation(t, v.sampler, v.options) })
-	}
-}
+func TestStepsWithDerivatives(t *testing.T) { samplertest.EachSteps(t, MMALA(), withDerivatives) }
 
 func TestStepSizesReachTheirTargets(t *testing.T) {
+	testenv.Statistical(t)
 	const path, parameters, steps = 0.8, 0.4, 1500
 	for _, v := range variants[:3] {
 		k := started(t, simulated(t, "sv", 500), v.sampler, framework.Options{"path_acceptance": path, "parameter_acceptance": parameters})

@@ -184,15 +184,12 @@ func TestTheRatioIsThatOfTheDenseProposal(t *testing.T) {
 	})
 }
 
-// bare hides a model's analytic derivatives.
-type bare struct{ framework.Equations }
-
 func TestAPathsMetricIsConstantOnlyWhereTheModelsIs(t *testing.T) {
 	for name, want := range map[string]bool{"sv": true, "sv-t-leverage": true, "sv-ged": true, "dcsv": false, "curved": false} {
 		for _, derived := range []bool{false, true} {
 			p := simulated(t, name, 8)
-			if own := p.Model.Equations; derived {
-				p.Model.Equations = func() framework.Equations { return bare{own()} }
+			if derived {
+				p.Model = samplertest.Bare(p.Model)
 			}
 			if _, got := started(t, p, MMALA(), nil).path.here.geometry.(*constantFisher); got != want {
 				t.Errorf("%s, derived %v: constant is %v, want %v", name, derived, got, want)

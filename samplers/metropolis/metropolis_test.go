@@ -5,14 +5,12 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/framework/conformance"
 	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
@@ -35,114 +33,39 @@ func problem(t *testing.T, name string, options framework.Options, returns []flo
 	return framework.Problem{Model: m, Data: data}
 }
 
-func pound(t *testing.T) []float64 {
-	t.Helper()
-	return reference.Case{File: "gbpusd_1981_1985.csv"}.Data(t).Series[0]
+func simulated(t *testing.T, name string, n int, theta ...float64) []float64 {
+	return samplertest.Simulate(t, families(name)[0], n, theta...).Data.Series[0]
 }
 
-func simulated(t *testing.T, name string, n int, theta ...float64) []float64 {
+func converged(t *testing.T, p framework.Problem, o framework.SampleOptions) *framework.Posterior {
 	t.Helper()
-	s, err := framework.Simulate(families(name)[0], theta, n, nil, framework.NewRand(1, 0, "data"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return s.Data.Series[0]
+	return samplertest.Converged(t, samplertest.Sample(t, p, metropolis.Sampler(), o))
 }
 
 var brief = framework.SampleOptions{Seed: 1, Schedule: framework.Schedule{Chains: 2, Warmup: 500, Draws: 1000, Thin: 1}}
 
-func converged(t *testing.T, p framework.Problem, o framework.SampleOptions) *framework.Posterior {
-	t.Helper()
-	posterior := samplertest.Sample(t, p, metropolis.Sampler(), o)
-	if faults := samplertest.Unconverged(posterior); faults != nil {
-		t.Errorf("%s has not converged: %v", p.Model.Name, faults)
-	}
-	return posterior
-}
-
-func agree(t *testing.T, what string, a, b diagnostics.Summary) {
-	t.Helper()
-	if tolerance := 4 * math.Hypot(a.MCSE, b.MCSE); !(math.Abs(a.Mean-b.Mean) <= tolerance) {
-		t.Errorf("%s: means of %v and %v differ by more than %.2g", what, a.Mean, b.Mean, tolerance)
-	}
-}
-
-func geweke(t *testing.T, models []framework.Model) {
-	t.Helper()
-	samplertest.Each(t, metropolis.Sampler(), models, func(t *testing.T, m framework.Model) {
-		t.Parallel()
-		o := conformance.GewekeOptions{Cycles: 4000}
-		if strings.HasPrefix(m.Name, "egarch") {
-			// Nearer the default prior's middle, some simulations explode.
-			o.Priors = map[string]string{"alpha": "normal(0.3, 0.05)", "beta": "normal(0.5, 0.1)", "gamma": "normal(-0.1, 0.05)"}
-		}
-		if err := conformance.Geweke(t.Context(), m, metropolis.Sampler(), o); err != nil {
-			t.Error(err)
-		}
-	})
-}
-
-// The prior of gjr reaches beyond alpha + gamma = 0.
-func TestGeweke(t *testing.T) { geweke(t, families("garch-t", "gjr")) }
-
-func TestLongGeweke(t *testing.T) {
-	testenv.Long(t)
-	geweke(t, garch.Models())
-}
-
-// A chain that lacks omega's Jacobian must fail.
-func TestGewekeHasPower(t *testing.T) {
-	m := families("arch")[0]
-	right := m.Likelihood
-	m.Likelihood = func() framework.Likelihood { return tilted{right()} }
-	if err := conformance.Geweke(t.Context(), m, metropolis.Sampler(), conformance.GewekeOptions{Cycles: 4000}); err == nil || !strings.Contains(err.Error(), "standard errors apart") {
-		t.Errorf("got %v", err)
-	}
-}
-
-type tilted struct{ framework.Likelihood }
-
-func (l tilted) LogLikelihood(theta []float64, data framework.Data, terms []float64) float64 {
-	return l.Likelihood.LogLikelihood(theta, data, terms) - math.Log(theta[0])
-}
-
-// The series is short, so that the prior and the Jacobians matter.
-func TestAgainstQuadrature(t *testing.T) {
-	p := problem(t, "garch", nil, simulated(t, "garch", 60, 0.2, 0.3, 0.5), 1)
-	p.Fixed = map[string]float64{"omega": 0.2}
-	posterior := converged(t, p, brief)
-
-	likelihood := p.Model.Likelihood()
-	var mass, alphas, betas float64
-	for alpha := 0.005; alpha < 4; alpha += 0.01 {
-		for beta := 0.005; beta < 1; beta += 0.01 {
-			w := math.Exp(likelihood.LogLikelihood([]float64{0.2, alpha, beta}, p.Data, nil) - 2*alpha)
-			mass, alphas, betas = mass+w, alphas+w*alpha, betas+w*beta
-		}
-	}
-	agree(t, "alpha", diagnostics.Summarise(posterior.Parameter("alpha")), diagnostics.Summary{Mean: alphas / mass})
-	agree(t, "beta", diagnostics.Summarise(posterior.Parameter("beta")), diagnostics.Summary{Mean: betas / mass})
-}
-
 func TestUnitsDoNotMatter(t *testing.T) {
+	testenv.Statistical(t)
 	y := simulated(t, "gjr", 500, 0.05, 0.05, 0.85, 0.1)
 	for _, name := range []string{"garch", "egarch"} {
 		want := converged(t, problem(t, name, nil, y, 1), brief)
 		for _, scale := range []float64{100, 1e-4} {
 			got := converged(t, problem(t, name, nil, y, scale), brief)
 			for _, parameter := range []string{"alpha", "beta"} {
-				agree(t, name+" "+parameter, diagnostics.Summarise(got.Parameter(parameter)), diagnostics.Summarise(want.Parameter(parameter)))
+				samplertest.SameMean(t, name+" "+parameter, diagnostics.Summarise(got.Parameter(parameter)), diagnostics.Summarise(want.Parameter(parameter)))
 			}
 		}
 	}
 }
 
 func TestAPeakOnAWall(t *testing.T) {
+	testenv.Statistical(t)
 	// Here a fall lowers the variance, which gjr would need alpha + gamma < 0 for.
 	converged(t, problem(t, "gjr", nil, simulated(t, "egarch", 2000, 0, 0.1, 0.97, 0.15), 1), brief)
 }
 
 func TestARidgeBetweenBoundedParameters(t *testing.T) {
+	testenv.Statistical(t)
 	converged(t, problem(t, "garch", framework.Options{"garch_order": 2}, simulated(t, "garch", 1000, 0.05, 0.1, 0.85), 1), brief)
 }
 
@@ -185,7 +108,7 @@ func TestStepsDoNotAllocateAndNoticeCancellation(t *testing.T) {
 
 func TestLongEveryModelConvergesOnThePound(t *testing.T) {
 	testenv.Long(t)
-	y, defaults := pound(t), framework.SampleOptions{Seed: 1, Schedule: framework.DefaultSchedule()}
+	y, defaults := reference.Case{File: "gbpusd_1981_1985.csv"}.Data(t).Series[0], framework.SampleOptions{Seed: 1, Schedule: framework.DefaultSchedule()}
 	samplertest.Each(t, metropolis.Sampler(), garch.Models(), func(t *testing.T, m framework.Model) {
 		p := problem(t, m.Name, nil, y, 1)
 		posterior := converged(t, p, defaults)
@@ -197,7 +120,7 @@ func TestLongEveryModelConvergesOnThePound(t *testing.T) {
 			t.Fatalf("importance sampling has a Pareto k of %v", weighted.Weights.ParetoK)
 		}
 		for i, parameter := range m.Parameters {
-			agree(t, parameter.Name, diagnostics.Summarise(posterior.Parameter(parameter.Name)), weighted.Weights.Summarise(weighted.Parameters[i]))
+			samplertest.SameMean(t, parameter.Name, diagnostics.Summarise(posterior.Parameter(parameter.Name)), weighted.Weights.Summarise(weighted.Parameters[i]))
 		}
 	})
 }

@@ -1,16 +1,13 @@
 package mixture
 
 import (
-	"context"
 	"math"
-	"strings"
 	"testing"
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/framework/conformance"
 	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
-	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/errorlaw"
 	"github.com/svfit/svfit/models/sv"
 )
@@ -47,45 +44,14 @@ func (c contaminated) DrawScales(scales, squares []float64, rng *framework.Rand)
 	}
 }
 
-func models() []framework.Model {
-	return append(samplertest.Models(), sv.New(sv.Spec{
-		Name: "sv-contaminated", Errors: errorlaw.Family{Summary: "contaminated normal", New: func() errorlaw.Law { return contaminated{} }},
-	}))
-}
-
-func TestGeweke(t *testing.T) {
-	samplertest.Geweke(t, Sampler(), models(), conformance.GewekeOptions{Seed: 1, Cycles: 4000})
-}
-
-func TestGewekeInOtherSettings(t *testing.T) {
-	if testing.Short() {
-		t.Skip("TestGeweke covers the usual setting")
-	}
-	for name, o := range map[string]conformance.GewekeOptions{
-		"two dates":   {Dates: 2},
-		"fixed mu":    {Fixed: map[string]float64{"mu": -9}},
-		"fixed sigma": {Fixed: map[string]float64{"sigma": 0.8}},
-		"all fixed":   {Fixed: map[string]float64{"mu": 1, "phi": -0.6, "sigma": 0.5}},
-		"wide priors": {Priors: map[string]string{"mu": "uniform(-3, 1)", "sigma": "half_normal(1)"}, Cycles: 15_000},
-	} {
-		t.Run(name, func(t *testing.T) {
-			o.Seed, o.Cycles = 1, max(o.Cycles, 4000)
-			samplertest.Geweke(t, Sampler(), samplertest.Models("sv"), o)
-		})
-	}
-}
-
-func TestLongGeweke(t *testing.T) {
-	testenv.Long(t)
-	samplertest.Geweke(t, Sampler(), models(), conformance.GewekeOptions{Seed: 2, Cycles: 100_000, Dates: 20})
+func TestGewekeWithAThirdPartysScales(t *testing.T) {
+	m := sv.New(sv.Spec{Name: "sv-contaminated", Errors: errorlaw.Family{Summary: "contaminated normal", New: func() errorlaw.Law { return contaminated{} }}})
+	samplertest.Geweke(t, Sampler(), []framework.Model{m}, conformance.GewekeOptions{})
 }
 
 // The real mixture is too close for the joint test to see whether it is corrected,
 // so these kernels have a poor one, or expand nearly half of the dates.
 func TestGewekeTellsBrokenKernelsFromRightOnes(t *testing.T) {
-	if testing.Short() {
-		t.Skip("this tests the test")
-	}
 	poorMixture := func(k *kernel) {
 		components := omori
 		for j := range components {
@@ -111,26 +77,12 @@ func TestGewekeTellsBrokenKernelsFromRightOnes(t *testing.T) {
 			}
 		}, true, false},
 	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			sampler := Sampler()
-			sampler.Start = func(ctx context.Context, chain *framework.Chain) (framework.Kernel, error) {
-				k, err := start(ctx, chain)
-				if err == nil {
-					c.change(k.(*kernel))
-				}
-				return k, err
-			}
-			err := conformance.Geweke(t.Context(), samplertest.Model("sv-t"), sampler, conformance.GewekeOptions{
-				Seed: 1, Cycles: 4000, Fixed: map[string]float64{"nu": 4}, Options: framework.Options{"exact": c.exact},
-			})
-			if c.right {
-				if err != nil {
-					t.Error(err)
-				}
-			} else if err == nil || !strings.Contains(err.Error(), "standard errors apart") {
-				t.Errorf("the fault was not found: %v", err)
-			}
-		})
+		sampler := samplertest.Tampered(Sampler(), func(k *kernel) framework.Kernel { c.change(k); return k })
+		o := conformance.GewekeOptions{Fixed: map[string]float64{"nu": 4}, Options: framework.Options{"exact": c.exact}}
+		if c.right {
+			t.Run(name, func(t *testing.T) { samplertest.Geweke(t, sampler, samplertest.Models("sv-t"), o) })
+		} else {
+			samplertest.GewekeFinds(t, name, sampler, samplertest.Model("sv-t"), o)
+		}
 	}
 }

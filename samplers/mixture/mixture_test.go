@@ -4,17 +4,15 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/samplers/transport"
 )
-
-func TestAStepDoesNotAllocate(t *testing.T) { samplertest.NoAllocation(t, Sampler(), nil) }
 
 func acceptance(p *framework.Posterior) (least float64) {
 	least = 1
@@ -27,9 +25,7 @@ func acceptance(p *framework.Posterior) (least float64) {
 // Each case changes a simulated series and its last date, so that the last state
 // shows how such a date is treated. The transport sampler uses no mixture.
 func TestAwkwardSeriesAgreeWithTransport(t *testing.T) {
-	if testing.Short() {
-		t.Skip("takes many fits")
-	}
+	testenv.Statistical(t)
 	nan, calm := math.NaN(), map[string]float64{"sigma": 0.1, "phi": 0.9}
 	for name, c := range map[string]struct {
 		n      int
@@ -112,14 +108,8 @@ func TestTheApproximateChainAcceptsEveryPathAndKeepsTheTrueDensity(t *testing.T)
 		p := samplertest.Simulated(t, m, 200)
 		y := p.Data.Series[0]
 		y[3], y[9], y[40] = 0, 1e-200, 30
-		target, err := framework.NewTarget(p)
-		if err != nil {
-			t.Fatal(err)
-		}
-		chain, k, err := framework.StartChain(t.Context(), target, Sampler(), framework.Options{"exact": false}, framework.NewRand(1, 0, "chain"))
-		if err != nil {
-			t.Fatal(err)
-		}
+		chain, k := samplertest.Start(t, p, Sampler(), framework.Options{"exact": false})
+		target := chain.Target
 		theta := target.NewTheta()
 		for i := range 200 {
 			rate, state := k.Step(), chain.State
@@ -143,11 +133,8 @@ type (
 func (m misdescribed) LogSquare() framework.LogSquare { return m.form }
 
 func TestUnsuitableModelsAreRefused(t *testing.T) {
-	plain := samplertest.Model("sv")
 	with := func(wrap func(bare) framework.Equations) framework.Model {
-		m := plain
-		m.Equations = func() framework.Equations { return wrap(bare{plain.Equations()}) }
-		return m
+		return samplertest.Wrapped(samplertest.Model("sv"), func(e framework.Equations) framework.Equations { return wrap(bare{e}) })
 	}
 	for want, m := range map[string]framework.Model{
 		"no leverage, no mean equation), which model sv-leverage lacks": samplertest.Model("sv-leverage"),
@@ -158,8 +145,6 @@ func TestUnsuitableModelsAreRefused(t *testing.T) {
 		}),
 	} {
 		_, err := framework.Sample(t.Context(), samplertest.Simulated(t, m, 20), Sampler(), framework.SampleOptions{})
-		if err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("got %v, want an error with %q", err, want)
-		}
+		samplertest.WantError(t, err, want)
 	}
 }

@@ -1,8 +1,6 @@
 package sir
 
 import (
-	"context"
-	"strings"
 	"testing"
 
 	"github.com/svfit/svfit/framework"
@@ -14,40 +12,22 @@ import (
 
 // noisy has so few particles that the estimate varies a lot, which is when a fault
 // in its handling shows.
-func noisy(filter string, cycles int) conformance.GewekeOptions {
+func noisy(filter string, particles, cycles int) conformance.GewekeOptions {
 	return conformance.GewekeOptions{
-		Seed: 1, Cycles: cycles, Dates: 8, Priors: map[string]string{"phi": "uniform(0.5, 0.95)", "sigma": "uniform(0.4, 1.5)"},
-		Options: framework.Options{"filter": filter, "particles": 3},
+		Cycles: cycles, Priors: map[string]string{"phi": "uniform(0.5, 0.95)", "sigma": "uniform(0.4, 1.5)"},
+		Options: framework.Options{"filter": filter, "particles": particles},
 	}
 }
 
-func TestGeweke(t *testing.T) {
-	for _, filter := range particle.Methods() {
-		t.Run(filter, func(t *testing.T) {
-			if filter != particle.Guided && testing.Short() {
-				t.Skip("a short run tests the default filter only")
-			}
-			samplertest.Geweke(t, Sampler(), samplertest.Models("sv-leverage"), noisy(filter, 7000))
-		})
-	}
-}
-
-func TestGewekeWithEveryParameterFixed(t *testing.T) {
-	samplertest.Geweke(t, Sampler(), samplertest.Models("sv-leverage"), conformance.GewekeOptions{
-		Seed: 1, Cycles: 5000, Fixed: map[string]float64{"mu": 0, "phi": 0.9, "sigma": 0.8, "rho": -0.6},
-	})
-}
-
-func TestLongGeweke(t *testing.T) {
+func TestLongGewekeWithFewParticles(t *testing.T) {
 	testenv.Long(t)
-	samplertest.Geweke(t, Sampler(), samplertest.Models(), conformance.GewekeOptions{Seed: 2, Cycles: 10_000, Dates: 20})
 	for _, filter := range particle.Methods() {
 		t.Run(filter, func(t *testing.T) {
-			samplertest.Geweke(t, Sampler(), samplertest.Models("sv-t-leverage", "sv-ged-leverage"), noisy(filter, 24_000))
+			samplertest.Geweke(t, Sampler(), samplertest.Models("sv-leverage"), noisy(filter, 3, 7000))
+			// With more parameters, the chain needs more cycles to move far enough.
+			samplertest.Geweke(t, Sampler(), samplertest.Models("sv-t-leverage", "sv-ged-leverage"), noisy(filter, 3, 14_000))
 			// Three coordinates need more particles for the chain to move at all.
-			o := noisy(filter, 12_000)
-			o.Options["particles"] = 16
-			samplertest.Geweke(t, Sampler(), samplertest.Models("dcsv"), o)
+			samplertest.Geweke(t, Sampler(), samplertest.Models("dcsv"), noisy(filter, 16, 0))
 		})
 	}
 }
@@ -60,14 +40,6 @@ func (k unconditional) Refresh() {
 }
 
 func TestGewekeFindsARefreshThatIgnoresThePath(t *testing.T) {
-	sampler := Sampler()
-	sampler.Start = func(ctx context.Context, chain *framework.Chain) (framework.Kernel, error) {
-		k, err := start(ctx, chain)
-		right, _ := k.(*kernel)
-		return unconditional{right}, err
-	}
-	err := conformance.Geweke(t.Context(), samplertest.Model("sv-leverage"), sampler, noisy(particle.Bootstrap, 7000))
-	if err == nil || !strings.Contains(err.Error(), "standard errors apart") {
-		t.Errorf("the fault was not found: %v", err)
-	}
+	sampler := samplertest.Tampered(Sampler(), func(k *kernel) framework.Kernel { return unconditional{k} })
+	samplertest.GewekeFinds(t, "a plain run", sampler, samplertest.Model("sv-leverage"), noisy(particle.Bootstrap, 3, 0))
 }

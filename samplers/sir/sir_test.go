@@ -14,13 +14,6 @@ import (
 	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
-func TestAStepDoesNotAllocate(t *testing.T) { samplertest.NoAllocation(t, Sampler(), nil) }
-
-func TestLongPound(t *testing.T) {
-	testenv.Long(t)
-	samplertest.Pound(t, Sampler(), framework.SampleOptions{Seed: 1, Schedule: framework.Schedule{Chains: 2, Warmup: 1000, Draws: 7000, Thin: 1}})
-}
-
 func simulated(t *testing.T, n int) framework.Problem {
 	return samplertest.Simulated(t, samplertest.Model("sv"), n)
 }
@@ -32,6 +25,7 @@ func started(t *testing.T, p framework.Problem, options framework.Options) *kern
 }
 
 func TestWarmUpChoosesTheParticles(t *testing.T) {
+	testenv.Statistical(t)
 	p := simulated(t, 500)
 	p.Fixed = map[string]float64{"mu": -1, "phi": 0.9, "sigma": 0.5}
 	k := started(t, p, nil)
@@ -85,23 +79,6 @@ func TestTheShortestSeriesRunWithNoWarmUp(t *testing.T) {
 	})
 }
 
-// watched shows a test each batch that a model evaluates.
-type watched struct {
-	framework.Equations
-	see func(at framework.Batch, out framework.Terms)
-}
-
-func (w watched) Evaluate(theta []float64, at framework.Batch, out framework.Terms) {
-	w.Equations.Evaluate(theta, at, out)
-	w.see(at, out)
-}
-
-func watch(p framework.Problem, see func(framework.Batch, framework.Terms)) framework.Problem {
-	equations := p.Model.Equations
-	p.Model.Equations = func() framework.Equations { return watched{equations(), see} }
-	return p
-}
-
 func TestCancellingStopsTheFilterAtTheNextDate(t *testing.T) {
 	const dates = 5000
 	for name, c := range map[string]struct{ particles, batch, after int }{
@@ -111,7 +88,8 @@ func TestCancellingStopsTheFilterAtTheNextDate(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		defer cancel()
 		filtered := 0
-		p := watch(simulated(t, dates), func(at framework.Batch, _ framework.Terms) {
+		p := simulated(t, dates)
+		p.Model = samplertest.Watched(p.Model, func(at framework.Batch, _ framework.Terms) {
 			if at.Len() != c.batch {
 				return
 			}
@@ -130,7 +108,8 @@ func TestCancellingStopsTheFilterAtTheNextDate(t *testing.T) {
 
 func TestANaNAtAParticleIsReported(t *testing.T) {
 	const particles = 7
-	p := watch(simulated(t, 20), func(at framework.Batch, out framework.Terms) {
+	p := simulated(t, 20)
+	p.Model = samplertest.Watched(p.Model, func(at framework.Batch, out framework.Terms) {
 		if at.Len() == particles {
 			out.LogDensity[0] = math.NaN()
 		}

@@ -1,26 +1,14 @@
 package transport
 
 import (
-	"context"
 	"math"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/framework/conformance"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
-	"github.com/svfit/svfit/internal/testkit/testenv"
 )
-
-func TestGeweke(t *testing.T) {
-	samplertest.Geweke(t, Sampler(), samplertest.Models(), conformance.GewekeOptions{Seed: 1, Cycles: 4000})
-}
-
-func TestLongGeweke(t *testing.T) {
-	testenv.Long(t)
-	samplertest.Geweke(t, Sampler(), samplertest.Models(), conformance.GewekeOptions{Seed: 2, Cycles: 40_000, Dates: 20})
-}
 
 // A faulty kernel is the real one, with a term of the parameters' acceptance ratio
 // scaled by 0 rather than 1.
@@ -58,24 +46,11 @@ func TestGewekeTellsBrokenKernelsFromTheRightOne(t *testing.T) {
 		"one-sided proposal ratio": {logDet: 1, proposalRatio: 0, jacobian: 1},
 		"no Jacobian of sigma":     {logDet: 1, proposalRatio: 1, jacobian: 0},
 	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			sampler := Sampler()
-			sampler.Start = func(ctx context.Context, chain *framework.Chain) (framework.Kernel, error) {
-				k, err := start(ctx, chain)
-				c.kernel, _ = k.(*kernel)
-				return c, err
-			}
-			err := conformance.Geweke(t.Context(), samplertest.Models("sv")[0], sampler, conformance.GewekeOptions{
-				Seed: 1, Cycles: 5000, Priors: map[string]string{"sigma": "lognormal(-0.7, 0.3)"},
-			})
-			if name == "right" {
-				if err != nil {
-					t.Error(err)
-				}
-			} else if err == nil || !strings.Contains(err.Error(), "standard errors apart") {
-				t.Errorf("the fault was not found: %v", err)
-			}
-		})
+		sampler := samplertest.Tampered(Sampler(), func(k *kernel) framework.Kernel { c.kernel = k; return c })
+		if name == "right" {
+			samplertest.Geweke(t, sampler, samplertest.Models("sv"), conformance.GewekeOptions{})
+		} else {
+			samplertest.GewekeFinds(t, name, sampler, samplertest.Model("sv"), conformance.GewekeOptions{})
+		}
 	}
 }

@@ -8,31 +8,32 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/estimatortest"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
-func TestAStepDoesNotAllocate(t *testing.T) { samplertest.NoAllocation(t, Sampler(), nil) }
-
-// bare hides a model's analytic derivatives.
-type bare struct{ framework.Equations }
+// The series is longer than that of package builtin's test, so that it fills the vector lanes many times.
+func TestSteps(t *testing.T) { samplertest.EachSteps(t, Sampler(), nil) }
 
 func TestDerivedDerivativesGiveTheSamePosterior(t *testing.T) {
-	m := samplertest.Models("sv-t-leverage")[0]
+	testenv.Statistical(t)
+	m := samplertest.Model("sv-t-leverage")
 	problem := samplertest.Simulated(t, m, 300)
 	analytic := samplertest.Sample(t, problem, Sampler(), framework.SampleOptions{Seed: 1})
-	problem.Model.Equations = func() framework.Equations { return bare{m.Equations()} }
-	derived := samplertest.Sample(t, problem, Sampler(), framework.SampleOptions{Seed: 2})
-	if faults := samplertest.Unconverged(derived); faults != nil {
-		t.Errorf("not converged: %v", faults)
-	}
+	problem.Model = samplertest.Bare(m)
+	derived := samplertest.Converged(t, samplertest.Sample(t, problem, Sampler(), framework.SampleOptions{Seed: 2}))
 	for _, p := range m.Parameters {
-		a, b := diagnostics.Summarise(analytic.Parameter(p.Name)), diagnostics.Summarise(derived.Parameter(p.Name))
-		if tolerance := 4 * math.Hypot(a.MCSE, b.MCSE); !(math.Abs(a.Mean-b.Mean) < tolerance) {
-			t.Errorf("%s has mean %v with analytic derivatives and %v with derived ones, want within %v", p.Name, a.Mean, b.Mean, tolerance)
-		}
+		samplertest.SameMean(t, p.Name, diagnostics.Summarise(derived.Parameter(p.Name)), diagnostics.Summarise(analytic.Parameter(p.Name)))
 	}
 }
 
+func TestAChainStartsWhereTheFirstStatesMeanIsRuledOut(t *testing.T) {
+	samplertest.Converged(t, samplertest.Sample(t, estimatortest.FarFromFlat(t), Sampler(), framework.SampleOptions{
+		Seed: 1, Schedule: framework.Schedule{Chains: 2, Warmup: 300, Draws: 1000, Thin: 1},
+	}))
+}
+
 func TestParametersThatRuleOutTheReferencePathAreVisited(t *testing.T) {
+	testenv.Statistical(t)
 	problem, want, _ := samplertest.Bounded()
 	posterior, err := framework.Sample(t.Context(), problem, Sampler(), framework.SampleOptions{
 		Seed: 1, Schedule: framework.Schedule{Chains: 4, Warmup: 1000, Draws: 10_000, Thin: 1},
@@ -40,16 +41,37 @@ func TestParametersThatRuleOutTheReferencePathAreVisited(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got := diagnostics.Summarise(posterior.Parameter("bound")); !(math.Abs(got.Mean-want) < 4*got.MCSE) {
-		t.Errorf("the mean bound is %v ± %v, want %v", got.Mean, got.MCSE, want)
-	}
+	samplertest.SameMean(t, "the bound", diagnostics.Summarise(posterior.Parameter("bound")), diagnostics.Summary{Mean: want})
 }
 
-func TestAChainStartsWhereTheFirstStatesMeanIsRuledOut(t *testing.T) {
-	posterior := samplertest.Sample(t, estimatortest.FarFromFlat(t), Sampler(), framework.SampleOptions{
-		Seed: 1, Schedule: framework.Schedule{Chains: 2, Warmup: 300, Draws: 1000, Thin: 1},
-	})
-	if faults := samplertest.Unconverged(posterior); faults != nil {
-		t.Errorf("not converged: %v", faults)
+// The series span phi 0.5 to 0.995, sigma 0.05 to 0.6 and n 200 to 5,000: half of
+// them evenly, and half evenly in log(1 − phi), log sigma and log n.
+func TestLongDefaultFitsConvergeOnSimulatedSeries(t *testing.T) {
+	testenv.Long(t)
+	const count = 24
+	rng := framework.NewRand(1, 0, "design")
+	model, failed := samplertest.Models("sv")[0], 0
+	for i := range count {
+		between := func(low, high float64) float64 {
+			if i%2 == 0 {
+				return low + (high-low)*rng.Float64()
+			}
+			return low * math.Pow(high/low, rng.Float64())
+		}
+		theta, n := []float64{0, 1 - between(0.005, 0.5), between(0.05, 0.6)}, int(between(200, 5001))
+		simulation, err := framework.Simulate(model, theta, n, nil, rng)
+		if err != nil {
+			t.Fatal(err)
+		}
+		problem := framework.Problem{Model: model, Data: simulation.Data}
+		posterior := samplertest.Sample(t, problem, Sampler(), framework.SampleOptions{Seed: uint64(i)})
+		if faults := samplertest.Unconverged(posterior); faults != nil {
+			failed++
+			t.Logf("phi %.3f, sigma %.3f, n %d: %v", theta[1], theta[2], n, faults)
+		}
+	}
+	t.Logf("%d of %d converged", count-failed, count)
+	if failed > count/20 {
+		t.Error("fewer than 95% converged")
 	}
 }

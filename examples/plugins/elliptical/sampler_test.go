@@ -6,14 +6,9 @@ import (
 	"github.com/svfit/svfit/examples/plugins/internal/recovery"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/models/sv"
-	"github.com/svfit/svfit/plugins"
 )
 
-func TestConformance(t *testing.T) {
-	if err := plugins.Check(t.Context(), offer, plugins.CheckOptions{Cycles: 3000, Steps: 1}); err != nil {
-		t.Error(err)
-	}
-}
+func TestConformance(t *testing.T) { recovery.Conforms(t, offer, 1) }
 
 func TestRecovery(t *testing.T) {
 	truth := []float64{-0.5, 0.95, 0.25, -0.5} // mu, phi, sigma, rho

@@ -12,15 +12,10 @@ import (
 	"github.com/svfit/svfit/examples/plugins/internal/recovery"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/models/errorlaw"
-	"github.com/svfit/svfit/plugins"
 	"github.com/svfit/svfit/samplers/transport"
 )
 
-func TestConformance(t *testing.T) {
-	if err := plugins.Check(t.Context(), offer, plugins.CheckOptions{Cycles: 3000}); err != nil {
-		t.Error(err)
-	}
-}
+func TestConformance(t *testing.T) { recovery.Conforms(t, offer, 2) }
 
 func TestRecovery(t *testing.T) {
 	truth := []float64{-0.5, 0.95, 0.25, 5, -0.4, -0.5} // mu, phi, sigma, nu, lambda, rho

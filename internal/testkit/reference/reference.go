@@ -5,6 +5,7 @@ package reference
 import (
 	"cmp"
 	"encoding/json"
+	"fmt"
 	"math"
 	"os"
 	"slices"
@@ -144,11 +145,18 @@ func (c Case) Check(t testing.TB, draws func(parameter string) [][]float64, leas
 	}
 }
 
-// Check fails the test unless, for p of 0.05, 0.5 and 0.95, the weight of the values
-// below the reference quantile is within four standard errors of p. The weights sum
-// to 1, and the values are worth ess independent ones.
+// Check fails the test for each of Disagreements.
 func (m Marginal) Check(t testing.TB, name string, values, weights []float64, ess float64) {
 	t.Helper()
+	for _, fault := range m.Disagreements(values, weights, ess) {
+		t.Errorf("%s: %s", name, fault)
+	}
+}
+
+// Disagreements is nil if, for p of 0.05, 0.5 and 0.95, the weight of the values below the
+// reference quantile is within four standard errors of p. The weights sum to 1, and the
+// values are worth ess independent ones.
+func (m Marginal) Disagreements(values, weights []float64, ess float64) (faults []string) {
 	for p, quantile := range map[float64]float64{0.05: m.Q05, 0.5: m.Q50, 0.95: m.Q95} {
 		below := 0.0
 		for i, v := range values {
@@ -157,7 +165,16 @@ func (m Marginal) Check(t testing.TB, name string, values, weights []float64, es
 			}
 		}
 		if tolerance := 4 * math.Sqrt(p*(1-p)*(1/ess+1/cmp.Or(m.ESS, QuadratureESS))); !(math.Abs(below-p) <= tolerance) {
-			t.Errorf("%s: %.4f of the draws are below the reference's %v quantile, want within %.4f", name, below, p, tolerance)
+			faults = append(faults, fmt.Sprintf("%.4f of the draws are below the reference's %v quantile, want within %.4f", below, p, tolerance))
 		}
+	}
+	return faults
+}
+
+// Near fails the test unless got equals want, or is within the tolerance of it.
+func Near(t testing.TB, what string, got, want, tolerance float64) {
+	t.Helper()
+	if got != want && !(math.Abs(got-want) <= tolerance) {
+		t.Errorf("%s is %.12g, want %.12g ± %.2g", what, got, want, tolerance)
 	}
 }

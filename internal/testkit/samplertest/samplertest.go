@@ -1,18 +1,18 @@
-// Package samplertest holds every built-in sampler to the same standards, on every
-// built-in model that it supports.
+// Package samplertest has the models, problems and checks that the tests of samplers share.
+// The tests of package builtin apply them to every sampler, on every model that it supports.
 package samplertest
 
 import (
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/framework/conformance"
 	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/dcsv"
@@ -29,11 +29,41 @@ func Models(names ...string) []framework.Model {
 // Model returns the built-in model of that name, which has a latent state.
 func Model(name string) framework.Model { return Models(name)[0] }
 
+// Regression returns a model with leverage and a covariate, and no analytic derivatives.
+func Regression() framework.Model {
+	return sv.New(sv.Spec{Name: "regression", Leverage: true, Mean: sv.Mean{
+		Parameters: []framework.Parameter{{Name: "beta", Support: framework.Real(), Prior: "normal(0.5, 1)"}},
+		Covariates: []string{"x"},
+		Value:      func(p []float64, h float64, x []float64) float64 { return p[0] * x[0] * math.Exp(h/4) },
+	}})
+}
+
+// Wrapped returns the model with each of its evaluators wrapped.
+func Wrapped(m framework.Model, in func(framework.Equations) framework.Equations) framework.Model {
+	equations := m.Equations
+	m.Equations = func() framework.Equations { return in(equations()) }
+	return m
+}
+
 // Bare hides a model's optional interfaces, as another process does.
 func Bare(m framework.Model) framework.Model {
-	equations := m.Equations
-	m.Equations, m.Extra = func() framework.Equations { return struct{ framework.Equations }{equations()} }, nil
-	return m
+	return Watched(m, func(framework.Batch, framework.Terms) {})
+}
+
+// Watched is Bare, and lets a test see and spoil what each Evaluate gave.
+func Watched(m framework.Model, see func(framework.Batch, framework.Terms)) framework.Model {
+	m.Extra = nil
+	return Wrapped(m, func(e framework.Equations) framework.Equations { return watched{e, see} })
+}
+
+type watched struct {
+	framework.Equations
+	see func(framework.Batch, framework.Terms)
+}
+
+func (w watched) Evaluate(theta []float64, at framework.Batch, out framework.Terms) {
+	w.Equations.Evaluate(theta, at, out)
+	w.see(at, out)
 }
 
 // Start returns a chain and its kernel before the first step, or fails the test.
@@ -72,27 +102,6 @@ func Each(t *testing.T, s framework.Sampler, models []framework.Model, test func
 	}
 }
 
-// Geweke runs the joint test. Unless o says otherwise, rho is kept away from 0, so
-// that leverage matters. A prior for a parameter that a model lacks is passed over.
-func Geweke(t *testing.T, s framework.Sampler, models []framework.Model, o conformance.GewekeOptions) {
-	t.Helper()
-	priors := map[string]string{"rho": "beta(5, 15)"}
-	maps.Copy(priors, o.Priors)
-	Each(t, s, models, func(t *testing.T, m framework.Model) {
-		t.Parallel()
-		o := o
-		o.Priors = map[string]string{}
-		for _, p := range m.Parameters {
-			if _, fixed := o.Fixed[p.Name]; !fixed && priors[p.Name] != "" {
-				o.Priors[p.Name] = priors[p.Name]
-			}
-		}
-		if err := conformance.Geweke(t.Context(), m, s, o); err != nil {
-			t.Error(err)
-		}
-	})
-}
-
 // Simulated returns a problem with n dates drawn from the model at realistic
 // values, of which one is missing.
 func Simulated(t testing.TB, m framework.Model, n int) framework.Problem {
@@ -110,29 +119,53 @@ func Simulated(t testing.TB, m framework.Model, n int) framework.Problem {
 		}
 		theta[i] = value
 	}
+	data := Simulate(t, m, n, theta...).Data
+	data.Series[0][n/2] = math.NaN()
+	return framework.Problem{Model: m, Data: data}
+}
+
+// Simulate draws n dates from a model with no covariates, or fails the test.
+func Simulate(t testing.TB, m framework.Model, n int, theta ...float64) *framework.Simulation {
+	t.Helper()
 	simulation, err := framework.Simulate(m, theta, n, nil, framework.NewRand(1, 0, "data"))
 	if err != nil {
 		t.Fatal(err)
 	}
-	simulation.Data.Series[0][n/2] = math.NaN()
-	return framework.Problem{Model: m, Data: simulation.Data}
+	return simulation
 }
 
-// NoAllocation checks that steps after warm-up do not allocate.
-func NoAllocation(t *testing.T, s framework.Sampler, options framework.Options) {
+// Steps checks that steps after warm-up do not allocate, and that the log density which they
+// keep is the sum of the model's terms at the chain's state.
+func Steps(t *testing.T, p framework.Problem, s framework.Sampler, options framework.Options) {
 	t.Helper()
-	Each(t, s, Models(), func(t *testing.T, m framework.Model) {
-		_, kernel := Start(t, Simulated(t, m, 100), s, options)
-		WarmUp(kernel, 60)
-		const steps = 20
-		if allocations := testenv.Allocations(func() {
-			for range steps {
-				kernel.Step()
-			}
-		}); allocations > 0 {
-			t.Errorf("%d steps made %v allocations", steps, allocations)
+	chain, kernel := Start(t, p, s, options)
+	WarmUp(kernel, 60)
+	const steps = 20
+	if allocations := testenv.Allocations(func() {
+		for range steps {
+			kernel.Step()
 		}
-	})
+	}); allocations > 0 {
+		t.Errorf("%d steps made %v allocations", steps, allocations)
+	}
+	target, state, n := chain.Target, chain.State, p.Data.Len()
+	theta, terms := target.NewTheta(), make([]float64, 2*n)
+	logPrior := target.Constrain(theta, state.Position)
+	switch {
+	case math.IsInf(state.LogWeight, -1):
+		return // the rest of such a state means nothing
+	case p.Model.Equations == nil:
+		p.Model.Likelihood().LogLikelihood(theta, p.Data, terms[:n])
+	default:
+		target.SiteLogDensities(theta, state.Path, terms[:n], terms[n:])
+	}
+	reference.Near(t, "the chain's log density", state.LogDensity, logPrior+floats.Sum(terms), 1e-9*(1+math.Abs(state.LogDensity)))
+}
+
+// EachSteps runs Steps on every built-in model with a latent state that the sampler supports.
+func EachSteps(t *testing.T, s framework.Sampler, options framework.Options) {
+	t.Helper()
+	Each(t, s, Models(), func(t *testing.T, m framework.Model) { Steps(t, Simulated(t, m, 100), s, options) })
 }
 
 // Sample returns the posterior, or fails the test.
@@ -148,6 +181,15 @@ func Sample(t testing.TB, p framework.Problem, s framework.Sampler, o framework.
 	return posterior
 }
 
+// Converged fails the test for each free parameter that has not converged, and returns p.
+func Converged(t testing.TB, p *framework.Posterior) *framework.Posterior {
+	t.Helper()
+	for _, fault := range Unconverged(p) {
+		t.Errorf("not converged: %s", fault)
+	}
+	return p
+}
+
 // Unconverged describes the free parameters that have not converged.
 func Unconverged(p *framework.Posterior) (faults []string) {
 	for _, s := range p.Settings {
@@ -158,12 +200,35 @@ func Unconverged(p *framework.Posterior) (faults []string) {
 	return faults
 }
 
-// Pound checks a sampler against the reference posteriors of sv, sv-t and
-// sv-leverage on the pound series. The schedule must give an ESS of 200.
-func Pound(t *testing.T, s framework.Sampler, o framework.SampleOptions) {
+// SameMean fails the test unless two means are within four Monte Carlo errors.
+func SameMean(t testing.TB, what string, got, want diagnostics.Summary) {
 	t.Helper()
-	Each(t, s, Models("sv", "sv-t", "sv-leverage"), func(t *testing.T, m framework.Model) {
-		c := reference.Pound(t, m.Name)
-		c.Check(t, Sample(t, framework.Problem{Model: m, Data: c.Data(t)}, s, o).Parameter, 200)
-	})
+	reference.Near(t, "the mean of "+what, got.Mean, want.Mean, 4*math.Hypot(got.MCSE, want.MCSE))
+}
+
+// Independent is a likelihood that gives each date's term from its observation alone.
+type Independent func(theta []float64, y float64) float64
+
+// LogLikelihood adds up the terms of the dates that are not missing.
+func (l Independent) LogLikelihood(theta []float64, data framework.Data, terms []float64) (total float64) {
+	for t, y := range data.Series[0] {
+		term := 0.0
+		if !math.IsNaN(y) {
+			term = l(theta, y)
+		}
+		if total += term; terms != nil {
+			terms[t] = term
+		}
+	}
+	return total
+}
+
+// WantError fails the test unless the error holds each of the phrases.
+func WantError(t testing.TB, err error, phrases ...string) {
+	t.Helper()
+	for _, phrase := range phrases {
+		if err == nil || !strings.Contains(err.Error(), phrase) {
+			t.Errorf("got error %v, want one with %q", err, phrase)
+		}
+	}
 }

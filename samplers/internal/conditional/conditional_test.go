@@ -10,7 +10,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/framework/conformance"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
-	"github.com/svfit/svfit/models/sv"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/samplers/internal/conditional"
 )
 
@@ -28,14 +28,6 @@ func sampler(only ...int) framework.Sampler {
 	}
 }
 
-func withMean() framework.Model {
-	return sv.New(sv.Spec{Name: "sv-mean", Leverage: true, Mean: sv.Mean{
-		Parameters: []framework.Parameter{{Name: "beta", Support: framework.Real(), Prior: "normal(0.5, 1)"}},
-		Covariates: []string{"x"},
-		Value:      func(p []float64, h float64, x []float64) float64 { return p[0] * x[0] * math.Exp(h/4) },
-	}})
-}
-
 func TestGeweke(t *testing.T) {
 	both := samplertest.Models("sv", "sv-t-leverage")
 	for name, c := range map[string]struct {
@@ -45,25 +37,30 @@ func TestGeweke(t *testing.T) {
 	}{
 		"conjugate":     {both, map[string]string{"phi": "normal(0.7, 0.2)", "sigma": "sqrt_inv_gamma(5, 1)"}, 8},
 		"flat":          {both, map[string]string{"mu": "uniform(-1, 0)", "phi": "uniform(0.2, 0.8)", "sigma": "uniform(0.3, 0.6)"}, 8},
-		"not conjugate": {append(both, withMean()), map[string]string{"mu": "student_t(20, 0, 0.5)", "sigma": "lognormal(-0.7, 0.3)"}, 8},
+		"not conjugate": {append(both, samplertest.Regression()), map[string]string{"mu": "student_t(20, 0, 0.5)", "sigma": "lognormal(-0.7, 0.3)"}, 8},
 		"two dates":     {both[:1], map[string]string{"mu": "half_normal(1)"}, 2},
 		"no forms":      {[]framework.Model{samplertest.Bare(both[0])}, nil, 8},
 	} {
 		t.Run(name, func(t *testing.T) {
-			samplertest.Geweke(t, sampler(), c.models, conformance.GewekeOptions{Seed: 1, Cycles: 4000, Steps: 1, Dates: c.dates, Priors: c.priors})
+			samplertest.Geweke(t, sampler(), c.models, conformance.GewekeOptions{Steps: 1, Dates: c.dates, Priors: c.priors})
 		})
 	}
 }
 
-func TestAnUpdateDoesNotAllocate(t *testing.T) { samplertest.NoAllocation(t, sampler(), nil) }
+// On the flat path that a chain starts with, sigma would fall until rounding ruled the density.
+func TestSteps(t *testing.T) {
+	s := sampler()
+	s.Start = func(ctx context.Context, chain *framework.Chain) (framework.Kernel, error) {
+		chain.Rand.Normals(chain.State.Path)
+		return sampler().Start(ctx, chain)
+	}
+	samplertest.EachSteps(t, s, nil)
+}
 
 // start returns a chain on a long simulated series, with the true path.
 func start(t *testing.T, m framework.Model, p framework.Problem, only ...int) (*framework.Chain, framework.Kernel) {
 	t.Helper()
-	simulation, err := framework.Simulate(m, []float64{-1, 0.95, 0.2, -0.4}, 3000, nil, framework.NewRand(1, 0, "data"))
-	if err != nil {
-		t.Fatal(err)
-	}
+	simulation := samplertest.Simulate(t, m, 3000, -1, 0.95, 0.2, -0.4)
 	p.Model, p.Data = m, simulation.Data
 	chain, k := samplertest.Start(t, p, sampler(only...), nil)
 	copy(chain.State.Path, simulation.States[0])
@@ -84,6 +81,7 @@ func TestOnlyTheChosenParametersMove(t *testing.T) {
 }
 
 func TestNarrowConditionalsMixWithoutWarmup(t *testing.T) {
+	testenv.Statistical(t)
 	m := samplertest.Model("sv-leverage")
 	for name, c := range map[string]struct {
 		model  framework.Model

@@ -1,4 +1,5 @@
-// Package recovery tests that a fit finds the parameters that data was simulated with.
+// Package recovery tests that an example conforms, and that a fit finds the parameters
+// that data was simulated with.
 package recovery
 
 import (
@@ -7,13 +8,30 @@ import (
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/plugins"
 )
+
+// Conforms runs the conformance kit, as the test of any plugin should.
+func Conforms(t *testing.T, offer plugins.Offer, steps int) {
+	t.Helper()
+	statistical(t)
+	if err := plugins.Check(t.Context(), offer, plugins.CheckOptions{Cycles: 3000, Steps: steps}); err != nil {
+		t.Error(err)
+	}
+}
+
+func statistical(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a statistical test: leave out -short to run it")
+	}
+}
 
 // Check fits n dates drawn from the model at truth. Each posterior mean must be
 // within 4 posterior sd of it, which a right fit misses once in 15,000. So that this
 // says something, the posterior's central 90% must be under half as wide as the prior's.
 func Check(t *testing.T, m framework.Model, s framework.Sampler, truth []float64, n int, schedule framework.Schedule) {
 	t.Helper()
+	statistical(t)
 	simulation, err := framework.Simulate(m, truth, n, nil, framework.NewRand(1, 0, "recovery"))
 	if err != nil {
 		t.Fatal(err)
