@@ -82,6 +82,7 @@ func set(t *testing.T, config *svfit.Config, values map[string]string) {
 
 // With a variance that stays within 0.1% of 1, yₜ₊ₖ has mean aᵏ·yₜ, and yₜ₊₁ is N(a·yₜ, 1).
 func TestEveryCommandFollowsTheLagOfAR(t *testing.T) {
+	testenv.Statistical(t)
 	const n, a, fixed = 300, 0.8, "mu=0, phi=0.5, sigma=1e-4, intercept=0"
 	y, file := make([]float64, n), []byte("return\n")
 	framework.NewRand(1, 0, "data").Normals(y)
@@ -139,6 +140,7 @@ func TestEveryCommandFollowsTheLagOfAR(t *testing.T) {
 // Both columns measure the variance of the same hours in the same units, so the bias
 // is small.
 func TestRealizedConfigFitsTheOxfordManSeries(t *testing.T) {
+	testenv.Statistical(t)
 	data := must(os.ReadFile(testenv.Shared(t, "data", "series", "sp500_oxfordman_2000_2020.csv")))(t)
 	dir := filepath.Dir(build(t, "realized"))
 	for name, content := range map[string][]byte{"realized.csv": data, "realized.toml": must(os.ReadFile(filepath.Join("realized", "realized.toml")))(t)} {

@@ -154,7 +154,8 @@ type marginal struct {
 func agree(t *testing.T, p *framework.Posterior, want reference.Case, leastESS float64) (scale marginal) {
 	t.Helper()
 	for i, setting := range p.Settings {
-		m, s := marginal{name: setting.Parameter.Name}, diagnostics.Summary{}
+		m := marginal{name: setting.Parameter.Name}
+		var s diagnostics.Summary
 		if p.Weighted != nil {
 			m.values, m.weights = p.Weighted.Parameters[i], p.Weighted.Weights.Normalised
 			s = p.Weighted.Weights.Summarise(m.values)

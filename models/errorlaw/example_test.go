@@ -54,7 +54,7 @@ func Example_newLaw() {
 		log.Fatal(err)
 	}
 	posterior, err := framework.Sample(ctx, framework.Problem{Model: model, Data: data}, transport.Sampler(),
-		framework.SampleOptions{Seed: 1, Schedule: framework.Schedule{Chains: 2, Warmup: 400, Draws: 500, Thin: 1}})
+		framework.SampleOptions{Seed: 1, Schedule: framework.Schedule{Chains: 1, Warmup: 300, Draws: 400, Thin: 1}})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // walk is yₜ ~ N(level + hₜ, 1), where h is a random walk from 0 with N(0, 1) steps.
@@ -139,6 +140,7 @@ func TestGaussianModelsHaveTheirExactAnswers(t *testing.T) {
 }
 
 func TestParametersThatRuleOutTheReferencePathKeepTheirWeight(t *testing.T) {
+	testenv.Statistical(t)
 	problem, mean, logMarginal := samplertest.Bounded()
 	draws := samplertest.Sample(t, problem, Sampler(), framework.SampleOptions{Seed: 1}).Weighted
 	got := draws.Weights.Summarise(draws.Parameters[3])
