@@ -9,17 +9,14 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/svfit/svfit/estimators/internal/optimum"
+	"github.com/svfit/svfit/estimators/ml"
 	"github.com/svfit/svfit/estimators/simulated"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/estimatortest"
 	"github.com/svfit/svfit/internal/testkit/reference"
-	"github.com/svfit/svfit/internal/testkit/samplertest"
-	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
-func basic() estimatortest.Case {
-	return estimatortest.Case{Estimator: Estimator(), Model: samplertest.Model("sv"), Truth: []float64{-0.5, 0.95, 0.25}}
-}
+func basic() estimatortest.Case { return estimatortest.On(Estimator(), "sv", -0.5, 0.95, 0.25) }
 
 // from returns the estimator with another start.
 func from(theta []float64) framework.Estimator {
@@ -30,20 +27,23 @@ func from(theta []float64) framework.Estimator {
 	return e
 }
 
-func TestContract(t *testing.T) { basic().Contract(t, 400) }
-
-func TestBoundedErrors(t *testing.T) {
-	basic().RefusesBoundedErrors(t)
-	basic().FitsFarFromFlat(t)
-}
-
-const pound = "gbpusd_1981_1985/return_pct/sv"
-
-// The usual start is already near the maximum, so it is the far one that tests EM.
-func TestPound(t *testing.T) {
-	for _, e := range []framework.Estimator{Estimator(), from([]float64{1, 0.3, 1})} {
-		estimatortest.Case{Estimator: e}.Reference(t, pound)
+// The usual start is already near the maximum, so it is a far one that tests EM.
+func TestReachesTheMaximumFromAfar(t *testing.T) {
+	c, data := estimatortest.On(from([]float64{1, 0.3, 1}), "sv"), basic().Simulated(t, 1000, 0)
+	reaches := func(t *testing.T, p framework.Problem, theta []float64, logLikelihood float64) {
+		e := c.Estimate(t, p)
+		for i, want := range theta {
+			if !e.Converged || !(math.Abs(e.Theta[i]-want) <= 0.4*e.StandardError(i) && math.Abs(e.LogLikelihood-logLikelihood) <= 1) {
+				t.Fatalf("got %+v, want a maximum of %v at %v", e, logLikelihood, theta)
+			}
+		}
 	}
+	exact := estimatortest.On(ml.Estimator(), "sv").Estimate(t, data)
+	reaches(t, data, exact.Theta, exact.LogLikelihood)
+	t.Run("pound", func(t *testing.T) {
+		r := reference.Pound(t, "sv")
+		reaches(t, c.Problem(t, r.Data(t).Series...), r.ML.Theta(c.Model), r.ML.LogLikelihood)
+	})
 }
 
 // With large shocks a third of the information is missing, so the complete information
@@ -88,10 +88,6 @@ func TestSlowProgressIsNotConvergence(t *testing.T) {
 func TestAccelerationReachesTheFixedPoint(t *testing.T) {
 	p := basic().Simulated(t, 10, 0)
 	p.Fixed = map[string]float64{"mu": 0, "sigma": 1}
-	target, err := framework.NewTarget(p)
-	if err != nil {
-		t.Fatal(err)
-	}
 	info := &information{interior: []int{1}, covariance: mat.NewSymDense(1, []float64{0.01}), blur: 0.1}
 	info.complete.Factorize(mat.NewSymDense(1, []float64{0.001}))
 	for _, c := range []struct {
@@ -102,7 +98,7 @@ func TestAccelerationReachesTheFixedPoint(t *testing.T) {
 		{"too far to trust", 0.6, 0.55, 0.55},
 		{"out of the support", 0.95, 0.96, 0.96},
 	} {
-		top, err := optimum.Maximise(t.Context(), &framework.Estimation{Target: target, Tick: func() {}}, optimum.Criterion{
+		top, err := optimum.Maximise(t.Context(), estimatortest.Estimation(t, p), optimum.Criterion{
 			Value: func(theta []float64) float64 { return -500 * math.Pow(theta[1]-c.to, 2) }, Starts: [][]float64{{0, c.to, 1}},
 		})
 		if err != nil {
@@ -111,18 +107,6 @@ func TestAccelerationReachesTheFixedPoint(t *testing.T) {
 		if got := (iteration{top: top, information: info}).nextTheta([]float64{0, c.from, 1}); math.Abs(got[1]-c.want) > 1e-9 {
 			t.Errorf("%s: got %v, want %v", c.name, got[1], c.want)
 		}
-	}
-}
-
-func TestConstantVolatilityIsAtBound(t *testing.T) {
-	y := make([]float64, 100)
-	for i := range y {
-		y[i] = float64(1 - 2*(i%2))
-	}
-	c := basic()
-	e := c.Estimate(t, framework.Problem{Model: c.Model, Data: framework.Data{Series: [][]float64{y}}, Fixed: map[string]float64{"phi": 0.9}})
-	if !e.Converged || !estimatortest.Warned(e, "at_bound") || !math.IsNaN(e.StandardError(2)) || !(math.Abs(e.StandardError(0)-math.Sqrt(0.02)) < 1e-3) {
-		t.Errorf("%+v", e)
 	}
 }
 
@@ -141,31 +125,4 @@ func TestCancelledMidway(t *testing.T) {
 			t.Errorf("cancelled at tick %d: %v at tick %d", at, err, ticks)
 		}
 	}
-}
-
-func TestLongReference(t *testing.T) {
-	testenv.Long(t)
-	for _, r := range reference.SV(t) {
-		basic().Reference(t, r.Name())
-	}
-}
-
-func TestLongLargerState(t *testing.T) {
-	testenv.Long(t)
-	c := estimatortest.Case{Estimator: Estimator(), Model: samplertest.Model("dcsv"), Truth: []float64{0, 0.95, 0.25, -1, 0.9, 0.3, 0.1}}
-	p := c.Simulated(t, 400, 0)
-	got, want := c.Estimate(t, p), estimatortest.Case{Estimator: simulated.IIS()}.Estimate(t, p)
-	if !got.Converged || !(math.Abs(got.LogLikelihood-want.LogLikelihood) < 1) {
-		t.Errorf("got %+v, want %+v", got, want)
-	}
-	for i, parameter := range c.Model.Parameters {
-		if !(math.Abs(got.Theta[i]-want.Theta[i]) < 0.4*want.StandardError(i)) {
-			t.Errorf("%s = %v, want %v (%v)", parameter.Name, got.Theta[i], want.Theta[i], want.StandardError(i))
-		}
-	}
-}
-
-func TestLongMonteCarlo(t *testing.T) {
-	testenv.Long(t)
-	basic().MonteCarlo(t, 20)
 }

@@ -9,29 +9,15 @@ import (
 	"github.com/svfit/svfit/estimators/internal/longrun"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/estimatortest"
-	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/sv"
 )
 
-func TestContract(t *testing.T) {
-	for _, c := range estimatortest.Cases(Estimator()) {
-		t.Run(c.Model.Name, func(t *testing.T) { c.Contract(t, 4000) })
-	}
-}
-
 // Large and short-lived shocks make the terms in rho stand out from the noise.
 func TestMomentsAgreeWithSimulation(t *testing.T) {
-	for _, c := range estimatortest.Cases(Estimator()) {
-		c.Truth[1], c.Truth[2] = 0.6, 0.9
-		if c.Model.Name == "sv-leverage" {
-			c.Truth[3] = -0.9
-		}
+	for model, last := range map[string][]float64{"sv": nil, "sv-t": {6}, "sv-ged": {1.4}, "sv-leverage": {-0.9}} {
+		c := estimatortest.On(Estimator(), model, append([]float64{-1, 0.6, 0.9}, last...)...)
 		p := c.Simulated(t, 100000, 0)
-		target, err := framework.NewTarget(p)
-		if err != nil {
-			t.Fatal(err)
-		}
-		form, err := factored.Of(target)
+		form, err := factored.Of(estimatortest.Estimation(t, p).Target)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -56,9 +42,7 @@ func TestBands(t *testing.T) {
 }
 
 func TestJTest(t *testing.T) {
-	cases := estimatortest.Cases(Estimator())
-	basic, heavy := cases[0], cases[1]
-	heavy.Truth[3] = 4
+	basic, heavy := estimatortest.On(Estimator(), "sv"), estimatortest.On(Estimator(), "sv-t", -1, 0.95, 0.25, 4)
 	p := heavy.Simulated(t, 10000, 0)
 	if e := heavy.Estimate(t, p); estimatortest.Statistic(e, "j_df") != 1 || len(e.Warnings) > 0 {
 		t.Errorf("the true model: %+v", e)
@@ -74,7 +58,7 @@ func TestJTest(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
-	c := estimatortest.Cases(Estimator())[1]
+	c := estimatortest.On(Estimator(), "sv-t")
 	p := c.Simulated(t, 400, 0)
 	for words, options := range map[string]framework.Options{
 		"3 moments cannot determine 4": {"lags": 1},
@@ -89,12 +73,5 @@ func TestRefusals(t *testing.T) {
 	for words, pair := range map[string][]float64{"singular": {1, -1}, "1 dates apart": {1, math.NaN()}, "not all 0": {0, 0}} {
 		p.Data.Series[0] = slices.Repeat(pair, 200)
 		c.Refuses(t, p, words)
-	}
-}
-
-func TestLongMonteCarlo(t *testing.T) {
-	testenv.Long(t)
-	for _, c := range estimatortest.Cases(Estimator()) {
-		t.Run(c.Model.Name, func(t *testing.T) { estimatortest.CheckSize(t, c.MonteCarlo(t, 200)) })
 	}
 }

@@ -7,22 +7,15 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/estimatortest"
-	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/sv"
 )
 
 // loud is a case in which h varies enough for φ to be several standard errors from 1.
-func loud() estimatortest.Case {
-	c := estimatortest.Cases(Estimator())[0]
-	c.Truth = []float64{-1, 0.7, 1}
-	return c
-}
+func loud() estimatortest.Case { return estimatortest.On(Estimator(), "sv", -1, 0.7, 1) }
 
 var indices = framework.Factors{Level: 0, Persistence: 1, Shock: 2}
 
 func full(n int) pattern { return slices.Repeat([]bool{true}, n) }
-
-func TestContract(t *testing.T) { loud().Contract(t, 5000) }
 
 func TestDhaenesExample(t *testing.T) {
 	a := auxiliary{mean: -11.45, variance: 6.239, autocorrelation: 0.1959, pattern: full(5626)}
@@ -77,40 +70,5 @@ func TestRefusals(t *testing.T) {
 	for words, pair := range map[string][]float64{"pairs of neighbouring": {1, 0}, "vary in size": {1, -1}} {
 		p.Data.Series[0] = slices.Repeat(pair, 50)
 		c.Refuses(t, p, words)
-	}
-}
-
-func TestLongMonteCarlo(t *testing.T) {
-	testenv.Long(t)
-	c := loud()
-	c.MonteCarlo(t, 400)
-
-	// At a daily series' persistence, 5,000 dates leave φ within one standard error of 1,
-	// and the closed form is often outside the model. Fixing φ mends that.
-	c = estimatortest.Cases(Estimator())[0]
-	c.Fixed = []string{"phi"}
-	estimatortest.CheckSize(t, c.MonteCarlo(t, 400))
-}
-
-func TestLongCoverageWithGaps(t *testing.T) {
-	testenv.Long(t)
-	const replications = 400
-	c, covered := loud(), make([]int, 3)
-	for k := range replications {
-		p, rng := c.Simulated(t, 10000, k), framework.NewRand(1, k, "gaps")
-		for date := range p.Data.Series[0] {
-			if rng.Float64() < 0.3 {
-				p.Data.Series[0][date] = math.NaN()
-			}
-		}
-		e := c.Estimate(t, p)
-		for i, truth := range c.Truth {
-			if math.Abs(e.Theta[i]-truth) < 1.645*e.StandardError(i) {
-				covered[i]++
-			}
-		}
-	}
-	if slices.ContainsFunc(covered, func(count int) bool { return !estimatortest.Plausible(count, replications, 0.9) }) {
-		t.Errorf("of %d intervals, %v cover", replications, covered)
 	}
 }

@@ -12,26 +12,15 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/estimatortest"
-	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/dcsv"
-	"github.com/svfit/svfit/models/garch"
-	"github.com/svfit/svfit/models/sv"
 )
-
-func model(name string) framework.Model {
-	models := slices.Concat(sv.Models(), garch.Models())
-	return models[slices.IndexFunc(models, func(m framework.Model) bool { return m.Name == name })]
-}
 
 func problem(t testing.TB, name string, y []float64, fixed map[string]float64) framework.Problem {
 	t.Helper()
-	data := framework.Data{Series: [][]float64{y}}
-	m, _, err := model(name).With(nil, data)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return framework.Problem{Model: m, Data: data, Fixed: fixed}
+	p := estimatortest.On(Estimator(), name).Problem(t, y)
+	p.Fixed = fixed
+	return p
 }
 
 func fit(t testing.TB, p framework.Problem, options framework.Options) *framework.Estimates {
@@ -41,57 +30,7 @@ func fit(t testing.TB, p framework.Problem, options framework.Options) *framewor
 
 func simulate(t testing.TB, name string, n int, truth ...float64) []float64 {
 	t.Helper()
-	return estimatortest.Case{Model: model(name), Truth: truth}.Simulated(t, n, 0).Data.Series[0]
-}
-
-func checkMaximum(t *testing.T, p framework.Problem, want reference.Point) {
-	t.Helper()
-	e := fit(t, p, nil)
-	if !e.Converged || !(math.Abs(e.LogLikelihood-want.LogLikelihood) < 0.005) || e.StandardErrors != "hessian" || estimatortest.Warned(e, "at_bound") {
-		t.Errorf("got %+v, want a maximum of %v", e, want.LogLikelihood)
-	}
-	for i, want := range want.Theta(p.Model) {
-		if !(math.Abs(e.Theta[i]-want) < 0.1*e.StandardError(i)) {
-			t.Errorf("%s is %v ± %v, want %v", p.Model.Parameters[i].Name, e.Theta[i], e.StandardError(i), want)
-		}
-	}
-}
-
-func TestTheReferenceMaxima(t *testing.T) { referenceMaxima(t, false) }
-
-func TestLongTheReferenceMaxima(t *testing.T) {
-	testenv.Long(t)
-	referenceMaxima(t, true)
-}
-
-// referenceMaxima checks the cases of over 1,000 returns, or the others.
-func referenceMaxima(t *testing.T, long bool) {
-	for _, c := range reference.SV(t) {
-		if c.N > 1000 != long {
-			continue
-		}
-		t.Run(c.Name(), func(t *testing.T) {
-			checkMaximum(t, problem(t, c.Model, c.Data(t).Series[0], nil), c.ML)
-		})
-	}
-}
-
-func TestTheReferenceMaximaOfGARCH(t *testing.T) {
-	var cases []struct {
-		reference.Case
-		reference.Point
-		Estimator string
-	}
-	reference.Load(t, "estimators.json", &cases)
-	for _, c := range cases {
-		if c.Estimator == "ml" {
-			t.Run(c.Name(), func(t *testing.T) { checkMaximum(t, problem(t, c.Model, c.Data(t).Series[0], nil), c.Point) })
-		}
-	}
-}
-
-func TestTheContract(t *testing.T) {
-	estimatortest.Case{Estimator: Estimator(), Model: model("sv"), Truth: []float64{-1, 0.9, 0.4}}.Contract(t, 400)
+	return estimatortest.On(Estimator(), name, truth...).Simulated(t, n, 0).Data.Series[0]
 }
 
 func TestUnitsOnlyShiftTheFit(t *testing.T) {
@@ -111,22 +50,10 @@ func TestUnitsOnlyShiftTheFit(t *testing.T) {
 }
 
 // even returns are all of one size, so no variation in the variance can help.
-func even(n int) []float64 {
-	y := make([]float64, n)
-	for i := range y {
-		y[i] = float64(1 - i%2*2)
-	}
-	return y
-}
+func even(n int) []float64 { return slices.Repeat([]float64{1, -1}, n/2) }
 
 // alternating returns are small and large in turn.
-func alternating(n int) []float64 {
-	y := even(n)
-	for i := range y {
-		y[i] *= float64(1 + i%2)
-	}
-	return y
-}
+func alternating(n int) []float64 { return slices.Repeat([]float64{1, -2}, n/2) }
 
 func TestBounds(t *testing.T) {
 	lightTails := simulate(t, "sv-ged", 400, 0, 0.95, 0.4, 6)
@@ -211,9 +138,7 @@ func TestAFilterThatCannotRunSaysWhy(t *testing.T) {
 	y := even(100)
 	y[80] = 1000
 	p := problem(t, "sv", y, map[string]float64{"mu": 0, "phi": 0.9, "sigma": 0.01})
-	if _, err := framework.Estimate(t.Context(), p, Estimator(), framework.EstimateOptions{}); err == nil || !strings.Contains(err.Error(), "observation 81") {
-		t.Errorf("got %v", err)
-	}
+	estimatortest.Case{Estimator: Estimator()}.Refuses(t, p, "observation 81")
 }
 
 func TestLongExactZerosEndInAWarning(t *testing.T) {
@@ -225,14 +150,4 @@ func TestLongExactZerosEndInAWarning(t *testing.T) {
 	if e := fit(t, problem(t, "sv", y, nil), nil); e.Converged || !estimatortest.Warned(e, "filter_stopped") {
 		t.Errorf("got %+v", e)
 	}
-}
-
-func TestLongCoverage(t *testing.T) {
-	testenv.Long(t)
-	t.Run("sv", func(t *testing.T) {
-		estimatortest.Case{Estimator: Estimator(), Model: model("sv"), Truth: []float64{-1, 0.9, 0.4}}.MonteCarlo(t, 20)
-	})
-	t.Run("garch", func(t *testing.T) {
-		estimatortest.Case{Estimator: Estimator(), Model: model("garch"), Truth: []float64{0.05, 0.1, 0.85}}.MonteCarlo(t, 200)
-	})
 }

@@ -14,17 +14,12 @@ import (
 
 var free = framework.Options{noiseOption: freeNoise}
 
-func TestContractWithFreeNoise(t *testing.T) {
-	truth := []float64{-1, 0.95, 0.25, -0.5}
-	estimatortest.Case{Estimator: Estimator(), Options: free, Model: samplertest.Model("sv-leverage"), Truth: truth}.Contract(t, 2000)
-}
-
 func TestAWrongErrorLawIsNamedAndFreeNoiseMendsTheDynamics(t *testing.T) {
 	for _, wrong := range []struct {
 		model, advice string
 		nu            float64
 	}{{"sv-t", "t errors", 3}, {"sv-ged", "GED errors", 10}} {
-		c := estimatortest.Case{Estimator: Estimator(), Model: samplertest.Model(wrong.model), Truth: []float64{0, 0.95, 0.3, wrong.nu}}
+		c := estimatortest.On(Estimator(), wrong.model, 0, 0.95, 0.3, wrong.nu)
 		p := c.Simulated(t, 15000, 0)
 		if right := c.Estimate(t, p); !math.IsNaN(estimatortest.Statistic(right, "noise_p_value")) {
 			t.Errorf("%s has a free shape, which leaves nothing to test, but got %+v", wrong.model, right)
@@ -66,7 +61,8 @@ func TestFreeNoiseRefusesAFreeShape(t *testing.T) {
 func TestLongNoiseTestHasItsSize(t *testing.T) {
 	testenv.Long(t)
 	const replications = 250
-	for _, c := range estimatortest.Cases(Estimator())[:4] {
+	for _, model := range []string{"sv", "sv-t", "sv-ged", "sv-leverage"} {
+		c := estimatortest.On(Estimator(), model)
 		c.Fixed = []string{"nu"}
 		rejected := 0
 		for k := range replications {

@@ -11,53 +11,12 @@ import (
 	"github.com/svfit/svfit/estimators/internal/factored"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/estimatortest"
-	"github.com/svfit/svfit/internal/testkit/reference"
-	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/sv"
 )
 
-func TestContract(t *testing.T) {
-	for _, c := range estimatortest.Cases(Estimator()) {
-		t.Run(c.Model.Name, func(t *testing.T) { c.Contract(t, 4000) })
-	}
-}
-
-func TestReference(t *testing.T) {
-	var cases []struct {
-		reference.Case
-		Estimator     string
-		Parameters    map[string]float64
-		LogLikelihood float64 `json:"log_likelihood"`
-	}
-	reference.Load(t, "estimators.json", &cases)
-	basic, checked := estimatortest.Cases(Estimator())[0], 0
-	for _, c := range cases {
-		if c.Estimator != "qml" {
-			continue
-		}
-		checked++
-		e := basic.Estimate(t, framework.Problem{Model: basic.Model, Data: c.Data(t)})
-		if !(math.Abs(e.LogLikelihood-c.LogLikelihood) <= 0.005) || !e.Converged || e.StandardErrors != "sandwich" {
-			t.Errorf("got %+v, want a log likelihood of %v", e, c.LogLikelihood)
-		}
-		for i, p := range basic.Model.Parameters {
-			if !(math.Abs(e.Theta[i]-c.Parameters[p.Name]) <= 0.1*e.StandardError(i)) {
-				t.Errorf("%s = %v (%v), want %v", p.Name, e.Theta[i], e.StandardError(i), c.Parameters[p.Name])
-			}
-		}
-	}
-	if checked == 0 {
-		t.Error("the reference has no case for qml")
-	}
-}
-
 func filterOf(t *testing.T, p framework.Problem) *filter {
 	t.Helper()
-	target, err := framework.NewTarget(p)
-	if err != nil {
-		t.Fatal(err)
-	}
-	form, err := factored.Of(target)
+	form, err := factored.Of(estimatortest.Estimation(t, p).Target)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -90,8 +49,7 @@ func TestFilterIsTheJointGaussianDensity(t *testing.T) {
 
 // A short series with a quiet h is where the criterion has several peaks.
 func TestFindsTheHighestPeak(t *testing.T) {
-	c := estimatortest.Cases(Estimator())[0]
-	c.Truth = []float64{0, 0.95, 0.1}
+	c := estimatortest.On(Estimator(), "sv", 0, 0.95, 0.1)
 	for k := range 20 {
 		p := c.Simulated(t, 500, k)
 		e, f := c.Estimate(t, p), filterOf(t, p)
@@ -108,7 +66,7 @@ func TestFindsTheHighestPeak(t *testing.T) {
 }
 
 func TestZerosAreMissing(t *testing.T) {
-	c := estimatortest.Cases(Estimator())[0]
+	c := estimatortest.On(Estimator(), "sv")
 	p := c.Simulated(t, 1000, 0)
 	p.Data.Series[0][7] = math.NaN()
 	missing := c.Estimate(t, p)
@@ -120,7 +78,7 @@ func TestZerosAreMissing(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
-	c := estimatortest.Cases(Estimator())[0]
+	c := estimatortest.On(Estimator(), "sv")
 	zeros := framework.Problem{Model: c.Model, Data: framework.Data{Series: [][]float64{{0, math.NaN(), 0}}}}
 	c.Refuses(t, zeros, "missing or exactly 0")
 	c.Refuses(t, c.Simulated(t, 2, 0), "at least 10")
@@ -128,11 +86,4 @@ func TestRefusals(t *testing.T) {
 	p := c.Simulated(t, 100, 0)
 	p.Model.Equations = func() framework.Equations { return struct{ framework.Equations }{c.Model.Equations()} }
 	c.Refuses(t, p, "implement framework.Factorer")
-}
-
-func TestLongMonteCarlo(t *testing.T) {
-	testenv.Long(t)
-	for _, c := range estimatortest.Cases(Estimator()) {
-		t.Run(c.Model.Name, func(t *testing.T) { c.MonteCarlo(t, 80) })
-	}
 }

@@ -1,7 +1,6 @@
 package simulated_test
 
 import (
-	"math"
 	"testing"
 
 	"github.com/svfit/svfit/estimators/simulated"
@@ -11,42 +10,6 @@ import (
 	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 )
-
-func each(t *testing.T, test func(*testing.T, estimatortest.Case)) {
-	for _, e := range []framework.Estimator{simulated.IS(), simulated.EIS(), simulated.IIS()} {
-		t.Run(e.Name, func(t *testing.T) {
-			test(t, estimatortest.Case{Estimator: e, Model: samplertest.Model("sv"), Truth: []float64{-0.5, 0.95, 0.25}})
-		})
-	}
-}
-
-func TestBoundedErrors(t *testing.T) {
-	each(t, func(t *testing.T, c estimatortest.Case) {
-		c.Options = framework.Options{"draws": 20}
-		c.RefusesBoundedErrors(t)
-		c.FitsFarFromFlat(t)
-	})
-}
-
-func TestContract(t *testing.T) {
-	each(t, func(t *testing.T, c estimatortest.Case) {
-		c.Options = framework.Options{"draws": 20}
-		c.Contract(t, 400)
-	})
-}
-
-func TestPoundWithLeverage(t *testing.T) {
-	each(t, func(t *testing.T, c estimatortest.Case) { c.Reference(t, "gbpusd_1981_1985/return_pct/sv-leverage") })
-}
-
-func TestLongReference(t *testing.T) {
-	testenv.Long(t)
-	each(t, func(t *testing.T, c estimatortest.Case) {
-		for _, r := range reference.SV(t) {
-			c.Reference(t, r.Name())
-		}
-	})
-}
 
 // Bos's Table 7, at the maximum. A variance of 250 independent log weights is known to
 // about 10%, so a factor of two is far beyond chance. The weights themselves have too
@@ -73,30 +36,15 @@ func TestRefittingEvensTheWeights(t *testing.T) {
 }
 
 func TestWarnsOfUnevenWeights(t *testing.T) {
-	each(t, func(t *testing.T, c estimatortest.Case) {
-		c.Fixed = []string{"mu", "phi", "sigma"}
+	for _, method := range []framework.Estimator{simulated.IS(), simulated.EIS(), simulated.IIS()} {
 		for sigma, want := range map[float64]bool{0.1: false, 1.5: true} {
-			c.Truth[2] = sigma
+			c := estimatortest.On(method, "sv", -0.5, 0.95, sigma)
+			c.Fixed = []string{"mu", "phi", "sigma"}
 			if e := c.Estimate(t, c.Simulated(t, 2000, 0)); estimatortest.Warned(e, "uneven_weights") != want {
-				t.Errorf("sigma %v: warnings %v with %v", sigma, e.Warnings, e.Statistics)
+				t.Errorf("%s, sigma %v: warnings %v with %v", method.Name, sigma, e.Warnings, e.Statistics)
 			}
 		}
-	})
-}
-
-// Returns of one size have less spread than any volatility would give them.
-func TestConstantVolatilityIsAtBound(t *testing.T) {
-	y := make([]float64, 100)
-	for i := range y {
-		y[i] = float64(1 - 2*(i%2))
 	}
-	each(t, func(t *testing.T, c estimatortest.Case) {
-		c.Options = framework.Options{"draws": 20}
-		e := c.Estimate(t, framework.Problem{Model: c.Model, Data: framework.Data{Series: [][]float64{y}}, Fixed: map[string]float64{"phi": 0.9}})
-		if !e.Converged || !estimatortest.Warned(e, "at_bound") || !math.IsNaN(e.StandardError(2)) || !(math.Abs(e.StandardError(0)-math.Sqrt(0.02)) < 1e-3) {
-			t.Errorf("%+v", e)
-		}
-	})
 }
 
 // The priors are weak, so the maximum lies in the bulk of the posterior.
@@ -115,14 +63,4 @@ func TestLongDCSV(t *testing.T) {
 			t.Errorf("%s = %v (%v), but the posterior is %+v", parameter.Name, e.Theta[i], se, want)
 		}
 	}
-}
-
-func TestLongMonteCarlo(t *testing.T) {
-	testenv.Long(t)
-	each(t, func(t *testing.T, c estimatortest.Case) {
-		if c.Estimator.Name != "ml-is" {
-			c.Options = framework.Options{"draws": 32}
-		}
-		c.MonteCarlo(t, 20)
-	})
 }

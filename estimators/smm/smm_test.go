@@ -12,26 +12,10 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/estimatortest"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
-	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/sv"
 )
 
-func named(name string) estimatortest.Case {
-	cases := estimatortest.Cases(Estimator())
-	return cases[slices.IndexFunc(cases, func(c estimatortest.Case) bool { return c.Model.Name == name })]
-}
-
-func TestContract(t *testing.T) {
-	c := named("sv-t-leverage")
-	c.Options = framework.Options{"length": 10000}
-	c.Contract(t, 3000)
-}
-
-func TestAModelThatOnlyDraws(t *testing.T) {
-	c := named("sv")
-	c.Model, c.Options = samplertest.Bare(c.Model), framework.Options{"length": 10000, "auxiliary": "garch"}
-	c.Contract(t, 2000)
-}
+func named(model string) estimatortest.Case { return estimatortest.On(Estimator(), model) }
 
 // Returns of constant volatility often put the fit at α = 0 and β near 1.
 func TestAFitThatIsMovedInsideKeepsTheDatasLevel(t *testing.T) {
@@ -39,12 +23,8 @@ func TestAFitThatIsMovedInsideKeepsTheDatasLevel(t *testing.T) {
 	for seed := range uint64(10) {
 		returns := make([]float64, 500)
 		framework.NewRand(seed, 0, "test").Normals(returns)
-		target, err := framework.NewTarget(framework.Problem{Model: named("sv").Model, Data: framework.Data{Series: [][]float64{returns}}})
-		if err != nil {
-			t.Fatal(err)
-		}
 		a := &auxiliary{unit: floats.Norm(returns, 2) / math.Sqrt(500)}
-		if err := a.fit(t.Context(), &framework.Estimation{Target: target, Tick: func() {}}); err != nil {
+		if err := a.fit(t.Context(), estimatortest.Estimation(t, named("sv").Problem(t, returns))); err != nil {
 			t.Fatal(err)
 		}
 		if a.beta == 0.99 && a.alpha == 0.005 {
@@ -149,11 +129,4 @@ func TestStopsInTheMidstOfASearch(t *testing.T) {
 	if !errors.Is(err, context.Canceled) || ticks > cancelAt+1 {
 		t.Errorf("got %v after %d ticks", err, ticks)
 	}
-}
-
-func TestLongMonteCarlo(t *testing.T) {
-	testenv.Long(t)
-	estimatortest.CheckSize(t, named("sv").MonteCarlo(t, 60))
-	named("sv-t").MonteCarlo(t, 30)
-	named("sv-ged-leverage").MonteCarlo(t, 30)
 }

@@ -9,23 +9,15 @@ import (
 	"github.com/svfit/svfit/estimators/internal/distance"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/estimatortest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/sv"
 )
 
 // fitLevel fits one free parameter, on the real line.
 func fitLevel(t *testing.T, gaps distance.Gaps, v mat.Symmetric) *distance.Fit {
 	t.Helper()
-	target, err := framework.NewTarget(framework.Problem{
-		Model: sv.Models()[0], Data: framework.Data{Series: [][]float64{{1}}}, Fixed: map[string]float64{"phi": 0, "sigma": 1},
-	})
-	if err != nil {
-		t.Fatal(err)
-	}
-	fit, err := distance.Minimise(t.Context(), &framework.Estimation{Target: target, Tick: func() {}}, gaps, v, nil)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return fit
+	p := framework.Problem{Model: sv.Models()[0], Data: framework.Data{Series: [][]float64{{1}}}, Fixed: map[string]float64{"phi": 0, "sigma": 1}}
+	return testenv.Must(distance.Minimise(t.Context(), estimatortest.Estimation(t, p), gaps, v, nil))(t)
 }
 
 // Two measurements of one mean, 1 and 3, have variances of 1 and 4.

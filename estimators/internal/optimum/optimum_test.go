@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/estimatortest"
 )
 
 var (
@@ -31,11 +32,7 @@ func estimation(t *testing.T, n int, fixed map[string]float64, parameters ...fra
 		p.Name = string(rune('a' + i))
 		m.Parameters = append(m.Parameters, p)
 	}
-	target, err := framework.NewTarget(framework.Problem{Model: m, Fixed: fixed, Data: framework.Data{Series: [][]float64{make([]float64, n)}}})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return &framework.Estimation{Target: target, Tick: func() {}}
+	return estimatortest.Estimation(t, framework.Problem{Model: m, Fixed: fixed, Data: framework.Data{Series: [][]float64{make([]float64, n)}}})
 }
 
 func maximise(t *testing.T, e *framework.Estimation, c Criterion) *Optimum {

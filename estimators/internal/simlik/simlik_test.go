@@ -7,19 +7,16 @@ import (
 	"testing"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/estimatortest"
 	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 var densities = map[string]Density{"is": AtMode, "iis": Improved, "eis": Efficient}
 
 func estimation(t *testing.T, m framework.Model, data framework.Data) *framework.Estimation {
-	t.Helper()
-	target, err := framework.NewTarget(framework.Problem{Model: m, Data: data})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return &framework.Estimation{Target: target, Seed: 1, Tick: func() {}}
+	return estimatortest.Estimation(t, framework.Problem{Model: m, Data: data})
 }
 
 // bare has the equations of a model and nothing else, and lets the variance of a
@@ -73,6 +70,7 @@ func TestAgreesWithQuadrature(t *testing.T) {
 }
 
 func TestAgreesWithReference(t *testing.T) {
+	testenv.Statistical(t)
 	for _, c := range reference.SV(t) {
 		m := samplertest.Model(c.Model)
 		e := estimation(t, m, c.Data(t))
@@ -177,5 +175,16 @@ func TestSummarise(t *testing.T) {
 	}
 	if got := summarise([]float64{math.NaN(), math.Inf(-1), math.Inf(1), math.NaN()}); !math.IsInf(got.LogLikelihood, -1) || got.Reliable() {
 		t.Errorf("with no weight at all: %+v", got)
+	}
+}
+
+func TestEstimatesNearTheEdgeHaveNotConverged(t *testing.T) {
+	p, _, _ := samplertest.Bounded()
+	for bound, near := range map[float64]bool{1: true, 2.1: true, 20: false} {
+		estimates := &framework.Estimates{Theta: []float64{0, 0, 1, bound}, Converged: true}
+		CheckEdge(t.Context(), estimation(t, p.Model, p.Data), estimates)
+		if estimates.Converged == near || (len(estimates.Warnings) > 0) != near {
+			t.Errorf("with a bound of %v, got %+v", bound, estimates)
+		}
 	}
 }

@@ -1,15 +1,20 @@
-// Package estimatortest holds every built-in estimator to the same standards.
+// Package estimatortest builds the problems on which estimators are tested. Its own tests
+// hold every built-in estimator to the same standards.
 package estimatortest
 
 import (
-	"context"
-	"errors"
 	"math"
 	"slices"
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
+	"github.com/svfit/svfit/models/garch"
 )
 
 // A Case is an estimator on a model whose parameters are known.
@@ -23,22 +28,39 @@ type Case struct {
 	Fixed []string
 }
 
+// On returns the case of the built-in model of that name. With no truth, the values are realistic.
+func On(e framework.Estimator, model string, truth ...float64) Case {
+	models := append(samplertest.Models(), garch.Models()...)
+	c := Case{Estimator: e, Model: models[slices.IndexFunc(models, func(m framework.Model) bool { return m.Name == model })], Truth: truth}
+	realistic := map[string]float64{
+		"mu": -1, "phi": 0.95, "sigma": 0.25, "nu": 6, "rho": -0.5, "omega": 0.05, "alpha": 0.1, "beta": 0.85, "gamma": 0.06,
+		"mu_1": 0, "phi_1": 0.95, "sigma_1": 0.25, "mu_2": -1, "phi_2": 0.9, "sigma_2": 0.3, "sigma_q": 0.1,
+	}
+	if strings.Contains(model, "ged") {
+		realistic["nu"] = 1.4
+	}
+	for _, p := range c.Model.Parameters[len(truth):] {
+		c.Truth = append(c.Truth, realistic[p.Name])
+	}
+	return c
+}
+
 // Simulated returns series number k of length n, as a problem.
 func (c Case) Simulated(t testing.TB, n, k int) framework.Problem {
 	t.Helper()
-	m, _, err := c.Model.With(nil, framework.Data{Series: [][]float64{{-1, 1}}})
+	form, _ := c.Problem(t, []float64{-1, 1}).Model.StateSpace()
+	return c.Problem(t, testenv.Must(framework.Simulate(form, c.Truth, n, nil, framework.NewRand(uint64(n), k, "data")))(t).Data.Series...)
+}
+
+// Problem returns the case's model and fixed values on the given series.
+func (c Case) Problem(t testing.TB, series ...[]float64) framework.Problem {
+	t.Helper()
+	data := framework.Data{Series: series}
+	m, _, err := c.Model.With(nil, data)
 	if err != nil {
 		t.Fatal(err)
 	}
-	form, _ := m.StateSpace()
-	simulation, err := framework.Simulate(form, c.Truth, n, nil, framework.NewRand(uint64(n), k, "data"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	p := framework.Problem{Data: simulation.Data, Fixed: map[string]float64{}}
-	if p.Model, _, err = c.Model.With(nil, p.Data); err != nil {
-		t.Fatal(err)
-	}
+	p := framework.Problem{Model: m, Data: data, Fixed: map[string]float64{}}
 	for i, parameter := range m.Parameters {
 		if slices.Contains(c.Fixed, parameter.Name) {
 			p.Fixed[parameter.Name] = c.Truth[i]
@@ -50,16 +72,22 @@ func (c Case) Simulated(t testing.TB, n, k int) framework.Problem {
 // Estimate returns the estimates with seed 1, or fails the test.
 func (c Case) Estimate(t testing.TB, p framework.Problem) *framework.Estimates {
 	t.Helper()
-	return c.estimate(t, p, 1)
+	return testenv.Must(framework.Estimate(t.Context(), p, c.Estimator, framework.EstimateOptions{Seed: 1, Options: c.Options}))(t)
 }
 
-func (c Case) estimate(t testing.TB, p framework.Problem, seed uint64) *framework.Estimates {
+// Refuses wants an error that holds the given words.
+func (c Case) Refuses(t testing.TB, p framework.Problem, words string) {
 	t.Helper()
-	estimates, err := framework.Estimate(t.Context(), p, c.Estimator, framework.EstimateOptions{Seed: seed, Options: c.Options})
-	if err != nil {
-		t.Fatal(err)
+	_, err := framework.Estimate(t.Context(), p, c.Estimator, framework.EstimateOptions{Options: c.Options})
+	if err == nil || !strings.Contains(err.Error(), words) {
+		t.Errorf("got the error %v, want one with %q", err, words)
 	}
-	return estimates
+}
+
+// Estimation returns the problem as an estimator's Run is given it.
+func Estimation(t testing.TB, p framework.Problem) *framework.Estimation {
+	t.Helper()
+	return &framework.Estimation{Target: testenv.Must(framework.NewTarget(p))(t), Seed: 1, Tick: func() {}}
 }
 
 // Warned reports whether the estimates carry a warning of that code.
@@ -77,86 +105,24 @@ func Statistic(e *framework.Estimates, name string) float64 {
 	return math.NaN()
 }
 
-// Contract checks what every estimator promises, on one series of n dates from a
-// stochastic-volatility model: it finds the truth in spite of missing dates, in any
-// units, with each parameter fixed or all, and stops when cancelled.
-func (c Case) Contract(t *testing.T, n int) {
-	t.Helper()
-	p := c.Simulated(t, n, 0)
-	for _, date := range []int{0, n / 2, n/2 + 1, n - 1} {
-		p.Data.Series[0][date] = math.NaN()
-	}
-	base := c.Estimate(t, p)
-	c.checkNear(t, p, base)
-	t.Run("units", func(t *testing.T) { c.checkUnits(t, p, base) })
-	t.Run("fixed", func(t *testing.T) {
-		var all []string
-		for _, parameter := range p.Model.Parameters {
-			all = append(all, parameter.Name)
-			if !slices.Contains(c.Fixed, parameter.Name) {
-				c.checkFixed(t, p, append(slices.Clone(c.Fixed), parameter.Name))
-			}
-		}
-		c.checkFixed(t, p, all)
-	})
-	t.Run("cancelled", func(t *testing.T) {
-		ctx, cancel := context.WithCancel(t.Context())
-		cancel()
-		if _, err := framework.Estimate(ctx, p, c.Estimator, framework.EstimateOptions{Options: c.Options}); !errors.Is(err, context.Canceled) {
-			t.Errorf("got %v, want the context's error", err)
-		}
-	})
+// Plausible reports whether a count of successes lies outside both 0.1% tails of
+// its binomial law.
+func Plausible(successes, trials int, rate float64) bool {
+	const falseAlarm = 0.001
+	law := distuv.Binomial{N: float64(trials), P: rate}
+	return law.CDF(float64(successes)) > falseAlarm && law.Survival(float64(successes-1)) > falseAlarm
 }
 
-// checkNear wants each free parameter within four standard errors of the truth,
-// and each fixed one on it, with no error.
-func (c Case) checkNear(t *testing.T, p framework.Problem, e *framework.Estimates) {
+// FarFromFlat returns a problem whose errors have a bound that no likely path nears, but
+// which rules out the path that stays at mu. Only sigma is free, and its true value is 0.3.
+func FarFromFlat(t *testing.T) framework.Problem {
 	t.Helper()
-	if !e.Converged || e.StandardErrors == "" {
-		t.Errorf("fixed %v: converged %v, standard errors %q, warnings %v", p.Fixed, e.Converged, e.StandardErrors, e.Warnings)
+	bounded, _, _ := samplertest.Bounded()
+	c := Case{Model: bounded.Model, Truth: []float64{0, 0.99, 0.3, 10}, Fixed: []string{"mu", "phi", "bound"}}
+	p := c.Simulated(t, 100, 0)
+	floats.Scale(20, p.Data.Series[0])
+	if flat := make([]float64, p.Data.Len()); !math.IsInf(Estimation(t, p).Target.LogDensity(c.Truth, flat), -1) {
+		t.Fatal("the series does not rule out the flat path")
 	}
-	for i, parameter := range p.Model.Parameters {
-		_, fixed := p.Fixed[parameter.Name]
-		if se := e.StandardError(i); !(math.Abs(e.Theta[i]-c.Truth[i]) <= 4*se) || fixed != (se == 0) {
-			t.Errorf("fixed %v: %s = %v with standard error %v, but the truth is %v", p.Fixed, parameter.Name, e.Theta[i], se, c.Truth[i])
-		}
-	}
-}
-
-func (c Case) checkFixed(t *testing.T, p framework.Problem, names []string) {
-	t.Helper()
-	p.Fixed = map[string]float64{}
-	for i, parameter := range p.Model.Parameters {
-		if slices.Contains(names, parameter.Name) {
-			p.Fixed[parameter.Name] = c.Truth[i]
-		}
-	}
-	c.checkNear(t, p, c.Estimate(t, p))
-}
-
-// checkUnits wants the same estimates and standard errors, to a twentieth of a
-// standard error, but for the shift in each level mu.
-func (c Case) checkUnits(t *testing.T, p framework.Problem, base *framework.Estimates) {
-	t.Helper()
-	original := p.Data.Series
-	for _, unit := range []float64{100, 1e-4} {
-		p.Data.Series = nil
-		for _, column := range original {
-			scaled := make([]float64, len(column))
-			for date, y := range column {
-				scaled[date] = unit * y
-			}
-			p.Data.Series = append(p.Data.Series, scaled)
-		}
-		e := c.Estimate(t, p)
-		for i, parameter := range p.Model.Parameters {
-			want, se := base.Theta[i], base.StandardError(i)
-			if strings.TrimRight(parameter.Name, "_12") == "mu" {
-				want += 2 * math.Log(unit)
-			}
-			if !(math.Abs(e.Theta[i]-want) <= se/20 && math.Abs(e.StandardError(i)-se) <= se/20) {
-				t.Errorf("unit %v: %s = %v (%v), want %v (%v)", unit, parameter.Name, e.Theta[i], e.StandardError(i), want, se)
-			}
-		}
-	}
+	return p
 }

@@ -38,6 +38,19 @@ func Statistical(t testing.TB) {
 	}
 }
 
+// Must returns the value of a call that has to succeed, or ends the test with its error:
+//
+//	target := testenv.Must(framework.NewTarget(p))(t)
+func Must[T any](value T, err error) func(testing.TB) T {
+	return func(t testing.TB) T {
+		t.Helper()
+		if err != nil {
+			t.Fatal(err)
+		}
+		return value
+	}
+}
+
 // started is the package's own folder, which a test may have left since.
 var started, errStarted = os.Getwd()
 
