@@ -9,6 +9,7 @@ import (
 	"github.com/svfit/svfit/estimators/internal/longrun"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/estimatortest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/sv"
 )
 
@@ -17,14 +18,8 @@ func TestMomentsAgreeWithSimulation(t *testing.T) {
 	for model, last := range map[string][]float64{"sv": nil, "sv-t": {6}, "sv-ged": {1.4}, "sv-leverage": {-0.9}} {
 		c := estimatortest.On(Estimator(), model, append([]float64{-1, 0.6, 0.9}, last...)...)
 		p := c.Simulated(t, 100000, 0)
-		form, err := factored.Of(estimatortest.Estimation(t, p).Target)
-		if err != nil {
-			t.Fatal(err)
-		}
-		m, err := newMoments(form, p.Data.Series[0], 5)
-		if err != nil {
-			t.Fatal(err)
-		}
+		form := testenv.Must(factored.Of(estimatortest.Estimation(t, p).Target))(t)
+		m := testenv.Must(newMoments(form, p.Data.Series[0], 5))(t)
 		gaps, covariance := make([]float64, len(m.sample)), longrun.Bartlett(m.influence, 100)
 		m.gaps(c.Truth, gaps)
 		for i, gap := range gaps {

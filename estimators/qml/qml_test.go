@@ -11,15 +11,13 @@ import (
 	"github.com/svfit/svfit/estimators/internal/factored"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/estimatortest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/sv"
 )
 
 func filterOf(t *testing.T, p framework.Problem) *filter {
 	t.Helper()
-	form, err := factored.Of(estimatortest.Estimation(t, p).Target)
-	if err != nil {
-		t.Fatal(err)
-	}
+	form := testenv.Must(factored.Of(estimatortest.Estimation(t, p).Target))(t)
 	logSquares, _, err := form.LogSquares()
 	if err != nil {
 		t.Fatal(err)

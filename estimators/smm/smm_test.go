@@ -12,6 +12,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/estimatortest"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/sv"
 )
 
@@ -88,10 +89,7 @@ func TestCovariatesFollowTheData(t *testing.T) {
 		Covariates: []string{"x"}, Value: func(_ []float64, _ float64, x []float64) float64 { return x[0] },
 	}})
 	truth := []float64{-1, 0.95, 0.25}
-	simulation, err := framework.Simulate(m, truth, 3000, [][]float64{slices.Repeat([]float64{0, 0, 1}, 1000)}, framework.NewRand(1, 0, "data"))
-	if err != nil {
-		t.Fatal(err)
-	}
+	simulation := testenv.Must(framework.Simulate(m, truth, 3000, [][]float64{slices.Repeat([]float64{0, 0, 1}, 1000)}, framework.NewRand(1, 0, "data")))(t)
 	e := named("sv").Estimate(t, framework.Problem{Model: m, Data: simulation.Data})
 	for i, want := range truth {
 		if !(math.Abs(e.Theta[i]-want) < 4*e.StandardError(i)) {

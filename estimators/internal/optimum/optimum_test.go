@@ -14,6 +14,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/estimatortest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 var (
@@ -37,11 +38,7 @@ func estimation(t *testing.T, n int, fixed map[string]float64, parameters ...fra
 
 func maximise(t *testing.T, e *framework.Estimation, c Criterion) *Optimum {
 	t.Helper()
-	o, err := Maximise(t.Context(), e, c)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return o
+	return testenv.Must(Maximise(t.Context(), e, c))(t)
 }
 
 func codes(e *framework.Estimates) string {

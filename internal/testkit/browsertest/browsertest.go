@@ -16,6 +16,7 @@ import (
 // It fails the test for a console error, an exception, a request for anything but the
 // page, content wider than the window, and text in a chart that is cut off, tiny or on
 // top of other text. Without Chromium it skips the test, or fails it in CI.
+// It also skips under -short, as no kernel or goroutine of ours is at work in a browser.
 //
 // If SVFIT_SCREENSHOTS is the full path of a folder, Check saves a picture of each view there.
 func Check(t testing.TB, paths ...string) {
@@ -52,6 +53,9 @@ func inspect(t testing.TB, paths []string) (faults [][]string) {
 
 func chromium(t testing.TB) string {
 	t.Helper()
+	if testing.Short() {
+		t.Skip("a test in a browser: leave out -short to run it")
+	}
 	for _, name := range []string{"chromium", "chromium-browser", "google-chrome"} {
 		if path, err := exec.LookPath(name); err == nil {
 			return path

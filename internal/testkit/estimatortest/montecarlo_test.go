@@ -2,7 +2,6 @@ package estimatortest
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -12,7 +11,6 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/testenv"
-	"github.com/svfit/svfit/models/sv"
 )
 
 // monteCarlo fits that many series of 500 dates and as many of 5,000, between which a
@@ -37,11 +35,11 @@ func (c Case) monteCarlo(t testing.TB, replications int) []*framework.Estimates 
 		}
 		before, _ := accuracy(short, i, c.Truth[i])
 		after, covered := accuracy(long, i, c.Truth[i])
-		report := t.Log
+		report := t.Logf
 		if !(after < before && Plausible(covered, replications, 0.9)) {
-			report = t.Error
+			report = t.Errorf
 		}
-		report(fmt.Sprintf("%s: the median error goes from %.3g to %.3g, where %d of %d intervals cover", parameter.Name, before, after, covered, replications))
+		report("%s: the median error goes from %.3g to %.3g, where %d of %d intervals cover", parameter.Name, before, after, covered, replications)
 	}
 	return long
 }
@@ -116,14 +114,6 @@ func TestLongIndirectCoversWithGaps(t *testing.T) {
 	}
 }
 
-// verdict notes a failure in place of failing.
-type verdict struct {
-	testing.TB
-	failed bool
-}
-
-func (v *verdict) Error(...any) { v.failed = true }
-
 // level estimates mu from the mean of log y², adds a bias, and scales
 // its standard error by stretch.
 func level(bias, stretch float64) framework.Estimator {
@@ -143,20 +133,13 @@ func level(bias, stretch float64) framework.Estimator {
 
 func TestMonteCarloTellsSoundFromFaulty(t *testing.T) {
 	testenv.Statistical(t)
-	for name, c := range map[string]struct {
-		estimator framework.Estimator
-		fails     bool
-	}{
-		"sound":       {level(0, 1), false},
-		"biased":      {level(0.05, 1), true},
-		"too narrow":  {level(0, 0.5), true},
-		"too wide":    {level(0, 3), true},
-		"no interval": {level(0, math.NaN()), true},
+	for name, e := range map[string]framework.Estimator{
+		"sound": level(0, 1), "biased": level(0.05, 1), "too narrow": level(0, 0.5), "too wide": level(0, 3), "no interval": level(0, math.NaN()),
 	} {
-		v := &verdict{TB: t}
-		Case{Estimator: c.estimator, Model: sv.Models()[0], Truth: []float64{-1, 0, 0.5}, Fixed: []string{"phi", "sigma"}}.monteCarlo(v, 80)
-		if v.failed != c.fails {
-			t.Errorf("%s: failed = %v", name, v.failed)
+		c := On(e, "sv", -1, 0, 0.5)
+		c.Fixed = []string{"phi", "sigma"}
+		if failed := testenv.Fails(t, func(t testing.TB) { c.monteCarlo(t, 80) }); failed == (name == "sound") {
+			t.Errorf("%s: failed = %v", name, failed)
 		}
 	}
 }

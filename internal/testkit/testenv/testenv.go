@@ -51,6 +51,20 @@ func Must[T any](value T, err error) func(testing.TB) T {
 	}
 }
 
+// Fails reports whether a check calls Errorf, as it must when it is given a planted fault.
+func Fails(t testing.TB, check func(testing.TB)) bool {
+	v := &verdict{TB: t}
+	check(v)
+	return v.failed
+}
+
+type verdict struct {
+	testing.TB
+	failed bool
+}
+
+func (v *verdict) Errorf(string, ...any) { v.failed = true }
+
 // started is the package's own folder, which a test may have left since.
 var started, errStarted = os.Getwd()
 
