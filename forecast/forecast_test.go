@@ -14,49 +14,48 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/builtin"
 	"github.com/svfit/svfit/internal/infer/filtering"
 	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/testkit/reference"
-	"github.com/svfit/svfit/models/dcsv"
-	"github.com/svfit/svfit/models/garch"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/sv"
 )
 
-func modelNamed(t testing.TB, name string) framework.Model {
-	t.Helper()
-	for _, m := range append(append(sv.Models(), garch.Models()...), dcsv.Model()) {
-		if m.Name == name {
-			return m
-		}
-	}
-	t.Fatalf("no model %s", name)
-	return framework.Model{}
+func modelNamed(name string) framework.Model {
+	models := builtin.Models()
+	return models[slices.IndexFunc(models, func(m framework.Model) bool { return m.Name == name })]
 }
 
-// withoutMoments hides the optional interfaces, as a plugin's process does.
-func withoutMoments(m framework.Model) framework.Model {
-	inner := m.Equations
-	m.Equations, m.Extra = func() framework.Equations { return struct{ framework.Equations }{inner()} }, nil
-	return m
+// likePlugin hides every optional interface, as a plugin's process does.
+func likePlugin(o forecast.Origin) forecast.Origin {
+	o.Model = samplertest.Bare(o.Model)
+	return o
+}
+
+// equalDraws makes the origin's point a chain of equal draws, with that state on the last date.
+func equalDraws(o forecast.Origin, draws int, state ...float64) forecast.Origin {
+	repeated := func(values []float64) (columns [][]float64) {
+		for _, x := range values {
+			columns = append(columns, slices.Repeat([]float64{x}, draws))
+		}
+		return columns
+	}
+	o.Parameters, o.Chains = nil, []framework.Draws{{Parameters: repeated(o.Parameters), LastState: repeated(state)}}
+	return o
 }
 
 func mustRun(t testing.TB, origin forecast.Origin, o forecast.Options) *forecast.Forecast {
 	t.Helper()
-	f, err := forecast.Run(t.Context(), origin, o)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return f
+	return testenv.Must(forecast.Run(t.Context(), origin, o))(t)
 }
 
 // simulatedOrigin has n returns from the model itself.
 func simulatedOrigin(t testing.TB, model string, n int, theta ...float64) forecast.Origin {
 	t.Helper()
-	m := modelNamed(t, model)
-	s, err := framework.Simulate(m, theta, n, nil, framework.NewRand(1, 0, "test"))
-	if err != nil {
-		t.Fatal(err)
-	}
+	m := modelNamed(model)
+	s := testenv.Must(framework.Simulate(m, theta, n, nil, framework.NewRand(1, 0, "test")))(t)
 	return forecast.Origin{Model: m, Data: s.Data, Parameters: theta}
 }
 
@@ -70,7 +69,7 @@ func TestNextDayMatchesTheReference(t *testing.T) {
 		t.Fatalf("the reference has %d cases", len(cases))
 	}
 	for _, c := range cases {
-		m, column := modelNamed(t, c.Model), c.Series(t).Columns[0]
+		m, column := modelNamed(c.Model), c.Series(t).Columns[0]
 		f := mustRun(t, forecast.Origin{Model: m, Data: framework.Data{Series: [][]float64{column.Values}}, Means: []float64{column.Mean}, Parameters: c.Fixed.Theta(m)}, forecast.Options{})
 		got := f.Steps[0].Series[0]
 		if !(math.Abs(got.Variance.Value/c.Fixed.NextVariance-1) < 1e-6 && math.Abs(got.Risks[1].VaR.Value-c.Fixed.NextVaR99) < 0.001) || f.Paths != 0 {
@@ -104,12 +103,8 @@ func TestEqualDrawsGiveTheFiltersLaw(t *testing.T) {
 	} {
 		origin := simulatedOrigin(t, c.model, 5000, c.theta...)
 		origin.Data.Series[0][4990] = math.NaN()
-		pass, err := filtering.Run(t.Context(), origin.Model, c.theta, origin.Data, filtering.Options{Next: true})
-		if err != nil {
-			t.Fatal(err)
-		}
-		origin.Parameters, origin.Chains = nil, []framework.Draws{{Parameters: repeated(c.theta, 20)}}
-		got := mustRun(t, origin, forecast.Options{Levels: []float64{0.2, 0.9, 0.99, 0.9999}}).Total.Series[0]
+		pass := testenv.Must(filtering.Run(t.Context(), origin.Model, c.theta, origin.Data, filtering.Options{Next: true}))(t)
+		got := mustRun(t, equalDraws(origin, 20), forecast.Options{Levels: []float64{0.2, 0.9, 0.99, 0.9999}}).Total.Series[0]
 		if want := pass.Next[0].Variance(); !(math.Abs(got.Variance.Value/want-1) < 1e-12) {
 			t.Errorf("%v: the variance is %v, want %v", c, got.Variance, want)
 		}
@@ -146,6 +141,7 @@ func TestExplosionIsToldOf(t *testing.T) {
 }
 
 func TestMonteCarloErrorIsTheSpreadOverSeeds(t *testing.T) {
+	testenv.Statistical(t)
 	const seeds = 40
 	for _, origin := range []forecast.Origin{
 		simulatedOrigin(t, "garch-t", 20, 0.1, 0.1, 0.8, 8), simulatedOrigin(t, "dcsv", 2, 0, 0.9, 0.2, 0, 0.9, 0.2, 0.1),
@@ -166,12 +162,10 @@ func TestMonteCarloErrorIsTheSpreadOverSeeds(t *testing.T) {
 }
 
 func TestSeveralSeriesStartFromTheFilter(t *testing.T) {
+	testenv.Statistical(t)
 	origin := simulatedOrigin(t, "dcsv", 30, 0, 0.9, 0.3, 1, 0.9, 0.2, 0.1)
 	const particles = 20_000
-	pass, err := filtering.Run(t.Context(), origin.Model, origin.Parameters, origin.Data, filtering.Options{Next: true, Particles: particles})
-	if err != nil {
-		t.Fatal(err)
-	}
+	pass := testenv.Must(filtering.Run(t.Context(), origin.Model, origin.Parameters, origin.Data, filtering.Options{Next: true, Particles: particles}))(t)
 	step := mustRun(t, origin, forecast.Options{}).Steps[0]
 	for j, s := range step.Series {
 		// The filter has as many particles, and so about the same error.
@@ -181,12 +175,12 @@ func TestSeveralSeriesStartFromTheFilter(t *testing.T) {
 	}
 }
 
-func posteriorOrigin(t testing.TB, draws int) forecast.Origin {
-	return forecast.Origin{Model: modelNamed(t, "sv-t-leverage"), Data: framework.Data{Series: [][]float64{{lastReturn}}}, Chains: []framework.Draws{leverageDraws(draws)}}
+func posteriorOrigin(draws int) forecast.Origin {
+	return forecast.Origin{Model: modelNamed("sv-t-leverage"), Data: framework.Data{Series: [][]float64{{lastReturn}}}, Chains: []framework.Draws{leverageDraws(draws)}}
 }
 
 func TestForecastDependsOnTheSeedAndNotOnTheCores(t *testing.T) {
-	origin, o := posteriorOrigin(t, 100), forecast.Options{Horizon: 3, Paths: 2000}
+	origin, o := posteriorOrigin(100), forecast.Options{Horizon: 3, Paths: 2000}
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	one := mustRun(t, origin, o)
 	runtime.GOMAXPROCS(4)
@@ -202,9 +196,7 @@ func TestForecastDependsOnTheSeedAndNotOnTheCores(t *testing.T) {
 func TestMemoryGrowsNeitherWithHorizonNorWithDatesTimesPaths(t *testing.T) {
 	const paths, draws = 20_000, 200
 	allocated := func(dates, horizon int) float64 {
-		theta := []float64{0.1, 0.1, 0.8}
-		origin := simulatedOrigin(t, "garch", dates, theta...)
-		origin.Parameters, origin.Chains = nil, []framework.Draws{{Parameters: repeated(theta, draws)}}
+		origin := equalDraws(simulatedOrigin(t, "garch", dates, 0.1, 0.1, 0.8), draws)
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
 		mustRun(t, origin, forecast.Options{Horizon: horizon, Paths: paths, Levels: []float64{0.99}})
@@ -251,7 +243,7 @@ func TestRunRefusesWhatItCannotUse(t *testing.T) {
 			o.Model.Equations = func() framework.Equations { panic("broken") }
 		},
 	} {
-		origin, o := posteriorOrigin(t, 20), forecast.Options{}
+		origin, o := posteriorOrigin(20), forecast.Options{}
 		spoil(&origin, &o)
 		if _, err := forecast.Run(t.Context(), origin, o); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)
@@ -259,13 +251,13 @@ func TestRunRefusesWhatItCannotUse(t *testing.T) {
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := forecast.Run(ctx, posteriorOrigin(t, 20), forecast.Options{}); !errors.Is(err, context.Canceled) {
+	if _, err := forecast.Run(ctx, posteriorOrigin(20), forecast.Options{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v after the context ended", err)
 	}
 }
 
 func BenchmarkNextDayFromAThousandDraws(b *testing.B) {
-	origin := posteriorOrigin(b, 1000)
+	origin := posteriorOrigin(1000)
 	for b.Loop() {
 		mustRun(b, origin, forecast.Options{})
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/builtin"
 	"github.com/svfit/svfit/internal/num/vec"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 const autoregression = 0.6
@@ -53,6 +54,7 @@ func giveMean(plain framework.Model) framework.Model {
 
 // Step k has the mean aᵏ·y, and the variance of the plain model's step k plus a² times its own before.
 func TestAnAutoregressiveMeanDecays(t *testing.T) {
+	testenv.Statistical(t)
 	values := map[string]float64{"mu": 0, "phi": 0.9, "sigma": 0.2, "rho": -0.5, "nu": 12, "omega": 0.1, "alpha": 0.1, "beta": 0.7, "gamma": 0.05, "shape": 1.5}
 	for _, family := range builtin.Models() {
 		if len(family.Series) > 1 {
@@ -63,10 +65,7 @@ func TestAnAutoregressiveMeanDecays(t *testing.T) {
 			theta = append(theta, values[p.Name])
 		}
 		m := giveMean(family)
-		s, err := framework.Simulate(m, theta, 60, nil, framework.NewRand(1, 0, "test"))
-		if err != nil {
-			t.Fatal(err)
-		}
+		s := testenv.Must(framework.Simulate(m, theta, 60, nil, framework.NewRand(1, 0, "test")))(t)
 		y := append(s.Data.Series[0], 3)
 		data, o := m.NewData([][]float64{y}), forecast.Options{Horizon: 3, Paths: 20_000, Seed: 1}
 		got := mustRun(t, forecast.Origin{Model: m, Data: data, Parameters: theta}, o)

@@ -8,40 +8,23 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/builtin"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // pointOrigin is a built-in model at one point, after returns whose mean square is 1.5.
 func pointOrigin(t *testing.T, name string, options framework.Options, theta ...float64) forecast.Origin {
 	t.Helper()
 	data := framework.Data{Series: [][]float64{{1, 0, 1, -2}}}
-	for _, family := range builtin.Models() {
-		if family.Name == name {
-			m, _, err := family.With(options, data)
-			if err != nil {
-				t.Fatal(err)
-			}
-			return forecast.Origin{Model: m, Data: data, Parameters: theta}
-		}
+	m, _, err := modelNamed(name).With(options, data)
+	if err != nil {
+		t.Fatal(err)
 	}
-	t.Fatalf("no model %s", name)
-	return forecast.Origin{}
-}
-
-// likePlugin hides every optional interface, as a plugin may lack them.
-func likePlugin(o forecast.Origin) forecast.Origin {
-	inner := o.Model.Equations
-	o.Model.Equations = func() framework.Equations { return struct{ framework.Equations }{inner()} }
-	return o
+	return forecast.Origin{Model: m, Data: data, Parameters: theta}
 }
 
 func newsAt(t *testing.T, o forecast.Origin, returns ...float64) *forecast.News {
 	t.Helper()
-	n, err := forecast.NewsImpact(t.Context(), o, forecast.NewsOptions{Returns: returns})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return n
+	return testenv.Must(forecast.NewsImpact(t.Context(), o, forecast.NewsOptions{Returns: returns}))(t)
 }
 
 func TestNewsImpactOfRecursionsHasItsClosedForm(t *testing.T) {
@@ -74,6 +57,7 @@ func TestNewsImpactOfRecursionsHasItsClosedForm(t *testing.T) {
 
 // The simulation runs the model for a long time, and sorts its dates by their return.
 func TestNewsImpactAgreesWithPlainSimulation(t *testing.T) {
+	testenv.Statistical(t)
 	const mu, phi, sigma, dates, halfWidth = -0.3, 0.8, 0.5, 3_000_000, 0.03
 	returns := []float64{-2.5, -1, 0, 1, 2.5}
 	for name, theta := range map[string][]float64{"sv": {mu, phi, sigma}, "sv-leverage": {mu, phi, sigma, -0.6}} {

@@ -68,14 +68,9 @@ func leverageDraws(n int) (c framework.Draws) {
 	return c
 }
 
-func TestStepsAndSumAgreeWithPlainPaths(t *testing.T) { compareWithPlainPaths(t, 4, 100_000) }
-
-func TestLongStepsAndSumAgreeWithAMillionPlainPaths(t *testing.T) {
-	testenv.Long(t)
-	compareWithPlainPaths(t, 10, 1_000_000)
-}
-
-func compareWithPlainPaths(t *testing.T, plainSteps, plainPaths int) {
+func TestStepsAndSumAgreeWithPlainPaths(t *testing.T) {
+	testenv.Statistical(t)
+	const plainSteps, plainPaths = 10, 300_000
 	draws := leverageDraws(2000)
 	leverage := func(r *rand.Rand, y, v []float64) {
 		plainSV(r, y, v, plainLastState(r, 0.5, 0.9, 0.45, 6), 0.5, 0.9, 0.45, 6, -0.8)
@@ -87,11 +82,13 @@ func compareWithPlainPaths(t *testing.T, plainSteps, plainPaths int) {
 		exact, upper, opaque bool
 		weights              []float64
 		path                 plainPath
+		// faults are wrong values of parameters, by position, each of which must be found out.
+		faults map[int]float64
 	}{
 		{name: "sv", model: "sv", theta: []float64{0.5, 0.9, 0.3}, exact: true, upper: true, path: func(r *rand.Rand, y, v []float64) {
 			plainSV(r, y, v, plainLastState(r, 0.5, 0.9, 0.3, 0), 0.5, 0.9, 0.3, 0, 0)
 		}},
-		{name: "leverage", model: "sv-t-leverage", theta: []float64{0.5, 0.9, 0.45, 6, -0.8}, exact: true, path: leverage},
+		{name: "leverage", model: "sv-t-leverage", theta: []float64{0.5, 0.9, 0.45, 6, -0.8}, exact: true, path: leverage, faults: map[int]float64{0: 0.53, 2: 0.47, 4: -0.75}},
 		{name: "posterior", model: "sv-t-leverage", path: func(r *rand.Rand, y, v []float64) {
 			i, p := r.IntN(len(draws.LastState[0])), draws.Parameters
 			plainSV(r, y, v, draws.LastState[0][i], p[0][i], p[1][i], p[2][i], p[3][i], p[4][i])
@@ -99,7 +96,7 @@ func compareWithPlainPaths(t *testing.T, plainSteps, plainPaths int) {
 		{name: "no moments", model: "sv-leverage", theta: []float64{0.5, 0.9, 0.3, -0.6}, opaque: true, path: func(r *rand.Rand, y, v []float64) {
 			plainSV(r, y, v, plainLastState(r, 0.5, 0.9, 0.3, 0), 0.5, 0.9, 0.3, 0, -0.6)
 		}},
-		{name: "gjr", model: "gjr-t", theta: []float64{0.1, 0.05, 0.8, 0.2, 8}, path: func(r *rand.Rand, y, v []float64) {
+		{name: "gjr", model: "gjr-t", theta: []float64{0.1, 0.05, 0.8, 0.2, 8}, faults: map[int]float64{2: 0.805}, path: func(r *rand.Rand, y, v []float64) {
 			variance, last := 0.1+0.05+0.8+0.2/2, lastReturn
 			for t := range y {
 				variance = 0.1 + 0.05*last*last + 0.2*last*min(last, 0) + 0.8*variance
@@ -128,57 +125,60 @@ func compareWithPlainPaths(t *testing.T, plainSteps, plainPaths int) {
 		}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			origin := forecast.Origin{Model: modelNamed(t, c.model), Data: framework.Data{Series: [][]float64{{lastReturn}}}, Means: []float64{plainMean}, Parameters: c.theta}
+			origin := forecast.Origin{Model: modelNamed(c.model), Data: framework.Data{Series: [][]float64{{lastReturn}}}, Means: []float64{plainMean}, Parameters: c.theta}
 			switch {
 			case c.theta == nil:
 				origin.Chains = []framework.Draws{draws}
 			case c.weights != nil:
 				origin.Data.Series, origin.Means = [][]float64{{lastReturn}, {1}}, []float64{plainMean, -0.1}
-				origin.Parameters, origin.Chains = nil, []framework.Draws{{Parameters: repeated(c.theta, 20), LastState: repeated([]float64{0.3, -0.2, 1.5}, 20)}}
+				origin = equalDraws(origin, 20, 0.3, -0.2, 1.5)
 			case c.opaque:
-				origin.Model = withoutMoments(origin.Model)
+				origin = likePlugin(origin)
 			}
-			f := mustRun(t, origin, forecast.Options{Horizon: plainSteps, UpperTail: c.upper, Weights: c.weights, Paths: plainPaths / 2, Seed: 1})
-			r, returns, volatility := rand.New(rand.NewPCG(1, 2)), make([][]float64, plainSteps+1), make([]float64, plainPaths)
-			for s := range returns {
-				returns[s] = make([]float64, plainPaths)
+			r, losses, volatility := rand.New(rand.NewPCG(1, 2)), make([][]float64, plainSteps+1), make([]float64, plainPaths)
+			for s := range losses {
+				losses[s] = make([]float64, plainPaths)
 			}
-			y, v := make([]float64, plainSteps), make([]float64, plainSteps)
+			y, v, side := make([]float64, plainSteps), make([]float64, plainSteps), map[bool]float64{true: 1, false: -1}[c.upper]
 			for i := range plainPaths {
 				c.path(r, y, v)
 				for s, x := range y {
-					returns[s][i] = x
-					returns[plainSteps][i] += x
+					losses[s][i] = side * x
+					losses[plainSteps][i] += side * x
 				}
 				volatility[i] = v[plainSteps-1]
 			}
-			for s, p := range append(f.Steps, f.Total) {
-				got := p.Series[0]
-				if c.weights != nil {
-					got = *p.Portfolio
+			compare := func(t testing.TB, origin forecast.Origin) {
+				f := mustRun(t, origin, forecast.Options{Horizon: plainSteps, UpperTail: c.upper, Weights: c.weights, Paths: plainPaths / 2, Seed: 1})
+				for s, p := range append(f.Steps, f.Total) {
+					got := p.Series[0]
+					if c.weights != nil {
+						got = *p.Portfolio
+					}
+					if exact := got.Risks[1].VaR.MCSE == 0; c.exact && exact != (s < plainSteps) {
+						t.Errorf("period %d: exact is %v", s+1, exact)
+					}
+					agreesWithSample(t, fmt.Sprint("period ", s+1), got, losses[s], side)
 				}
-				if exact := got.Risks[1].VaR.MCSE == 0; c.exact && exact != (s < plainSteps) {
-					t.Errorf("period %d: exact is %v", s+1, exact)
-				}
-				agreesWithSample(t, fmt.Sprint("period ", s+1), got, returns[s], c.upper)
+				band := f.Steps[plainSteps-1].Outputs[0]
+				isQuantile(t, "volatility", band.Q05, 0.05, volatility)
+				isQuantile(t, "volatility", band.Q50, 0.5, volatility)
+				isQuantile(t, "volatility", band.Q95, 0.95, volatility)
 			}
-			band := f.Steps[plainSteps-1].Outputs[0]
-			isQuantile(t, "volatility", band.Q05, 0.05, volatility)
-			isQuantile(t, "volatility", band.Q50, 0.5, volatility)
-			isQuantile(t, "volatility", band.Q95, 0.95, volatility)
+			compare(t, origin)
+			for i, wrong := range c.faults {
+				origin.Parameters = slices.Clone(c.theta)
+				origin.Parameters[i] = wrong
+				if !testenv.Fails(t, func(t testing.TB) { compare(t, origin) }) {
+					t.Errorf("a forecast with parameter %d at %v passes", i, wrong)
+				}
+			}
 		})
 	}
 }
 
-func repeated(values []float64, n int) (columns [][]float64) {
-	for _, x := range values {
-		columns = append(columns, slices.Repeat([]float64{x}, n))
-	}
-	return columns
-}
-
-// agreesWithSample allows four standard errors, and turns the returns into losses.
-func agreesWithSample(t *testing.T, name string, got forecast.Outlook, y []float64, upper bool) {
+// agreesWithSample allows four standard errors. The losses y are the returns times side.
+func agreesWithSample(t testing.TB, name string, got forecast.Outlook, y []float64, side float64) {
 	t.Helper()
 	n := float64(len(y))
 	isMean := func(what string, got forecast.Figure, of func(float64) float64) {
@@ -193,18 +193,15 @@ func agreesWithSample(t *testing.T, name string, got forecast.Outlook, y []float
 			t.Errorf("%s: %s is %v, and the paths give %v within %v", name, what, got, mean, se)
 		}
 	}
-	isMean("the mean", got.Mean, func(x float64) float64 { return x })
-	isMean("the variance", got.Variance, func(x float64) float64 { return (x - got.Mean.Value) * (x - got.Mean.Value) })
-	for i := 0; !upper && i < len(y); i++ {
-		y[i] = -y[i]
-	}
+	isMean("the mean", got.Mean, func(x float64) float64 { return side * x })
+	isMean("the variance", got.Variance, func(x float64) float64 { return (side*x - got.Mean.Value) * (side*x - got.Mean.Value) })
 	for _, r := range got.Risks {
 		isQuantile(t, name, r.VaR, r.Level, y)
 		isMean("the ES", r.ES, func(loss float64) float64 { return r.VaR.Value + max(loss-r.VaR.Value, 0)/(1-r.Level) })
 	}
 }
 
-func isQuantile(t *testing.T, name string, got forecast.Figure, p float64, sample []float64) {
+func isQuantile(t testing.TB, name string, got forecast.Figure, p float64, sample []float64) {
 	t.Helper()
 	var below, above float64
 	n := float64(len(sample))

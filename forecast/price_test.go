@@ -15,6 +15,7 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func market() forecast.PriceOptions {
@@ -26,10 +27,7 @@ func market() forecast.PriceOptions {
 
 func priced(t *testing.T, origin forecast.Origin, o forecast.PriceOptions) *forecast.Prices {
 	t.Helper()
-	p, err := forecast.Price(t.Context(), origin, o)
-	if err != nil {
-		t.Fatal(err)
-	}
+	p := testenv.Must(forecast.Price(t.Context(), origin, o))(t)
 	for _, q := range p.Quotes {
 		years := float64(q.Days) / o.PeriodsPerYear
 		if gap := q.Call - q.Put - o.Spot*math.Exp(-o.Dividend*years) + q.Strike*math.Exp(-o.Rate*years); !(math.Abs(gap) < 1e-12*o.Spot) {
@@ -37,19 +35,6 @@ func priced(t *testing.T, origin forecast.Origin, o forecast.PriceOptions) *fore
 		}
 	}
 	return p
-}
-
-// knownState makes the origin's point a chain of equal draws, with h on the last date.
-func knownState(o forecast.Origin, h float64) forecast.Origin {
-	draws := framework.Draws{Parameters: make([][]float64, len(o.Parameters)), LastState: [][]float64{nil}}
-	for range 20 {
-		for j, x := range o.Parameters {
-			draws.Parameters[j] = append(draws.Parameters[j], x)
-		}
-		draws.LastState[0] = append(draws.LastState[0], h)
-	}
-	o.Parameters, o.Chains = nil, []framework.Draws{draws}
-	return o
 }
 
 func TestPricesBecomeBlackScholesAsSigmaVanishes(t *testing.T) {
@@ -75,13 +60,14 @@ func TestPricesBecomeBlackScholesAsSigmaVanishes(t *testing.T) {
 }
 
 func TestPricesAgreeWithPlainSimulation(t *testing.T) {
+	testenv.Statistical(t)
 	const mu, phi, sigma, rho, last, paths = 1.0, 0.9, 0.5, -0.8, 1.3, 300_000
 	rng, o := rand.New(rand.NewPCG(3, 4)), market()
 	leverage := func(h, eps float64) float64 {
 		return mu + phi*(h-mu) + sigma*(rho*eps+math.Sqrt(1-rho*rho)*rng.NormFloat64())
 	}
 	gjr := func(h, eps float64) float64 { return math.Log(2 + math.Exp(h)*(0.05*eps*eps+0.5*eps*min(eps, 0)+0.5)) }
-	sv, afterData := knownState(pointOrigin(t, "sv-leverage", nil, mu, phi, sigma, rho), last), math.Log(2+0.8*1.5)
+	sv, afterData := equalDraws(pointOrigin(t, "sv-leverage", nil, mu, phi, sigma, rho), 20, last), math.Log(2+0.8*1.5)
 	for _, y := range []float64{1, 0, 1} {
 		afterData = gjr(afterData, y*math.Exp(-afterData/2))
 	}
@@ -127,8 +113,9 @@ func TestPricesAgreeWithPlainSimulation(t *testing.T) {
 }
 
 func TestPriceErrorIsTheSpreadOverSeeds(t *testing.T) {
+	testenv.Statistical(t)
 	const seeds = 100
-	origin, o := knownState(pointOrigin(t, "sv-leverage", nil, 1, 0.9, 0.4, -0.7), 1), market()
+	origin, o := equalDraws(pointOrigin(t, "sv-leverage", nil, 1, 0.9, 0.4, -0.7), 20, 1), market()
 	o.Strikes, o.Days, o.Paths = []float64{100}, []int{10}, 2000
 	var calls []float64
 	variance := 0.0
@@ -143,7 +130,7 @@ func TestPriceErrorIsTheSpreadOverSeeds(t *testing.T) {
 
 func TestPricesAverageOverTheDraws(t *testing.T) {
 	o := market()
-	calm, wild := knownState(pointOrigin(t, "sv", nil, 0, 0.9, 1e-9), -1), knownState(pointOrigin(t, "sv", nil, 2, 0.5, 1e-9), 3)
+	calm, wild := equalDraws(pointOrigin(t, "sv", nil, 0, 0.9, 1e-9), 20, -1), equalDraws(pointOrigin(t, "sv", nil, 2, 0.5, 1e-9), 20, 3)
 	both := calm
 	both.Chains = []framework.Draws{calm.Chains[0], wild.Chains[0]}
 	low, high := priced(t, calm, o).Quotes, priced(t, wild, o).Quotes
