@@ -11,17 +11,8 @@ import (
 	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
-func load(t testing.TB, path string) []byte {
-	t.Helper()
-	content, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return content
-}
-
 func TestExampleFile(t *testing.T) {
-	s := mustRead(t, string(load(t, filepath.Join(testenv.Root(t), "examples", "sp500.csv"))), Options{Demean: true})
+	s := mustRead(t, string(testenv.Must(os.ReadFile(filepath.Join(testenv.Root(t), "examples", "sp500.csv")))(t)), Options{Demean: true})
 	if s.Len() != 5104 || s.Dates[0] != "2000-01-04" || s.Dates[5103] != "2020-04-17" || s.Warnings != nil || s.Check() != nil {
 		t.Errorf("%s, warnings %v", s.Describe(), s.Warnings)
 	}
@@ -45,7 +36,7 @@ func TestPapersSeries(t *testing.T) {
 		{"sp500_oxfordman_2000_2020", "open_to_close", Returns, 5079, ""},
 		{"spy_realized_2002_2008", "SPY_OC", Returns, 1662, ""},
 	} {
-		content := load(t, testenv.Shared(t, "data", "series", c.file+".csv"))
+		content := testenv.Must(os.ReadFile(testenv.Shared(t, "data", "series", c.file+".csv")))(t)
 		s := mustRead(t, string(content), Options{Columns: strings.Fields(c.column), Demean: true})
 		got := s.Columns[0]
 		if got.Kind != c.kind || s.Len() != c.n || got.Stats.Missing != 0 || s.PeriodsPerYear != 252 || s.Warnings != nil || s.Check() != nil {
@@ -71,12 +62,12 @@ func TestDownloads(t *testing.T) {
 
 		WholeFileError string `json:"whole_file_error"`
 	}
-	if err := json.Unmarshal(load(t, testenv.Shared(t, "data", "downloads", "expected.json")), &expected); err != nil {
+	if err := json.Unmarshal(testenv.Must(os.ReadFile(testenv.Shared(t, "data", "downloads", "expected.json")))(t), &expected); err != nil {
 		t.Fatal(err)
 	}
 	warnings := map[string]string{"french_factors_monthly.csv": "other_table", "metatrader_utf16_eurusd_daily.csv": "long_gap"}
 	for name, want := range expected {
-		content := string(load(t, testenv.Shared(t, "data", "downloads", name)))
+		content := string(testenv.Must(os.ReadFile(testenv.Shared(t, "data", "downloads", name)))(t))
 		o := Options{Demean: true}
 		if want.WholeFileError != "" {
 			if _, err := Read(name, []byte(content), o); err == nil || !strings.Contains(err.Error(), want.WholeFileError) {
@@ -110,7 +101,7 @@ func TestDownloads(t *testing.T) {
 }
 
 func BenchmarkRead(b *testing.B) {
-	content := load(b, testenv.Shared(b, "data", "series", "sp500_1950_2023.csv"))
+	content := testenv.Must(os.ReadFile(filepath.Join(testenv.Root(b), "examples", "sp500.csv")))(b)
 	for b.Loop() {
 		if _, err := Read("f.csv", content, Options{Demean: true}); err != nil {
 			b.Fatal(err)

@@ -177,41 +177,6 @@ func checkRandomForm(t *rapid.T) {
 	}
 }
 
-func TestMoreForms(t *testing.T) {
-	const dated = "2024-01-30 2024-01-31"
-	for name, c := range map[string]struct{ content, column, dates string }{
-		"totals":             {"date,x\n2024-01-29,100\n2024-01-30,101.5\n2024-01-31,99\nTotal,300.5\n", "", dated},
-		"joined files":       {"date,x\n2024-01-29,100\ndate,x\n2024-01-30,101.5\n# checked\n2024-01-31,99\n", "", dated},
-		"dated title":        {"2024-02-05\nDate,Close\n2024-01-29,100\n2024-01-30,101.5\n2024-01-31,99\n", "close", dated},
-		"notes as pairs":     {"Symbol,GS\nRows,3\nDate,Close\n2024-01-29,100\n2024-01-30,101.5\n2024-01-31,99\n", "close", dated},
-		"ticker of digits":   {"Date,7203\n2024-01-29,100\n2024-01-30,101.5\n2024-01-31,99\n", "7203", dated},
-		"two tickers":        {"Price,Close,Close\nTicker,A,B\nDate,,\n2024-01-29,1,100\n2024-01-30,1,101.5\n2024-01-31,1,99\n", "close b", dated},
-		"R's row names":      {"date x\n1 2024-01-29 100\n2 2024-01-30 101.5\n3 2024-01-31 99\n", "x", dated},
-		"aligned":            {"Date Adj Close Volume\n2024-01-29 100 7\n2024-01-30 101.5 9\n2024-01-31 99 8\n", "", dated},
-		"year, month, day":   {"Year,Month,Day,x\n2024,1,29,100\n2024,1,30,101.5\n2024,1,31,99\n", "", dated},
-		"French":             {"Date;Clôture;Volume\nlun. 29 janv. 2024;100;7\nmar. 30 janv. 2024;101,5;9\nmer. 31 janv. 2024;99;8\n", "cloture", dated},
-		"code page":          {"Datum;Er\xf6ffnung\n29.01.2024;100\n30.01.2024;101,5\n31.01.2024;99\n", "Eröffnung", dated},
-		"months":             {"Mes,close\nfeb-24,99\nene-24,101.5\ndic-23,100\n", "", "2024-01 2024-02"},
-		"quarters":           {"q,close\n2023Q4,100\n2024Q1,101.5\n2024Q2,99\n", "", "2024-01 2024-04"},
-		"time as digits":     {"<DATE>,<TIME>,<CLOSE>\n20240129,95500,100\n20240129,100000,101.5\n20240129,100500,99\n", "", "2024-01-29T10:00 2024-01-29T10:05"},
-		"serial with a time": {"date,x\n45320.375,100\n45320.416667,101.5\n45320.458333,99\n", "", "2024-01-29T10:00 2024-01-29T11:00"},
-		"spaced thousands":   {"Closing price\n1 000 000\n1 015 000\n990 000\n", "", ""},
-		"mark from beside":   {"open;close\n995,5;1.000\n1.001,5;1.015\n1.010,0;990\n", "", ""},
-	} {
-		t.Run(name, func(t *testing.T) {
-			var o Options
-			if c.column != "" {
-				o.Columns = []string{c.column}
-			}
-			s := mustRead(t, c.content, o)
-			checkValues(t, s.Columns[0].Values, []float64{logReturn(100, 101.5), logReturn(101.5, 99)})
-			if got := strings.Join(s.Dates, " "); got != c.dates {
-				t.Errorf("dates %q, want %q", got, c.dates)
-			}
-		})
-	}
-}
-
 func TestFirstOfEachMonth(t *testing.T) {
 	for _, layout := range []string{"02/01/2006", "01/02/2006", "02/01/06", "200601"} {
 		content := "date,return\n"

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 var nan = math.NaN()
@@ -15,10 +17,7 @@ var nan = math.NaN()
 // mustRead also holds every file of the tests to the contract of Resolved.
 func mustRead(t testing.TB, content string, o Options) *Set {
 	t.Helper()
-	s, err := Read("f.csv", []byte(content), o)
-	if err != nil {
-		t.Fatal(err)
-	}
+	s := testenv.Must(Read("f.csv", []byte(content), o))(t)
 	checkResolved(t, content, s)
 	return s
 }
@@ -82,6 +81,23 @@ func TestFormsOfOneSeries(t *testing.T) {
 		{"second date column", "date,settled,x\n2020-01-01,2024-01-29,100\n2020-01-01,2024-01-30,101.5\n2020-01-01,2024-01-31,99\n", Options{DateColumn: "Settled"}, dated},
 		{"dates set aside", "date,close\n45000,100\n45003,101.5\n45004,99\n", Options{DateColumn: NoDates}, ""},
 		{"given delimiter", "a:b\n1:100\n2:101.5\n3:99\n", Options{Delimiter: ":"}, ""},
+		{"totals", "date,x\n2024-01-29,100\n2024-01-30,101.5\n2024-01-31,99\nTotal,300.5\n", Options{}, dated},
+		{"joined files", "date,x\n2024-01-29,100\ndate,x\n2024-01-30,101.5\n# checked\n2024-01-31,99\n", Options{}, dated},
+		{"dated title", "2024-02-05\nDate,Close\n2024-01-29,100\n2024-01-30,101.5\n2024-01-31,99\n", Options{Columns: []string{"close"}}, dated},
+		{"notes as pairs", "Symbol,GS\nRows,3\nDate,Close\n2024-01-29,100\n2024-01-30,101.5\n2024-01-31,99\n", Options{Columns: []string{"close"}}, dated},
+		{"ticker of digits", "Date,7203\n2024-01-29,100\n2024-01-30,101.5\n2024-01-31,99\n", Options{Columns: []string{"7203"}}, dated},
+		{"two tickers", "Price,Close,Close\nTicker,A,B\nDate,,\n2024-01-29,1,100\n2024-01-30,1,101.5\n2024-01-31,1,99\n", Options{Columns: []string{"close b"}}, dated},
+		{"R's row names", "date x\n1 2024-01-29 100\n2 2024-01-30 101.5\n3 2024-01-31 99\n", Options{Columns: []string{"x"}}, dated},
+		{"aligned", "Date Adj Close Volume\n2024-01-29 100 7\n2024-01-30 101.5 9\n2024-01-31 99 8\n", Options{}, dated},
+		{"year, month, day", "Year,Month,Day,x\n2024,1,29,100\n2024,1,30,101.5\n2024,1,31,99\n", Options{}, dated},
+		{"French", "Date;Clôture;Volume\nlun. 29 janv. 2024;100;7\nmar. 30 janv. 2024;101,5;9\nmer. 31 janv. 2024;99;8\n", Options{Columns: []string{"cloture"}}, dated},
+		{"code page", "Datum;Er\xf6ffnung\n29.01.2024;100\n30.01.2024;101,5\n31.01.2024;99\n", Options{Columns: []string{"Eröffnung"}}, dated},
+		{"months", "Mes,close\nfeb-24,99\nene-24,101.5\ndic-23,100\n", Options{}, "2024-01 2024-02"},
+		{"quarters", "q,close\n2023Q4,100\n2024Q1,101.5\n2024Q2,99\n", Options{}, "2024-01 2024-04"},
+		{"time as digits", "<DATE>,<TIME>,<CLOSE>\n20240129,95500,100\n20240129,100000,101.5\n20240129,100500,99\n", Options{}, "2024-01-29T10:00 2024-01-29T10:05"},
+		{"serial with a time", "date,x\n45320.375,100\n45320.416667,101.5\n45320.458333,99\n", Options{}, "2024-01-29T10:00 2024-01-29T11:00"},
+		{"spaced thousands", "Closing price\n1 000 000\n1 015 000\n990 000\n", Options{}, ""},
+		{"mark from beside", "open;close\n995,5;1.000\n1.001,5;1.015\n1.010,0;990\n", Options{}, ""},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			s := mustRead(t, c.content, c.o)

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func TestSeparate(t *testing.T) {
@@ -24,10 +26,7 @@ func TestSeparate(t *testing.T) {
 		for day := range 20 {
 			text += fmt.Sprintf("2024-01-%02d,%s\n", day+1, c.cells)
 		}
-		f, err := Open("f", []byte(text), Options{})
-		if err != nil {
-			t.Fatal(err)
-		}
+		f := testenv.Must(Open("f", []byte(text), Options{}))(t)
 		var got []string
 		columns, _ := f.Separate(c.all)
 		for _, column := range columns {
