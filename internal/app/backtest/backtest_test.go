@@ -11,12 +11,15 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/svfit/svfit/estimators/ml"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/builtin"
 	"github.com/svfit/svfit/internal/io/series"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // returns draws from an SV model with a mean of 0.05, mu = 0, phi = 0.95 and sigma = 0.2.
@@ -42,11 +45,7 @@ func read(t *testing.T, columns ...[]float64) *series.Set {
 		}
 	}
 	o := series.Options{Columns: names, Kinds: slices.Repeat([]string{series.Returns}, len(names)), Demean: true, Zeros: series.Auto, DateColumn: series.NoDates}
-	set, err := series.Read("test", []byte(text.String()), o)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return set
+	return testenv.Must(series.Read("test", []byte(text.String()), o))(t)
 }
 
 // options chooses a built-in model and method, and the 99% level.
@@ -65,11 +64,7 @@ func options(model, method string, last, refit int) Options {
 func run(t *testing.T, o Options, columns ...[]float64) *Result {
 	t.Helper()
 	o.Data = read(t, columns...)
-	r, err := Run(t.Context(), o)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return r
+	return testenv.Must(Run(t.Context(), o))(t)
 }
 
 // same compares to the last bit, and takes NaN to equal itself.
@@ -152,10 +147,38 @@ func calibrated(t *testing.T, o Options, r *Result) {
 }
 
 func TestTheTrueModelIsCalibrated(t *testing.T) {
+	testenv.Statistical(t)
 	for _, upper := range []bool{false, true} {
 		o := options("sv", "ml", 3000, 1000)
 		o.Fixed, o.Levels, o.UpperTail = truth, []float64{0.95, 0.99}, upper
 		calibrated(t, o, run(t, o, returns(4000, 3)))
+	}
+}
+
+// With normal errors and known parameters, a day's forecast follows from GARCH's recursion.
+func TestEachDayIsThatOfAPlainLoop(t *testing.T) {
+	const n, last, refit, omega, alpha, beta = 130, 30, 10, 0.1, 0.15, 0.7
+	for _, window := range []int{0, 50} {
+		o, y := options("garch", "ml", last, refit), returns(n, 15)
+		o.Window, o.Fixed = window, map[string]float64{"omega": omega, "alpha": alpha, "beta": beta}
+		days := run(t, o, y).Days
+		for i := range last {
+			from, to, row := 0, n-last+i/refit*refit, n-last+i
+			if window > 0 {
+				from = to - window
+			}
+			mean, variance := stat.PopMeanVariance(y[from:to], nil)
+			variance = omega + (alpha+beta)*variance
+			for _, x := range y[from:row] {
+				variance = omega + alpha*(x-mean)*(x-mean) + beta*variance
+			}
+			d, law := days[i], distuv.Normal{Mu: mean, Sigma: math.Sqrt(variance)}
+			got := []float64{d.Return, d.Variance, d.VaR[0], d.ES[0], d.PIT, d.LogDensity}
+			want := []float64{y[row], variance, -law.Quantile(0.01), variance*law.Prob(law.Quantile(0.01))/0.01 - mean, law.CDF(y[row]), law.LogProb(y[row])}
+			if !floats.EqualApprox(got, want, 1e-6) {
+				t.Fatalf("window %d, day %d: got %v, want %v", window, i, got, want)
+			}
+		}
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/filtering"
 	"github.com/svfit/svfit/internal/num/columns"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func TestADayIsTheForecastFromTheSameDraws(t *testing.T) {
@@ -50,22 +51,13 @@ func TestADayIsTheForecastFromTheSameDraws(t *testing.T) {
 			origin.Parameters, origin.Chains = nil, []framework.Draws{chain}
 			f.members = drawsOf(&framework.Posterior{Chains: origin.Chains})
 		}
-		ahead, err := forecast.Run(t.Context(), origin, forecast.Options{Levels: o.Levels, Weights: c.weights})
-		if err != nil {
-			t.Fatal(err)
-		}
+		ahead := testenv.Must(forecast.Run(t.Context(), origin, forecast.Options{Levels: o.Levels, Weights: c.weights}))(t)
 		want := &ahead.Steps[0].Series[0]
 		if c.weights != nil {
 			want = ahead.Steps[0].Portfolio
 		}
-		tracker, err := newTracker(t.Context(), &engine{Options: o, refits: []Refit{{To: 100}}}, 0, window, framework.Problem{Model: model, Data: data}, f, 1)
-		if err != nil {
-			t.Fatal(err)
-		}
-		got, err := tracker.dayAt(t.Context(), tracker.row)
-		if err != nil {
-			t.Fatal(err)
-		}
+		tracker := testenv.Must(newTracker(t.Context(), &engine{Options: o, refits: []Refit{{To: 100}}}, 0, window, framework.Problem{Model: model, Data: data}, f, 1))(t)
+		got := testenv.Must(tracker.dayAt(t.Context(), tracker.row))(t)
 		for _, pair := range [][2]float64{{got.VaR[0], want.Risks[0].VaR.Value}, {got.ES[0], want.Risks[0].ES.Value}, {got.Variance, want.Variance.Value}} {
 			if !(math.Abs(pair[0]/pair[1]-1) <= c.tolerance) {
 				t.Errorf("%s with %d draws: got %+v, want %+v", c.model, c.draws, got, *want)

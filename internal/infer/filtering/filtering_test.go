@@ -17,6 +17,7 @@ import (
 	"github.com/svfit/svfit/internal/infer/particle"
 	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/dcsv"
 	"github.com/svfit/svfit/models/errorlaw"
 	"github.com/svfit/svfit/models/garch"
@@ -32,20 +33,13 @@ var (
 
 func simulate(t *testing.T, m framework.Model, theta []float64, n int) framework.Data {
 	t.Helper()
-	s, err := framework.Simulate(m, theta, n, nil, framework.NewRand(1, 0, "test"))
-	if err != nil {
-		t.Fatal(err)
-	}
+	s := testenv.Must(framework.Simulate(m, theta, n, nil, framework.NewRand(1, 0, "test")))(t)
 	return s.Data
 }
 
 func run(t *testing.T, m framework.Model, theta []float64, data framework.Data, o Options) *Pass {
 	t.Helper()
-	p, err := Run(t.Context(), m, theta, data, o)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return p
+	return testenv.Must(Run(t.Context(), m, theta, data, o))(t)
 }
 
 func near(t *testing.T, what string, got, want, tolerance float64) {
@@ -58,6 +52,7 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 func returns(y ...float64) framework.Data { return framework.Data{Series: [][]float64{y}} }
 
 func TestResidualsOfTheTrueModelAreStandardNormal(t *testing.T) {
+	testenv.Statistical(t)
 	const n = 3000
 	for _, c := range []struct {
 		model framework.Model
@@ -159,6 +154,7 @@ func TestWeightedQuantiles(t *testing.T) {
 }
 
 func TestParticlesAgreeWithTheGridWithinTheirStatedError(t *testing.T) {
+	testenv.Statistical(t)
 	const runs = 12
 	data := simulate(t, heavy, heavyTheta, 60)
 	exact := run(t, heavy, heavyTheta, data, Options{Summaries: true, Next: true, MonteCarloError: true})

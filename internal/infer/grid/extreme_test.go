@@ -13,6 +13,8 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/cloud"
 	"github.com/svfit/svfit/internal/num/vec"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/dcsv"
 )
 
@@ -80,6 +82,8 @@ func TestExtremeSettingsAgainstBruteForce(t *testing.T) {
 		{"rho near -1", "sv-leverage", []float64{0, 0.9, 0.2, -0.999}, returns(20, nil), -4, 5, 2500},
 		{"rho near 1", "sv-t-leverage", []float64{0, 0.9, 0.2, 8, 0.99}, returns(20, nil), -5, 7, 2000},
 		{"heavy tails with leverage", "sv-t-leverage", []float64{0, 0.9, 0.5, 4, -0.7}, returns(20, nil), -30, 40, 2500},
+		{"heavy tails", "sv-t", []float64{0, 0.9, 0.5, 4}, returns(50, nil), -12, 12, 300},
+		{"a sharp peak with leverage", "sv-ged-leverage", []float64{0, 0.9, 0.3, 1.2, -0.5}, returns(30, nil), -8, 10, 700},
 		{"a nearly uniform error", "sv-ged", []float64{0, 0.9, 0.4, 30}, returns(30, nil), -6, 10, 1600},
 		{"a crash of 30", "sv", []float64{0, 0.97, 0.15}, returns(140, map[int]float64{130: -30}), -7, 12, 300},
 		{"a crash of 50 with leverage", "sv-leverage", []float64{0, 0.97, 0.1, -0.6}, returns(100, map[int]float64{64: -50}), -6, 12, 700},
@@ -89,7 +93,10 @@ func TestExtremeSettingsAgainstBruteForce(t *testing.T) {
 		{"parameters for other units", "sv", []float64{-9, 0.97, 0.18}, returns(80, nil), -14, 6, 300},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			m := svModel(c.model)
+			if testing.Short() && c.nodes > 1000 {
+				t.Skip("brute force is slow on so many nodes")
+			}
+			m := samplertest.Model(c.model)
 			terms, means := bruteForce(m, c.theta, c.data, c.lower, c.upper, c.nodes)
 			f, model := newFilter(t, m)
 			f.Reset(c.theta)
@@ -110,7 +117,7 @@ func TestExtremeSettingsAgainstBruteForce(t *testing.T) {
 
 func TestUnitsOnlyShiftTheLikelihood(t *testing.T) {
 	const n = 200
-	f, _ := newFilter(t, svModel("sv-leverage"))
+	f, _ := newFilter(t, samplertest.Model("sv-leverage"))
 	var want float64
 	for _, scale := range []float64{1, 100, 1e-4, 1e-60} {
 		data := returns(n, map[int]float64{100: 12})
@@ -127,14 +134,11 @@ func TestUnitsOnlyShiftTheLikelihood(t *testing.T) {
 
 // An optimiser's second differences are 10⁻³, and it takes 10⁻⁸ for flat.
 func TestTheLikelihoodIsSmooth(t *testing.T) {
-	f, _ := newFilter(t, svModel("sv-leverage"))
+	f, _ := newFilter(t, samplertest.Model("sv-leverage"))
 	data := returns(300, map[int]float64{100: -7, 200: 20})
 	var values []float64
 	for i := range 40 {
-		value, err := f.Run(t.Context(), []float64{0, 0.95, 0.2 + 1e-4*float64(i), -0.4}, data)
-		if err != nil {
-			t.Fatal(err)
-		}
+		value := testenv.Must(f.Run(t.Context(), []float64{0, 0.95, 0.2 + 1e-4*float64(i), -0.4}, data))(t)
 		if values = append(values, value); i >= 4 {
 			if fourth := floats.Dot(values[i-4:], []float64{1, -4, 6, -4, 1}); !(math.Abs(fourth) < 1e-8) {
 				t.Errorf("step %d: a fourth difference of %v", i, fourth)
@@ -151,17 +155,17 @@ func (u undefined) Evaluate(theta []float64, at framework.Batch, out framework.T
 }
 
 func TestWhatCannotBeDoneIsAnError(t *testing.T) {
-	broken := svModel("sv")
-	broken.Equations = func() framework.Equations { return undefined{svModel("sv").Equations()} }
+	broken := samplertest.Model("sv")
+	broken.Equations = func() framework.Equations { return undefined{samplertest.Model("sv").Equations()} }
 	for _, c := range []struct {
 		model framework.Model
 		theta []float64
 		data  framework.Data
 		want  string
 	}{
-		{svModel("sv"), []float64{0, 0.9, 0.01}, returns(100, map[int]float64{80: 1000}), "observation 81: the observation is impossible"},
-		{svModel("sv"), []float64{0, 1 - 1e-15, 0.2}, returns(10, map[int]float64{0: math.NaN()}), "nodes are needed"},
-		{svModel("sv"), []float64{0, 0.9, 0}, returns(10, nil), "cannot start"},
+		{samplertest.Model("sv"), []float64{0, 0.9, 0.01}, returns(100, map[int]float64{80: 1000}), "observation 81: the observation is impossible"},
+		{samplertest.Model("sv"), []float64{0, 1 - 1e-15, 0.2}, returns(10, map[int]float64{0: math.NaN()}), "nodes are needed"},
+		{samplertest.Model("sv"), []float64{0, 0.9, 0}, returns(10, nil), "cannot start"},
 		{broken, []float64{0, 0.9, 0.2}, returns(10, nil), "observation 1: the model gave NaN"},
 	} {
 		f, _ := newFilter(t, c.model)
@@ -178,7 +182,7 @@ func TestWhatCannotBeDoneIsAnError(t *testing.T) {
 func TestCancellationStopsTheSmoother(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	f, _ := newFilter(t, svModel("sv"))
+	f, _ := newFilter(t, samplertest.Model("sv"))
 	var visited []int
 	_, err := f.Smooth(ctx, []float64{0, 0.9, 0.2}, returns(300, nil), func(t int, _ cloud.Cloud) {
 		visited = append(visited, t)

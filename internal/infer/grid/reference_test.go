@@ -11,17 +11,9 @@ import (
 	"github.com/svfit/svfit/internal/infer/cloud"
 	"github.com/svfit/svfit/internal/infer/particle"
 	"github.com/svfit/svfit/internal/testkit/reference"
-	"github.com/svfit/svfit/models/sv"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
-
-func svModel(name string) framework.Model {
-	for _, m := range sv.Models() {
-		if m.Name == name {
-			return m
-		}
-	}
-	panic("no model " + name)
-}
 
 // counted counts the calls to a model, and their points.
 type counted struct {
@@ -37,10 +29,7 @@ func (c *counted) Evaluate(theta []float64, at framework.Batch, out framework.Te
 func newFilter(t testing.TB, m framework.Model) (*Filter, *counted) {
 	t.Helper()
 	equations := &counted{Equations: m.Equations()}
-	f, err := New(m, equations)
-	if err != nil {
-		t.Fatal(err)
-	}
+	f := testenv.Must(New(m, equations))(t)
 	return f, equations
 }
 
@@ -49,7 +38,7 @@ func mean(c cloud.Cloud) float64 { return floats.Dot(c.Weights, c.State[0]) }
 func TestTheReferenceCases(t *testing.T) {
 	for _, c := range reference.SV(t) {
 		t.Run(c.Name(), func(t *testing.T) {
-			m, want := svModel(c.Model), c.Fixed
+			m, want := samplertest.Model(c.Model), c.Fixed
 			f, model := newFilter(t, m)
 			got, err := f.Run(t.Context(), want.Theta(m), c.Data(t))
 			if err != nil || !(math.Abs(got-want.LogLikelihood) < 1e-5) {
@@ -71,25 +60,17 @@ func TestTheReferenceCases(t *testing.T) {
 }
 
 func TestTheParticleFiltersAreUnbiasedAgainstTheGrid(t *testing.T) {
+	testenv.Statistical(t)
 	const runs = 400
-	m, theta := svModel("sv-t-leverage"), []float64{0, 0.9, 0.4, 8, -0.5}
+	m, theta := samplertest.Model("sv-t-leverage"), []float64{0, 0.9, 0.4, 8, -0.5}
 	data := returns(40, nil)
 	f, _ := newFilter(t, m)
-	exact, err := f.Run(t.Context(), theta, data)
-	if err != nil {
-		t.Fatal(err)
-	}
+	exact := testenv.Must(f.Run(t.Context(), theta, data))(t)
 	for _, method := range particle.Methods() {
-		p, err := particle.New(m, m.Equations(), method, 32)
-		if err != nil {
-			t.Fatal(err)
-		}
+		p := testenv.Must(particle.New(m, m.Equations(), method, 32))(t)
 		rng, ratios := framework.NewRand(1, 0, method), make([]float64, runs)
 		for i := range ratios {
-			estimate, err := p.Run(t.Context(), theta, data, rng)
-			if err != nil {
-				t.Fatal(err)
-			}
+			estimate := testenv.Must(p.Run(t.Context(), theta, data, rng))(t)
 			ratios[i] = math.Exp(estimate - exact)
 		}
 		if average, sd := stat.MeanStdDev(ratios, nil); !(math.Abs(average-1) < 4*sd/math.Sqrt(runs)) {
@@ -98,13 +79,10 @@ func TestTheParticleFiltersAreUnbiasedAgainstTheGrid(t *testing.T) {
 	}
 }
 
-func BenchmarkPound(b *testing.B) {
-	c := reference.SV(b)[0]
-	m, data := svModel(c.Model), c.Data(b)
-	f, _ := newFilter(b, m)
+func BenchmarkAThousandDates(b *testing.B) {
+	f, _ := newFilter(b, samplertest.Model("sv"))
+	data := returns(1000, nil)
 	for b.Loop() {
-		if _, err := f.Run(b.Context(), c.ML.Theta(m), data); err != nil {
-			b.Fatal(err)
-		}
+		testenv.Must(f.Run(b.Context(), []float64{0, 0.97, 0.17}, data))(b)
 	}
 }

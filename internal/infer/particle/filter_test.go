@@ -18,11 +18,7 @@ import (
 
 func newFilter(t *testing.T, m framework.Model, method string, particles int) *Filter {
 	t.Helper()
-	f, err := New(m, m.Equations(), method, particles)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return f
+	return testenv.Must(New(m, m.Equations(), method, particles))(t)
 }
 
 // estimates returns the log likelihoods of independent runs.
@@ -66,6 +62,7 @@ func eachLinear(t *testing.T, test func(t *testing.T, l linear, method string)) 
 
 // So few particles leave the log of the estimate with a bias of many standard errors.
 func TestTheLikelihoodIsUnbiased(t *testing.T) {
+	testenv.Statistical(t)
 	eachLinear(t, func(t *testing.T, l linear, method string) {
 		data := l.target(t, 8).Data()
 		want, _ := l.kalman(data)
@@ -74,6 +71,7 @@ func TestTheLikelihoodIsUnbiased(t *testing.T) {
 }
 
 func TestEachDateAgreesWithKalman(t *testing.T) {
+	testenv.Statistical(t)
 	eachLinear(t, func(t *testing.T, l linear, method string) {
 		const runs = 40
 		data, f, rng := l.target(t, 5).Data(), newFilter(t, l.model(), method, 2000), framework.NewRand(1, 0, "dates")
@@ -118,14 +116,12 @@ func TestPredictingChangesNoOtherResult(t *testing.T) {
 // With r the estimate over the likelihood, the conditional filter's law is the plain
 // one's times r. So 1/(1+r) under the first has the mean of r/(1+r) under the second.
 func TestTheConditionalFilterHasTheChainsLaw(t *testing.T) {
+	testenv.Statistical(t)
 	eachLinear(t, func(t *testing.T, l linear, method string) {
 		target, f, rng := l.target(t, 8), newFilter(t, l.model(), method, 3), framework.NewRand(1, 0, "given")
 		differences := make([]float64, 6000)
 		for i := range differences {
-			s, err := target.Simulate(nil, rng)
-			if err != nil {
-				t.Fatal(err)
-			}
+			s := testenv.Must(target.Simulate(nil, rng))(t)
 			var path []float64
 			for _, column := range s.States {
 				path = append(path, column...)

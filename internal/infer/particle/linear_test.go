@@ -9,6 +9,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/banded"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // linear is a Gaussian model of one or two coordinates, with a covariate x and leverage:
@@ -84,11 +85,7 @@ func (l linear) target(t *testing.T, n int) *framework.Target {
 		y[i], x[i] = 1.5*math.Sin(float64(i*i)), math.Cos(float64(i))
 	}
 	y[2] = math.NaN()
-	target, err := framework.NewTarget(framework.Problem{Model: l.model(), Data: framework.Data{Series: [][]float64{y}, Covariates: [][]float64{x}}})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return target
+	return testenv.Must(framework.NewTarget(framework.Problem{Model: l.model(), Data: framework.Data{Series: [][]float64{y}, Covariates: [][]float64{x}}}))(t)
 }
 
 // An exactDate is what Kalman's filter says of one date: its log density, and the

@@ -26,6 +26,7 @@ func referenceEstimates(t *testing.T, c reference.Case, method string, particles
 func calm(c reference.Case) bool { return strings.HasPrefix(c.File, "gbpusd") }
 
 func TestLikelihoodsAgreeWithTheReference(t *testing.T) {
+	testenv.Statistical(t)
 	for _, c := range slices.DeleteFunc(reference.SV(t), func(c reference.Case) bool { return !calm(c) }) {
 		for _, method := range Methods() {
 			t.Run(c.Name()+"/"+method, func(t *testing.T) {
@@ -40,6 +41,7 @@ func TestLongLikelihoodsApproachTheReferenceAcrossCrashes(t *testing.T) {
 	testenv.Long(t)
 	for _, c := range slices.DeleteFunc(reference.SV(t), calm) {
 		t.Run(c.Name(), func(t *testing.T) {
+			t.Parallel()
 			const runs = 16
 			few, fewSD := stat.MeanStdDev(referenceEstimates(t, c, Guided, 16, 4*runs), nil)
 			many, manySD := stat.MeanStdDev(referenceEstimates(t, c, Guided, 4096, runs), nil)
@@ -52,6 +54,7 @@ func TestLongLikelihoodsApproachTheReferenceAcrossCrashes(t *testing.T) {
 }
 
 func TestTheGuidedFilterVariesLeastAcrossTheCrashOf1987(t *testing.T) {
+	testenv.Statistical(t)
 	cases := reference.SV(t)
 	c := cases[slices.IndexFunc(cases, func(c reference.Case) bool { return strings.HasPrefix(c.File, "sp500") && c.Model == "sv" })]
 	m := samplertest.Model(c.Model)

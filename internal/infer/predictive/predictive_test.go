@@ -13,6 +13,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/cloud"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/errorlaw"
 	"github.com/svfit/svfit/models/sv"
 )
@@ -44,11 +45,7 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 
 func law(t *testing.T, g *Margin, c cloud.Cloud, covariates ...float64) *Law {
 	t.Helper()
-	l, err := g.Law(t.Context(), c, covariates)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return l
+	return testenv.Must(g.Law(t.Context(), c, covariates))(t)
 }
 
 // given is an error law from its density and quantile function.
@@ -90,10 +87,7 @@ func TestTailsInClosedForm(t *testing.T) {
 			for _, z := range []float64{0, 1e-9, 0.01, 0.7, 2.33, 8, 30, 300} {
 				for _, tail := range []Tail{Lower, Upper} {
 					// The state makes the sd 1/100.
-					got, err := g.LogTail(t.Context(), at(-math.Log(1e4)), nil, float64(tail)*z/100, tail)
-					if err != nil {
-						t.Fatal(err)
-					}
+					got := testenv.Must(g.LogTail(t.Context(), at(-math.Log(1e4)), nil, float64(tail)*z/100, tail))(t)
 					if z <= c.farthest {
 						near(t, name+", "+way, got, c.logTail(z), 1e-4) // the four digits that the manual states
 					}
@@ -191,10 +185,7 @@ func TestRefusals(t *testing.T) {
 func TestAMixtureOfLightTailsHasItsQuantiles(t *testing.T) {
 	m := sv.New(sv.Spec{Name: "test", Errors: errorlaw.GED()})
 	for _, nu := range []float64{4, 6, 8, 12} {
-		eps, err := NewErrors(m, m.Equations(), 0, nil).Law([]float64{0, 0.9, 0.3, nu}, []float64{0}, 0, 1)
-		if err != nil {
-			t.Fatal(err)
-		}
+		eps := testenv.Must(NewErrors(m, m.Equations(), 0, nil).Law([]float64{0, 0.9, 0.3, nu}, []float64{0}, 0, 1))(t)
 		mixture := Mixture{Centre: make([]float64, 3), Scale: []float64{0.99, 1, 1.01}, Errors: Extend(nil, eps, 0, 3), Scratch: make([]float64, 3)}
 		for _, level := range []float64{0.99, 0.999, 0.9999} {
 			valueAtRisk, _ := mixture.Risk(level, Lower, 0)

@@ -12,6 +12,7 @@ import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/columns"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // funnel is a log density in which x[1] is the log of a Gamma(3) variable and
@@ -32,6 +33,7 @@ func trained(rng *framework.Rand) (p *Proposal, position []float64) {
 }
 
 func TestMovesSampleASkewedFunnel(t *testing.T) {
+	testenv.Statistical(t)
 	rng := framework.NewRand(1, 0, "test")
 	p, position := trained(rng)
 	const draws = 100_000
@@ -53,6 +55,7 @@ func TestMovesSampleASkewedFunnel(t *testing.T) {
 }
 
 func TestDrawReturnsANormalisedDensity(t *testing.T) {
+	testenv.Statistical(t)
 	rng := framework.NewRand(2, 0, "test")
 	p, position := trained(rng)
 	weights := make([]float64, 100_000)
