@@ -1,14 +1,12 @@
 package main
 
 import (
-	"encoding/csv"
 	"encoding/json"
 	"fmt"
 	"math"
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -37,32 +35,15 @@ type trial struct {
 	}
 	Models []trial
 
-	printed string
-	daily   map[string][]string
+	printed, daily string
 }
 
 func (d desk) backtest(args ...string) (r trial) {
 	d.Helper()
-	stdout, stderr, status := d.run(append([]string{"backtest", "--out=out", "--force"}, args...)...)
-	if status != 0 {
-		d.Fatalf("%v: status %d: %s", args, status, stderr)
-	}
-	check(d.T, json.Unmarshal([]byte(read(d.T, filepath.Join(d.dir, "out", "summary.json"))), &r))
-	rows, err := csv.NewReader(strings.NewReader(read(d.T, filepath.Join(d.dir, "out", "daily.csv")))).ReadAll()
-	check(d.T, err)
-	r.printed, r.daily = string(stdout), map[string][]string{}
-	for j, name := range rows[0] {
-		r.daily[name] = lists.Of(rows[1:], func(row []string) string { return row[j] })
-	}
+	r.printed, _ = d.run(append([]string{"backtest", "--out=out", "--force"}, args...)...)
+	check(d.T, json.Unmarshal([]byte(d.read("out/summary.json")), &r))
+	r.daily = d.read("out/daily.csv")
 	return r
-}
-
-func (r trial) numbers(t *testing.T, column string) []float64 {
-	t.Helper()
-	if r.daily[column] == nil {
-		t.Fatalf("daily.csv has no %s", column)
-	}
-	return lists.Of(r.daily[column], func(cell string) float64 { x, err := strconv.ParseFloat(cell, 64); check(t, err); return x })
 }
 
 var briefRefits = []string{"--set=sampler.chains=2", "--set=sampler.warmup=10", "--set=sampler.draws=10"}
@@ -74,7 +55,7 @@ func TestBacktestFollowsItsSeedAndNotTheCores(t *testing.T) {
 		command := svfitIn(t, d.dir, append([]string{"backtest", "y.csv", "--last=8", "--refit=2", "--seed", seed, "--out=out", "--force"}, briefRefits...)...)
 		command.Env = append(os.Environ(), "GOMAXPROCS="+cores)
 		check(t, command.Run())
-		return read(t, filepath.Join(d.dir, "out", "daily.csv")) + read(t, filepath.Join(d.dir, "out", "refits.csv"))
+		return d.read("out/daily.csv") + d.read("out/refits.csv")
 	}
 	first := run("1", "1")
 	if run("4", "1") != first {
@@ -96,11 +77,11 @@ func TestBacktestNeverSeesTheDayForecast(t *testing.T) {
 			runs = append(runs, d.backtest(append([]string{"y.csv", "--last=100", "--refit=5"}, method...)...))
 		}
 		for _, column := range []string{"var_95", "var_99", "es_99", "mean"} {
-			if !slices.Equal(runs[0].numbers(t, column), runs[1].numbers(t, column)) {
+			if !slices.Equal(numbers(t, runs[0].daily, column), numbers(t, runs[1].daily, column)) {
 				t.Errorf("%v: %s changed", method, column)
 			}
 		}
-		if before, after := runs[0].daily["hit_99"], runs[1].daily["hit_99"]; !slices.Equal(before[:99], after[:99]) || before[99] != "0" || after[99] != "1" {
+		if before, after := cells(t, runs[0].daily, "hit_99"), cells(t, runs[1].daily, "hit_99"); !slices.Equal(before[:99], after[:99]) || before[99] != "0" || after[99] != "1" {
 			t.Errorf("%v: the hits went from %v to %v", method, before, after)
 		}
 	}
@@ -128,7 +109,7 @@ func TestBacktestWithNoHitOneHitAndOnlyHits(t *testing.T) {
 				t.Errorf("%d hits in the %s tail: p is %v in the %s zone", hits, tail, *at99.Kupiec, at99.Zone)
 			}
 			for column, want := range map[string]float64{"var_97.5": 1.95996, "es_97.5": 2.33780, "var_99.9": 3.09023} {
-				if got := r.numbers(t, column)[7]; math.Abs(got-want) > 1e-4 {
+				if got := numbers(t, r.daily, column)[7]; math.Abs(got-want) > 1e-4 {
 					t.Errorf("%s is %v, want %v", column, got, want)
 				}
 			}
@@ -143,7 +124,7 @@ func TestBacktestCrossesAFlatStretchAndACrash(t *testing.T) {
 	d.putReturns("y.csv", 1, y)
 	// The returns have a standard deviation near 1, and the crash is of 22.
 	r := d.backtest("y.csv", "--last=111", "--refit=1", "--model=garch")
-	if v := r.numbers(t, "var_99"); r.Observed != 51 || !(slices.Min(v) > 1 && slices.Max(v) < 100) {
+	if v := numbers(t, r.daily, "var_99"); r.Observed != 51 || !(slices.Min(v) > 1 && slices.Max(v) < 100) {
 		t.Errorf("over %d returns, the VaR runs from %v to %v", r.Observed, slices.Min(v), slices.Max(v))
 	}
 	// A moving window comes to hold too few returns to fit, and just before that, few to fit well.
@@ -157,7 +138,7 @@ func TestBacktestCrossesAFlatStretchAndACrash(t *testing.T) {
 				t.Errorf("%v: no reason or no stand-in for %+v", method, f)
 			}
 		}
-		if v := r.numbers(t, "var_99"); !(slices.Min(v) > 0.1 && slices.Max(v) < 100) {
+		if v := numbers(t, r.daily, "var_99"); !(slices.Min(v) > 0.1 && slices.Max(v) < 100) {
 			t.Errorf("%v: the VaR runs from %v to %v", method, slices.Min(v), slices.Max(v))
 		}
 	}
@@ -171,12 +152,12 @@ func TestBacktestRanksModelsOverTheSameDates(t *testing.T) {
 	}
 	d.put("y.csv", text)
 	r := d.backtest("y.csv", "--last=60", "--refit=30", "--models=garch,sv", "--estimator=ml", "--level=0.9")
-	if dates := r.daily["date"]; len(r.Models) != 2 || !slices.Equal(dates[:60], dates[60:]) || dates[59] != "2014-12" {
+	if dates := cells(t, r.daily, "date"); len(r.Models) != 2 || !slices.Equal(dates[:60], dates[60:]) || dates[59] != "2014-12" {
 		t.Fatalf("%d models on %v", len(r.Models), dates)
 	}
-	returns, limits, shortfalls, hits := r.numbers(t, "return"), r.numbers(t, "var_90"), r.numbers(t, "es_90"), r.numbers(t, "hit_90")
+	returns, limits, shortfalls, hits := numbers(t, r.daily, "return"), numbers(t, r.daily, "var_90"), numbers(t, r.daily, "es_90"), numbers(t, r.daily, "hit_90")
 	losses := map[string]float64{}
-	for i, model := range r.daily["model"] {
+	for i, model := range cells(t, r.daily, "model") {
 		if (hits[i] == 1) != (returns[i] < -limits[i]) || shortfalls[i] <= limits[i] {
 			t.Errorf("row %d: return %v, VaR %v, ES %v, hit %v", i, returns[i], limits[i], shortfalls[i], hits[i])
 		}
@@ -191,8 +172,7 @@ func TestBacktestRanksModelsOverTheSameDates(t *testing.T) {
 
 func TestBacktestPageInABrowser(t *testing.T) {
 	d := newDesk(t)
-	prices := filepath.Join(testenv.Root(t), "examples", "sp500.csv")
-	d.backtest(prices, "--set=data.from=2017-01-01", "--models=garch,gjr-t")
+	d.backtest(prices(t), "--set=data.from=2017-01-01", "--models=garch,gjr-t")
 	dated := filepath.Join(d.dir, "backtest-dated.html")
 	check(t, os.Rename(filepath.Join(d.dir, "out", "report.html"), dated))
 	// No dates, a hostile name, and failed refits.
@@ -205,9 +185,9 @@ func TestBacktestPageInABrowser(t *testing.T) {
 // The whole exercise takes minutes, so this runs its last day, for the config's sake.
 func TestBacktestOfThePublishedExercise(t *testing.T) {
 	d := newDesk(t)
-	r := d.backtest(append([]string{filepath.Join(testenv.Root(t), "examples", "papers", "zevallos-var.toml"), "--last=1",
-		"--set=data.file=" + testenv.Shared(t, "data", "series", "gbpusd_1981_1985.csv")}, briefRefits...)...)
-	if !slices.Equal(r.daily["model"], []string{"sv", "sv-t", "sv-ged"}) || r.daily["date"][0] != "1985-06-28" {
+	d.putDaily("y.csv", "pdx", d.simulate(100))
+	r := d.backtest(append([]string{filepath.Join(testenv.Root(t), "examples", "papers", "zevallos-var.toml"), "--last=1", "--set=data.file=y.csv"}, briefRefits...)...)
+	if !slices.Equal(cells(t, r.daily, "model"), []string{"sv", "sv-t", "sv-ged"}) || cells(t, r.daily, "date")[0] != "2024-04-09" {
 		t.Errorf("got %v", r.daily)
 	}
 }
@@ -221,7 +201,7 @@ func TestBacktestOfAPortfolio(t *testing.T) {
 	d.put("y.csv", text)
 	args := append([]string{"y.csv", "--model=dcsv", "--column=a", "--column=b", "--last=2"}, briefRefits...)
 	d.refuses("as in --weights", append([]string{"backtest"}, args...)...)
-	if got, want := d.backtest(append(args, "--weights=-1,2")...).numbers(t, "return")[1], 2*y[199]; math.Abs(got-want) > 1e-12 {
+	if got, want := numbers(t, d.backtest(append(args, "--weights=-1,2")...).daily, "return")[1], 2*y[199]; math.Abs(got-want) > 1e-12 {
 		t.Errorf("the portfolio's return is %v, want %v", got, want)
 	}
 }

@@ -1,118 +1,25 @@
 package main
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/xuri/excelize/v2"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // These tests and cases.txtar try what users of other packages got stuck on.
-
-// A desk is a folder in which a user runs the command.
-type desk struct {
-	*testing.T
-	dir string
-}
-
-func newDesk(t *testing.T) desk {
-	t.Parallel()
-	return desk{t, t.TempDir()}
-}
-
-func (d desk) put(name, text string) {
-	d.Helper()
-	check(d.T, os.WriteFile(filepath.Join(d.dir, name), []byte(text), 0o666))
-}
-
-// putReturns writes one column of returns, times scale.
-func (d desk) putReturns(name string, scale float64, y []float64) {
-	d.put(name, "return\n"+strings.Join(lists.Of(y, func(x float64) string { return fmt.Sprint(scale * x) }), "\n"))
-}
-
-func (d desk) run(args ...string) (stdout []byte, stderr string, status int) {
-	d.Helper()
-	command := svfitIn(d.T, d.dir, args...)
-	var said strings.Builder
-	command.Stderr = &said
-	stdout, err := command.Output()
-	if _, exited := errors.AsType[*exec.ExitError](err); !exited {
-		check(d.T, err)
-	}
-	return stdout, said.String(), command.ProcessState.ExitCode()
-}
-
-// A report is what these tests read of a command's JSON.
-type report struct {
-	N             int
-	LogLikelihood float64 `json:"log_likelihood"`
-	Parameters    map[string]figures
-	Next          map[string]float64
-	FittedRows    int `json:"fitted_rows"`
-	Files         []string
-	said          string
-}
-
-type figures struct{ Estimate, SD, MCSE float64 }
-
-// UnmarshalJSON also takes the bare value that a filter gives.
-func (f *figures) UnmarshalJSON(text []byte) error {
-	if json.Unmarshal(text, &f.Estimate) == nil {
-		return nil
-	}
-	type members figures
-	return json.Unmarshal(text, (*members)(f))
-}
-
-func (d desk) report(args ...string) (r report) {
-	d.Helper()
-	stdout, stderr, status := d.run(append(args, "--json")...)
-	if status != 0 {
-		d.Fatalf("%v: status %d: %s", args, status, stderr)
-	}
-	check(d.T, json.Unmarshal(stdout, &r))
-	r.said = stderr
-	return r
-}
-
-func (d desk) load(name string) (r report) {
-	d.Helper()
-	check(d.T, json.Unmarshal([]byte(read(d.T, filepath.Join(d.dir, name))), &r))
-	return r
-}
-
-func (d desk) refuses(message string, args ...string) {
-	d.Helper()
-	if _, said, status := d.run(args...); status != statusUsage || !strings.Contains(said, message) {
-		d.Errorf("%v: status %d, want a refusal with %q: %s", args, status, message, said)
-	}
-}
-
-// simulate returns n returns of sv with mu = 0, phi = 0.9 and sigma = 0.4.
-func (d desk) simulate(n int) (y []float64) {
-	d.Helper()
-	stdout, _, _ := d.run("simulate", fmt.Sprint("--n=", n), "--set=model.fixed={mu = 0, phi = 0.9, sigma = 0.4}")
-	for _, row := range strings.Fields(string(stdout))[1:] {
-		x, err := strconv.ParseFloat(strings.Split(row, ",")[1], 64)
-		check(d.T, err)
-		y = append(y, x)
-	}
-	return y
-}
 
 func TestLongUnitsDoNotMoveAPosteriorOfGARCH(t *testing.T) {
 	testenv.Long(t)
@@ -170,11 +77,12 @@ func TestMinutePricesWithZerosAndAJump(t *testing.T) {
 		// One that has run off is in the tens.
 		sigma := fit.Parameters["sigma"]
 		if sigma.Estimate > 1 || c.jump == 0 && math.Abs(sigma.Estimate-0.4) > 4*sigma.SD || !strings.Contains(fit.said, c.said) ||
-			!strings.Contains(read(t, filepath.Join(d.dir, "fit", "states.csv")), "\n2024-03-01T09:31,") {
+			!strings.Contains(d.read("fit/states.csv"), "\n2024-03-01T09:31,") {
 			t.Errorf("%+v: got %+v", c, fit)
 		}
 	}
 }
+
 func TestAWorkbookWithEmptyRows(t *testing.T) {
 	d := newDesk(t)
 	const rows = 60
@@ -200,24 +108,42 @@ func TestAWorkbookWithEmptyRows(t *testing.T) {
 		fit := d.report(slices.Concat([]string{"fit", "book.xlsx", "--out=book"}, choice)...)
 		d.report(slices.Concat([]string{"fit", "clean.csv", "--out=clean"}, choice)...)
 		if fit.N != rows-3 || !strings.Contains(fit.said, "dropped 2 rows") ||
-			read(t, filepath.Join(d.dir, "book", "data.csv")) != read(t, filepath.Join(d.dir, "clean", "data.csv")) {
+			d.read("book/data.csv") != d.read("clean/data.csv") {
 			t.Errorf("%v: got %+v, or other returns than without those rows", choice, fit)
 		}
 	}
 }
 
-// The values are the reference's for the Deutschmark against the pound.
-func TestNoFilterAtPublishedValuesBeatsTheMaximum(t *testing.T) {
-	d := newDesk(t)
-	series := testenv.Shared(t, "data", "series", "dem_gbp_1984_1991.csv")
-	ours := d.report("fit", series, "--model=garch", "--column=return_pct", "--strict")
-	theirs := d.report("filter", series, "--model=garch", "--column=return_pct", "--set=model.fixed={omega = 0.010619, alpha = 0.15109, beta = 0.80831}")
-	// A search ends within 10⁻⁴ of its maximum, and the reference has four decimals.
-	if ours.LogLikelihood < theirs.LogLikelihood-1e-4 || math.Abs(theirs.LogLikelihood+1107.3381) > 1e-4 {
-		t.Errorf("the log likelihood is %.5f at our values and %.5f at theirs", ours.LogLikelihood, theirs.LogLikelihood)
-	}
-	if list, _, _ := d.run("list", "--model=garch"); !regexp.MustCompile(`presample.*mean`).Match(list) {
-		t.Errorf("the rule for the starting variance is not given:\n%s", list)
+// The values are those of garchFit(~garch(1, 1), include.mean = FALSE) in R's fGarch 4022.89,
+// on the demeaned returns in percent, and of its predict.
+func TestGARCHAgreesWithFGarch(t *testing.T) {
+	for _, c := range []struct {
+		name, model, values     string
+		logLikelihood, sd1, sd5 float64
+	}{
+		{"normal", "garch", "omega = 0.02164792, alpha = 0.11987288, beta = 0.86477003", -6997.231295, 3.054318, 2.975480},
+		{"t", "garch-t", "omega = 0.01234833, alpha = 0.11714165, beta = 0.88090226, nu = 6.4136884", -6889.308769, 3.374061, 3.368192},
+		{"GED", "garch-ged", "omega = 0.0159653, alpha = 0.1182473, beta = 0.8738134, nu = 1.3164367", -6879.132283, 3.223691, 3.182636},
+		{"Deutschmark", "garch", "omega = 0.010619, alpha = 0.15109, beta = 0.80831", -1107.3381, 0, 0},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			d, series, fixed := newDesk(t), prices(t), "--set=model.fixed={"+c.values+"}"
+			if c.name == "Deutschmark" {
+				series = testenv.Shared(t, "data", "series", "dem_gbp_1984_1991.csv")
+			}
+			ours, theirs := d.report("fit", series, "--model", c.model, "--strict"), d.report("filter", series, "--model", c.model, fixed)
+			// A search ends within 10⁻⁴ of its maximum, and the coarsest value has four decimals.
+			if gain := ours.LogLikelihood - theirs.LogLikelihood; !(gain > -1e-4 && gain < 0.005 && math.Abs(theirs.LogLikelihood-c.logLikelihood) < 1e-4) {
+				t.Errorf("the log likelihood is %.5f at our values and %.5f at theirs", ours.LogLikelihood, theirs.LogLikelihood)
+			}
+			d.run("fit", series, "--model", c.model, fixed, "--out=theirs")
+			if f := d.forecast("theirs", "--horizon=5"); c.sd1 > 0 && !(math.Hypot(math.Sqrt(f.Steps[0].Variance)-c.sd1, math.Sqrt(f.Steps[4].Variance)-c.sd5) < 1e-5) {
+				t.Errorf("the forecast is %+v", f.Steps)
+			}
+			if list, _ := d.run("list", "--model", c.model); !regexp.MustCompile(`presample.*mean`).MatchString(list) {
+				t.Errorf("the rule for the starting variance is not given:\n%s", list)
+			}
+		})
 	}
 }
 
@@ -226,19 +152,12 @@ func TestVolatilityAndLogVarianceAreLabelledApart(t *testing.T) {
 	d := newDesk(t)
 	d.run("simulate", "--n=1000", "--set=model.fixed={mu = 1.386, phi = 0.9, sigma = 0.2}", "--out=y.csv")
 	d.report("fit", "y.csv", "--out=fit", "--set=sampler.draws=200")
-	rows := strings.Fields(read(t, filepath.Join(d.dir, "fit", "states.csv")))
 	for name, want := range map[string]float64{"h_mean": math.Log(4), "volatility_q50": 2} {
-		j, mean := slices.Index(strings.Split(rows[0], ","), name), 0.0
-		for _, row := range rows[1:] {
-			x, err := strconv.ParseFloat(strings.Split(row, ",")[j], 64)
-			check(t, err)
-			mean += x / 1000
-		}
-		if !(math.Abs(mean-want) < 4*0.08) {
+		if mean := stat.Mean(numbers(t, d.read("fit/states.csv"), name), nil); !(math.Abs(mean-want) < 4*0.08) {
 			t.Errorf("%s averages %g, want %g", name, mean, want)
 		}
 	}
-	if list, _, _ := d.run("list", "--model=sv"); !strings.Contains(string(list), "mean of the log variance h") {
+	if list, _ := d.run("list", "--model=sv"); !strings.Contains(list, "mean of the log variance h") {
 		t.Errorf("mu is not explained:\n%s", list)
 	}
 }

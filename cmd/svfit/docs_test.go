@@ -38,6 +38,7 @@ func TestLongDocs(t *testing.T) {
 //	sh paper    Takes long, or needs a series that the user supplies. It runs at
 //	            a tiny size, on the example data: see shrunk.
 //	r, python   Runs, if the language and the packages that it loads are there.
+//	            Python that is saved is a plugin, left for a later block to run.
 //	go          With "package main", is built and run. Any other must be in one
 //	            of the checkout's .go files word for word, indentation apart.
 //	            One saved beside a go.mod is left for a later block to build.
@@ -58,7 +59,8 @@ func runDocs(t *testing.T, long bool) {
 			p := page{root: root, dir: t.TempDir(), bin: t.TempDir()}
 			check(t, os.CopyFS(filepath.Join(p.dir, "examples"), os.DirFS(filepath.Join(root, "examples"))))
 			for _, b := range fencedBlocks(t, read(t, filepath.Join(root, name))) {
-				if !t.Run("line_"+strconv.Itoa(b.line), func(t *testing.T) { p.run(t, b) }) {
+				skipped := true
+				if !t.Run("line_"+strconv.Itoa(b.line), func(t *testing.T) { p.run(t, b); skipped = false }) || skipped && b.file != "" {
 					break // later blocks may need this one's files
 				}
 			}
@@ -130,6 +132,10 @@ func (p page) run(t *testing.T, b block) {
 	case "r":
 		p.exec(t, testenv.Rscript(t, loaded(b.text, "library(", ")")...), path)
 	case "python":
+		if b.file != "" {
+			testenv.Python(t, "numpy", "grpc", "google.protobuf")
+			return
+		}
 		p.exec(t, testenv.Python(t, loaded(b.text, "import ", " ")...), path)
 	case "go":
 		if _, err := os.Stat(filepath.Join(filepath.Dir(path), "go.mod")); err == nil {
@@ -141,8 +147,7 @@ func (p page) run(t *testing.T, b block) {
 			t.Errorf("no .go file holds this snippet:\n%s", b.text)
 		}
 	case "toml":
-		_, err := svfit.Load(path)
-		check(t, err)
+		testenv.Must(svfit.Load(path))(t)
 	case "text", "json", "csv", "math", "mermaid":
 	default:
 		t.Errorf("no rule for a block marked %q: see the comment on runDocs", b.kind)
@@ -208,8 +213,7 @@ func checkoutFiles(t *testing.T, suffixes ...string) (names []string) {
 
 func read(t *testing.T, path string) string {
 	t.Helper()
-	content, err := os.ReadFile(path)
-	check(t, err)
+	content := testenv.Must(os.ReadFile(path))(t)
 	return strings.ReplaceAll(string(content), "\r\n", "\n")
 }
 

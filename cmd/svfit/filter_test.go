@@ -1,12 +1,8 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
 	"math"
-	"os"
-	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -15,39 +11,14 @@ import (
 	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
-// filterOutput has what the tests read of the JSON of filter, and of fit.
-type filterOutput struct {
-	LogLikelihood float64   `json:"log_likelihood"`
-	LastState     []float64 `json:"last_state"`
-	FittedRows    int       `json:"fitted_rows"`
-	Start         string
-	Next          map[string]float64
-	Series        []struct {
-		Mean float64 `json:"removed_mean"`
-	}
-	Warnings []struct{ Code string }
-}
-
-func runForJSON(t *testing.T, dir string, args ...string) (output filterOutput) {
-	t.Helper()
-	var stderr strings.Builder
-	command := exec.CommandContext(t.Context(), "svfit", append(args, "--json")...)
-	command.Dir, command.Stderr = dir, &stderr
-	text, err := command.Output()
-	if err != nil {
-		t.Fatalf("%v: %v\n%s", args, err, &stderr)
-	}
-	check(t, json.Unmarshal(text, &output))
-	return output
-}
-
 func TestFilterMeetsTheReference(t *testing.T) {
+	d := newDesk(t)
 	for _, c := range reference.SV(t) {
 		args := []string{"filter", testenv.Shared(t, "data", "series", c.File), "--column", c.Column, "--model", c.Model}
 		for name, value := range c.Fixed.Parameters {
 			args = append(args, fmt.Sprintf("--set=model.fixed.%s=%v", name, value))
 		}
-		got, want := runForJSON(t, "", args...), c.Fixed
+		got, want := d.report(args...), c.Fixed
 		for what, errorOverLimit := range map[string]float64{
 			"log likelihood": (got.LogLikelihood - want.LogLikelihood) / 1e-5, "last state": (got.LastState[0] - want.LastState) / 1e-6,
 			"next variance": (got.Next["variance"]/want.NextVariance - 1) / 1e-5, "next VaR": (got.Next["var_99"] - want.NextVaR99) / 1e-3,
@@ -60,15 +31,16 @@ func TestFilterMeetsTheReference(t *testing.T) {
 }
 
 func TestFilterCarriesAFitForward(t *testing.T) {
-	prices := slices.Collect(strings.Lines(read(t, filepath.Join(testenv.Root(t), "examples", "sp500.csv"))))
+	t.Parallel()
+	lines := slices.Collect(strings.Lines(read(t, prices(t))))
 	for _, model := range []string{"sv", "garch-t"} {
-		dir := t.TempDir()
-		for name, rows := range map[string][]string{"1000.csv": prices[1:1002], "1050.csv": prices[1:1052], "50.csv": prices[1001:1052]} {
-			check(t, os.WriteFile(filepath.Join(dir, name), []byte(prices[0]+strings.Join(rows, "")), 0o666))
+		d := desk{t, t.TempDir()}
+		for name, rows := range map[string][]string{"1000.csv": lines[1:1002], "1050.csv": lines[1:1052], "50.csv": lines[1001:1052]} {
+			d.put(name, lines[0]+strings.Join(rows, ""))
 		}
-		fit := runForJSON(t, dir, "fit", "1000.csv", "--model", model, "--estimator", "ml", "--out", "fit")
-		filter := func(name string) (filterOutput, string) {
-			return runForJSON(t, dir, "filter", name, "--from", "fit", "--out", "out"+name), read(t, filepath.Join(dir, "out"+name))
+		fit := d.report("fit", "1000.csv", "--model", model, "--estimator", "ml", "--out", "fit")
+		filter := func(name string) (report, string) {
+			return d.report("filter", name, "--from", "fit", "--out", "out"+name), d.read("out" + name)
 		}
 		same, sameRows := filter("1000.csv")
 		longer, longerRows := filter("1050.csv")

@@ -34,12 +34,8 @@ type period struct {
 
 func (d desk) forecast(args ...string) (o outlook) {
 	d.Helper()
-	stdout, stderr, status := d.run(append([]string{"forecast", "--json", "--paths=10000"}, args...)...)
-	if status != 0 {
-		d.Fatalf("%v: status %d: %s", args, status, stderr)
-	}
-	check(d.T, json.Unmarshal(stdout, &o))
-	o.text, o.said = string(stdout), stderr
+	o.text, o.said = d.run(append([]string{"forecast", "--json", "--paths=10000"}, args...)...)
+	check(d.T, json.Unmarshal([]byte(o.text), &o))
 	return o
 }
 
@@ -82,7 +78,7 @@ func TestForecastSaysWhatItsColumnsHold(t *testing.T) {
 	d.putDaily("prices.csv", "close", prices)
 	for kind, units := range map[string]string{"auto": "percent (100 × log returns)", "returns": "the units of the returns"} {
 		d.report("fit", "prices.csv", "--model=garch", "--set=data.kind="+kind, "--out", kind)
-		if table, _, _ := d.run("forecast", kind); d.forecast(kind).Series[0].Units != units || !strings.Contains(string(table), `Returns of "close", in `+units) {
+		if table, _ := d.run("forecast", kind); d.forecast(kind).Series[0].Units != units || !strings.Contains(table, `Returns of "close", in `+units) {
 			t.Errorf("as %s the table is\n%s", kind, table)
 		}
 	}
@@ -150,7 +146,7 @@ func TestForecastFollowsSevenDaysAWeek(t *testing.T) {
 	if f := d.forecast("fit", "--horizon=2"); f.PeriodsPerYear != 365 || f.Steps[0].Date != "2024-04-13" || f.Steps[1].Date != "2024-04-14" {
 		t.Errorf("got %v periods a year, and the steps %+v", f.PeriodsPerYear, f.Steps)
 	}
-	if table, _, _ := d.run("forecast", "fit", "--set=data.periods_per_year=360"); !strings.Contains(string(table), "360 periods a year (as set)") {
+	if table, _ := d.run("forecast", "fit", "--set=data.periods_per_year=360"); !strings.Contains(table, "360 periods a year (as set)") {
 		t.Errorf("the table is\n%s", table)
 	}
 }
@@ -165,6 +161,6 @@ func TestFormat1StillForecasts(t *testing.T) {
 		t.Errorf("step 1 is %+v, and the filter gives %v", f.Steps[0], next)
 	}
 	const chain = "sampler/draws/chain_2.csv"
-	d.put(chain, strings.Replace(read(t, filepath.Join(d.dir, chain)), "h_last", "other", 1))
+	d.put(chain, strings.Replace(d.read(chain), "h_last", "other", 1))
 	d.refuses("no column h_last", "forecast", "sampler")
 }

@@ -48,7 +48,7 @@ func TestFormat1StillOpens(t *testing.T) {
 
 // edit changes one of the desk's files until the returned function is called.
 func (d desk) edit(name string, change func(text string) string) (undo func()) {
-	text := read(d.T, filepath.Join(d.dir, name))
+	text := d.read(name)
 	changed := change(text)
 	if changed == text {
 		d.Fatalf("%s is unchanged", name)
@@ -82,7 +82,7 @@ func TestLongADamagedResultIsRefused(t *testing.T) {
 			func(text string) string { return text[:len(text)-4] },
 			func(text string) string { return text[:strings.LastIndex(text[:len(text)*2/3], "\n")+1] },
 			func(text string) string { return text[:len(text)/2] + "\x00\x00" + text[len(text)/2+2:] },
-			func(string) string { return read(t, filepath.Join(d.dir, other)) },
+			func(string) string { return d.read(other) },
 		} {
 			undo := d.edit(name, damage)
 			d.refuses("is damaged: "+file, filter...)

@@ -24,9 +24,7 @@ func TestLongMemoryGrowsNeitherAsDatesTimesDrawsNorPaths(t *testing.T) {
 		command := svfitIn(t, d.dir, args...)
 		// The peak is then near what is live, whenever the collector happens to run.
 		command.Env = append(command.Environ(), "GOGC=25")
-		if said, err := command.CombinedOutput(); err != nil {
-			t.Fatalf("%s: %v\n%s", args[0], err, said)
-		}
+		expect(t, command, 0)
 		peak := 1024 * command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss
 		if t.Logf("%s peaks at %d MB", args[0], peak/1e6); peak > limit {
 			t.Errorf("that is over %d MB", int(limit/1e6))

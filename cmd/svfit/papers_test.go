@@ -40,8 +40,7 @@ func TestEveryPaperConfigIsRunByItsPage(t *testing.T) {
 			commands += b.text
 		}
 	}
-	configs, err := filepath.Glob(filepath.Join(root, "examples", "papers", "*.toml"))
-	check(t, err)
+	configs := testenv.Must(filepath.Glob(filepath.Join(root, "examples", "papers", "*.toml")))(t)
 	if len(configs) == 0 {
 		t.Fatal("examples/papers has no config")
 	}

@@ -37,16 +37,13 @@ func startWatched(t *testing.T, script string, args ...string) *watchedRun {
 	dir := t.TempDir()
 	pipe := filepath.Join(dir, "alive")
 	check(t, syscall.Mkfifo(pipe, 0o600))
-	held, err := os.OpenFile(pipe, os.O_RDWR, 0)
-	check(t, err)
-	alive, err := os.Open(pipe)
-	check(t, err)
+	held := testenv.Must(os.OpenFile(pipe, os.O_RDWR, 0))(t)
+	alive := testenv.Must(os.Open(pipe))(t)
 	t.Cleanup(func() { _ = alive.Close() })
 	check(t, os.WriteFile(filepath.Join(dir, "plug"), []byte("#!/bin/sh\nexec 9>alive\necho $$ >&9\necho \"$PLUGIN_UNIX_SOCKET_DIR\" >&9\nsleep 300 &\n"+script+"\n"), 0o700))
 
 	r := &watchedRun{Cmd: svfitIn(t, dir, append(args, "--plugin", "./plug", "--out", "result")...), alive: bufio.NewReader(alive), held: held}
-	stderr, err := r.StderrPipe()
-	check(t, err)
+	stderr := testenv.Must(r.StderrPipe())(t)
 	r.stderr = bufio.NewReader(io.TeeReader(stderr, &r.said))
 	check(t, r.Start())
 	return r
@@ -65,11 +62,8 @@ func (r *watchedRun) await(t *testing.T, text string) {
 // plugin waits for the script to start, and returns its id and its sockets' folder.
 func (r *watchedRun) plugin(t *testing.T) (pid int, sockets string) {
 	t.Helper()
-	_, err := fmt.Fscanln(r.alive, &pid)
-	check(t, err)
-	sockets, err = r.alive.ReadString('\n')
-	check(t, err)
-	return pid, strings.TrimSpace(sockets)
+	testenv.Must(fmt.Fscanln(r.alive, &pid))(t)
+	return pid, strings.TrimSpace(testenv.Must(r.alive.ReadString('\n'))(t))
 }
 
 // finish checks how svfit ended, and that it left nothing behind.
@@ -101,7 +95,7 @@ func fitMine(t *testing.T, more ...string) []string {
 	return append([]string{"fit", prices(t), "--model=mine", "--set=data.from=2019-10-01", "--set=sampler.chains=1", "--set=sampler.draws=20"}, more...)
 }
 
-func TestFaultyPlugins(t *testing.T) {
+func TestConcurrentFaultyPlugins(t *testing.T) {
 	t.Parallel()
 	fit, brief := fitMine(t), "--set=plugin_timeout=0.3"
 	// This one must also be enough for a sound start on a busy machine.
@@ -179,14 +173,11 @@ func TestAnOrphanEnds(t *testing.T) {
 	check(t, err)
 	parent := exec.CommandContext(t.Context(), "sh", "-c", "faulty-plugin & read line; exit 0")
 	parent.Env = append(parent.Environ(), "SVFIT_PLUGIN=svfit-plugin", "PLUGIN_UNIX_SOCKET_DIR="+sockets)
-	stdin, err := parent.StdinPipe()
-	check(t, err)
-	pipe, err := parent.StdoutPipe()
-	check(t, err)
+	stdin := testenv.Must(parent.StdinPipe())(t)
+	pipe := testenv.Must(parent.StdoutPipe())(t)
 	check(t, parent.Start())
 	stdout := bufio.NewReader(pipe)
-	_, err = stdout.ReadString('\n')
-	check(t, err)
+	testenv.Must(stdout.ReadString('\n'))(t)
 	check(t, stdin.Close())
 	_, err = io.Copy(io.Discard, stdout) // until the plugin has gone
 	check(t, err)

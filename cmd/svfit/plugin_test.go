@@ -1,11 +1,9 @@
 package main
 
 import (
-	"bytes"
 	"encoding/json"
 	"math"
 	"os"
-	"os/exec"
 	"regexp"
 	"slices"
 	"strings"
@@ -13,6 +11,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/framework/conformance"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/internal/text/lists"
 	"github.com/svfit/svfit/models/sv"
 	"github.com/svfit/svfit/plugins"
@@ -83,17 +82,11 @@ func (w wrongSign) PathLogDensity(theta, path, gradient []float64, metric *frame
 	return logDensity
 }
 
-func checkPlanted(t *testing.T, bug string, flags ...string) (status int, stdout, stderr string) {
+func checkPlanted(t *testing.T, bug string, flags ...string) (stdout, stderr string, status int) {
 	t.Helper()
-	self, err := os.Executable()
-	check(t, err)
-	command := exec.CommandContext(t.Context(), "svfit", append([]string{"plugin", "check", self, "--cycles=2000"}, flags...)...)
-	var out, errs bytes.Buffer
-	command.Env, command.Stdout, command.Stderr = append(command.Environ(), plantedVariable+"="+bug), &out, &errs
-	if err := command.Run(); command.ProcessState == nil {
-		t.Fatal(err)
-	}
-	return command.ProcessState.ExitCode(), out.String(), errs.String()
+	command := svfitIn(t, "", append([]string{"plugin", "check", testenv.Must(os.Executable())(t), "--cycles=2000"}, flags...)...)
+	command.Env = append(command.Environ(), plantedVariable+"="+bug)
+	return finish(t, command)
 }
 
 func TestPluginCheckCatchesPlantedBugs(t *testing.T) {
@@ -104,7 +97,7 @@ func TestPluginCheckCatchesPlantedBugs(t *testing.T) {
 		"state":     {"batches against single calls", `Evaluate gives LogDensity = \S+ at date \d \(h = .* arguments alone`},
 	} {
 		t.Run(bug, func(t *testing.T) {
-			status, stdout, stderr := checkPlanted(t, bug)
+			stdout, stderr, status := checkPlanted(t, bug)
 			if status != statusFailed || !strings.Contains(stdout, "FAILED   model planted: "+c.check+"\n") {
 				t.Errorf("exit status %d, and output:\n%s", status, stdout)
 			}
@@ -120,7 +113,7 @@ func TestPluginCheckPrintsJSON(t *testing.T) {
 		"none":  slices.Repeat([]conformance.Status{conformance.Passed}, 5),
 		"state": append([]conformance.Status{conformance.Failed}, slices.Repeat([]conformance.Status{conformance.Skipped}, 4)...),
 	} {
-		status, stdout, stderr := checkPlanted(t, bug, "--json")
+		stdout, stderr, status := checkPlanted(t, bug, "--json")
 		var report checkReport
 		check(t, json.Unmarshal([]byte(stdout), &report))
 		got := lists.Of(report.Checks, func(r conformance.Result) string { return string(r.Status) })
@@ -132,7 +125,7 @@ func TestPluginCheckPrintsJSON(t *testing.T) {
 
 func TestPluginCheckOutlivesThePlugin(t *testing.T) {
 	for bug, want := range map[string]string{"hang": "made no progress", "exit": "ended unexpectedly"} {
-		if status, stdout, stderr := checkPlanted(t, bug, "--timeout=2s", "--json"); status != statusFailed || stdout != "" || !strings.Contains(stderr, want) {
+		if stdout, stderr, status := checkPlanted(t, bug, "--timeout=2s", "--json"); status != statusFailed || stdout != "" || !strings.Contains(stderr, want) {
 			t.Errorf("with the bug %q: exit status %d\n%s%s", bug, status, stdout, stderr)
 		}
 	}

@@ -23,8 +23,8 @@ func TestTheReleaseScriptRefusesBeforeItBuilds(t *testing.T) {
 	} {
 		command := exec.CommandContext(t.Context(), filepath.Join(testenv.Root(t), "scripts", "release"), strings.Fields(args)...)
 		command.Dir = d.dir
-		if said, err := command.CombinedOutput(); err == nil || !strings.Contains(string(said), want) {
-			t.Errorf("%s: got %v, and %s", args, err, said)
+		if _, said, status := finish(t, command); status == 0 || !strings.Contains(said, want) {
+			t.Errorf("%s: status %d: %s", args, status, said)
 		}
 	}
 }

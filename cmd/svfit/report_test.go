@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/svfit/svfit/internal/testkit/browsertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // fitPage fits briefly into the named folder, and returns the page's path and text.
@@ -29,9 +30,7 @@ func keyFigure(t *testing.T, page, label string) float64 {
 	if found == nil {
 		t.Fatalf("the page has no figure %q", label)
 	}
-	x, err := strconv.ParseFloat(found[1], 64)
-	check(t, err)
-	return x
+	return testenv.Must(strconv.ParseFloat(found[1], 64))(t)
 }
 
 // To remake docs/report.png, from the root of the checkout:
@@ -129,14 +128,14 @@ func TestAReportOf18000ReturnsIsUnder2MB(t *testing.T) {
 func TestFormat1GetsAReport(t *testing.T) {
 	d := withFormat1(t)
 	for _, name := range []string{"sampler", "estimator"} {
-		if _, said, status := d.run("report", name); status != 0 || strings.Contains(said, "section_left_out") {
-			t.Fatalf("%s: status %d: %s", name, status, said)
+		if _, said := d.run("report", name); strings.Contains(said, "section_left_out") {
+			t.Fatalf("%s: %s", name, said)
 		}
 		d.refuses("already holds a result: add --force", "fit", "prices.csv", "--out", name)
 	}
 	// The filter's VaR is exact at the same point, and the page gives three digits.
 	want := d.report("filter", "prices.csv", "--from=estimator", "--set=data.to=2024-06-17").Next["var_99"]
-	if got := keyFigure(t, read(t, filepath.Join(d.dir, "estimator", "report.html")), "Next period's 99% VaR"); math.Abs(got/want-1) > 0.005 {
+	if got := keyFigure(t, d.read("estimator/report.html"), "Next period's 99% VaR"); math.Abs(got/want-1) > 0.005 {
 		t.Errorf("the VaR is %g, and the filter's is %g", got, want)
 	}
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/json"
 	"errors"
+	"flag"
 	"fmt"
 	"math"
 	"os"
@@ -24,10 +25,16 @@ func TestMain(m *testing.M) {
 	testscript.Main(withoutInstalled{m}, map[string]func(){"svfit": main, "faulty-plugin": faultyPlugin})
 }
 
-// withoutInstalled keeps the tests from the plugins of whoever runs them.
+// withoutInstalled keeps the tests from the plugins of whoever runs them. Under -short it
+// runs only the tests of what happens at once, which are named TestConcurrent….
 type withoutInstalled struct{ *testing.M }
 
 func (m withoutInstalled) Run() int {
+	// -short is for the race detector, which slows the rest tenfold and has nothing to find there.
+	flag.Parse()
+	if run := flag.Lookup("test.run").Value; testing.Short() && run.String() == "" {
+		_ = run.Set("^TestConcurrent") // any string is taken
+	}
 	empty, err := os.MkdirTemp("", "svfit-no-plugins")
 	if err = errors.Join(err, os.Setenv("SVFIT_PLUGIN_DIR", empty)); err != nil {
 		panic(err)

@@ -55,8 +55,7 @@ PartitionName=test Nodes=ALL Default=YES State=UP
 
 func freePorts(t *testing.T) (ports [2]int) {
 	for i := range ports {
-		listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
-		check(t, err)
+		listener := testenv.Must(new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0"))(t)
 		defer func() { check(t, listener.Close()) }()
 		ports[i] = listener.Addr().(*net.TCPAddr).Port
 	}
@@ -78,11 +77,9 @@ func startCluster(t *testing.T) *cluster {
 	dir, err := os.MkdirTemp("", "slurm") //nolint:usetesting // Slurm has sockets here, whose paths must be short
 	check(t, err)
 	t.Cleanup(func() { check(t, os.RemoveAll(dir)) })
-	host, err := os.Hostname()
-	check(t, err)
+	host := testenv.Must(os.Hostname())(t)
 	host, _, _ = strings.Cut(host, ".")
-	me, err := user.Current()
-	check(t, err)
+	me := testenv.Must(user.Current())(t)
 	ports, config := freePorts(t), filepath.Join(dir, "slurm.conf")
 	check(t, os.WriteFile(config, fmt.Appendf(nil, clusterConfig, host, me.Username, dir, ports[0], ports[1]), 0o644))
 
@@ -150,7 +147,7 @@ func TestLongSlurmGivesTheSameNumbers(t *testing.T) {
 	with := func(args []string, more ...string) []string { return slices.Concat(args, more) }
 
 	refused := c.command(t, dir, "svfit", with(study, "refused", "--slurm", "2", "--", "--partition=absent")...)
-	fail(t, refused, statusFailed, "sbatch refused", "artition", "Nothing was submitted")
+	expect(t, refused, statusFailed, "sbatch refused", "artition", "Nothing was submitted")
 
 	whole := c.submit(t, dir, with(study, out, "--slurm", "3", "--sbatch=--time=5", "--", "--comment", "it's $5")...)
 	wide := c.submit(t, dir, with(batch, slashed, "--slurm", "2")...)

@@ -40,8 +40,7 @@ type running struct {
 
 func launch(t *testing.T, command *exec.Cmd) running {
 	t.Helper()
-	pipe, err := command.StderrPipe()
-	check(t, err)
+	pipe := testenv.Must(command.StderrPipe())(t)
 	check(t, command.Start())
 	return running{command, bufio.NewReader(pipe)}
 }
@@ -49,8 +48,7 @@ func launch(t *testing.T, command *exec.Cmd) running {
 // end returns the exit status and what is still unread of standard error.
 func (r running) end(t *testing.T) (int, string) {
 	t.Helper()
-	said, err := io.ReadAll(r.stderr)
-	check(t, err)
+	said := testenv.Must(io.ReadAll(r.stderr))(t)
 	_ = r.Wait() // the status is returned
 	return r.ProcessState.ExitCode(), string(said)
 }
@@ -75,10 +73,7 @@ func (r running) started(t *testing.T) running {
 }
 
 func matches(t *testing.T, elem ...string) []string {
-	t.Helper()
-	found, err := filepath.Glob(filepath.Join(elem...))
-	check(t, err)
-	return found
+	return testenv.Must(filepath.Glob(filepath.Join(elem...)))(t)
 }
 
 // frozenAt starts a fit that replaces dir/fit, and stops the process while the
@@ -90,8 +85,7 @@ func frozenAt(t *testing.T, dir, file string) (r running, before map[string]stri
 		earlier := len(matches(t, dir, ".svfit-*", "output", file))
 		staged := func() bool { return len(matches(t, dir, ".svfit-*", "output", file)) > earlier }
 		r = launch(t, svfitIn(t, dir, quickFit(t, manyPaths, "--out=fit", "--force", fmt.Sprint("--seed=", seed))...)).started(t)
-		old, err := os.Stat(filepath.Join(dir, "fit"))
-		check(t, err)
+		old := testenv.Must(os.Stat(filepath.Join(dir, "fit")))(t)
 		replaced := func() bool {
 			now, err := os.Stat(filepath.Join(dir, "fit"))
 			return err != nil || !os.SameFile(old, now)
@@ -101,8 +95,7 @@ func frozenAt(t *testing.T, dir, file string) (r running, before map[string]stri
 		}
 		check(t, r.Process.Signal(syscall.SIGSTOP))
 		var state syscall.WaitStatus
-		_, err = syscall.Wait4(r.Process.Pid, &state, syscall.WUNTRACED, nil)
-		check(t, err)
+		testenv.Must(syscall.Wait4(r.Process.Pid, &state, syscall.WUNTRACED, nil))(t)
 		if staged() && !replaced() {
 			return r, before
 		}
@@ -141,7 +134,7 @@ func wholeSeed(t *testing.T, dir string) int {
 		t.Fatalf("%s holds %v, not %v", dir, names, summary.Files)
 	}
 	again := filepath.Join(t.TempDir(), "again")
-	launch(t, svfitIn(t, dir, "fit", "config.toml", "--out", again)).expect(t, 0, "Wrote")
+	expect(t, svfitIn(t, dir, "fit", "config.toml", "--out", again), 0, "Wrote")
 	for name, text := range contents(t, again) {
 		if strings.HasSuffix(name, ".csv") && withoutComments(text) != withoutComments(files[name]) {
 			t.Errorf("%s of %s is not what its config gives", name, dir)
@@ -160,19 +153,36 @@ func holdsOnly(t *testing.T, dir string, names ...string) {
 func withOldResult(t *testing.T) string {
 	t.Helper()
 	dir := t.TempDir()
-	launch(t, svfitIn(t, dir, quickFit(t, "--out=fit")...)).expect(t, 0, "Wrote fit")
+	expect(t, svfitIn(t, dir, quickFit(t, "--out=fit")...), 0, "Wrote fit")
 	return dir
 }
 
 const nothingKept = "interrupted; no file was written or changed"
 
+func TestConcurrentInterruptOfReadingAndOfSampling(t *testing.T) {
+	for _, sampling := range []bool{false, true} {
+		dir := t.TempDir()
+		command := svfitIn(t, dir, "fit", "-", "--out", "a/fit", "--set", "sampler.thin=1000")
+		stdin, r := testenv.Must(command.StdinPipe())(t), launch(t, command)
+		if sampling {
+			testenv.Must(io.WriteString(stdin, read(t, prices(t))))(t)
+			check(t, stdin.Close())
+			r.started(t)
+		} else {
+			testenv.Must(stdin.Write(make([]byte, 4<<20)))(t) // more than a pipe holds
+		}
+		check(t, r.Process.Signal(os.Interrupt))
+		r.expect(t, statusInterrupted, "interrupted")
+		holdsOnly(t, dir)
+	}
+}
+
 func TestLongEveryMethodIsInterrupted(t *testing.T) {
 	testenv.Long(t)
 	t.Parallel()
 	long := filepath.Join(t.TempDir(), "long.csv")
-	launch(t, svfitIn(t, "", "simulate", "--n=20000", "--set=model.fixed={mu = 0, phi = 0.95, sigma = 0.2}", "--out", long)).expect(t, 0, "Wrote")
-	registry, err := svfit.NewRegistry()
-	check(t, err)
+	expect(t, svfitIn(t, "", "simulate", "--n=20000", "--set=model.fixed={mu = 0, phi = 0.95, sigma = 0.2}", "--out", long), 0, "Wrote")
+	registry := testenv.Must(svfit.NewRegistry())(t)
 	var methods [][]string
 	for _, s := range registry.Samplers() {
 		model := "sv"
@@ -261,11 +271,11 @@ func TestLongAKilledRunIsSweptUpAndALiveOneIsNot(t *testing.T) {
 		if !maps.Equal(before, contents(t, filepath.Join(dir, "fit"))) || len(matches(t, dir, ".svfit-*")) != 1 {
 			t.Fatalf("a kill at %s left %v", file, matches(t, dir, "*"))
 		}
-		launch(t, svfitIn(t, dir, quickFit(t, "--out=other", "--force")...)).expect(t, 0, "Wrote other")
+		expect(t, svfitIn(t, dir, quickFit(t, "--out=other", "--force")...), 0, "Wrote other")
 		holdsOnly(t, dir, "fit", "other")
 	}
 	live, _ := frozenAt(t, dir, "paths.csv")
-	launch(t, svfitIn(t, dir, quickFit(t, "--out=fit", "--force")...)).expect(t, 0, "Wrote fit")
+	expect(t, svfitIn(t, dir, quickFit(t, "--out=fit", "--force")...), 0, "Wrote fit")
 	check(t, live.Process.Signal(syscall.SIGCONT))
 	live.expect(t, 0, "Wrote fit")
 	if wholeSeed(t, filepath.Join(dir, "fit")) == 1 {
@@ -274,7 +284,7 @@ func TestLongAKilledRunIsSweptUpAndALiveOneIsNot(t *testing.T) {
 	holdsOnly(t, dir, "fit", "other")
 }
 
-func TestRunsAtOnceNeverShareAFolder(t *testing.T) {
+func TestConcurrentRunsNeverShareAFolder(t *testing.T) {
 	t.Parallel()
 	for name, c := range map[string]struct {
 		flags, folders []string
@@ -292,12 +302,10 @@ func TestRunsAtOnceNeverShareAFolder(t *testing.T) {
 				args := quickFit(t, append(c.flags, fmt.Sprint("--seed=", seed))...)
 				args[1] = "-"
 				command := svfitIn(t, dir, args...)
-				stdin, err := command.StdinPipe()
-				check(t, err)
+				stdin := testenv.Must(command.StdinPipe())(t)
 				runs, inputs = append(runs, launch(t, command)), append(inputs, stdin)
 				// This is more than a pipe holds, so the run has checked --out and is reading.
-				_, err = io.WriteString(stdin, read(t, prices(t))+strings.Repeat("\n", 1<<17))
-				check(t, err)
+				testenv.Must(io.WriteString(stdin, read(t, prices(t))+strings.Repeat("\n", 1<<17)))(t)
 			}
 			for _, stdin := range inputs {
 				check(t, stdin.Close())
@@ -332,8 +340,7 @@ func TestAWriteThatRunsOutOfRoomKeepsTheOldResult(t *testing.T) {
 	t.Parallel()
 	dir := withOldResult(t)
 	before := contents(t, dir)
-	launch(t, inShell(t, dir, []string{"sh"}, `ulimit -f 200; exec "$@"`, quickFit(t, manyPaths, "--out=fit", "--force"))).
-		expect(t, statusFailed, "fit: file too large; nothing there was changed")
+	expect(t, inShell(t, dir, []string{"sh"}, `ulimit -f 200; exec "$@"`, quickFit(t, manyPaths, "--out=fit", "--force")), statusFailed, "fit: file too large; nothing there was changed")
 	if holdsOnly(t, dir, "fit"); !maps.Equal(before, contents(t, dir)) {
 		t.Error("the old result has changed")
 	}
@@ -358,7 +365,7 @@ func TestSmallAndReadOnlyDisks(t *testing.T) {
 		"a mount point": {`"$@" --out=disk`, statusUsage, "is a mount point"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			said := launch(t, inShell(t, withOldResult(t), private, disk+c.script, quickFit(t, manyPaths, "--force"))).expect(t, c.status, c.message)
+			_, said := expect(t, inShell(t, withOldResult(t), private, disk+c.script, quickFit(t, manyPaths, "--force")), c.status, c.message)
 			if c.status == statusUsage && strings.Contains(said, "read as") {
 				t.Error("the fault was found only after the run had begun")
 			}
@@ -379,7 +386,7 @@ func TestFoldersWithoutPermissionAreFoundBeforeTheRun(t *testing.T) {
 	dir := withOldResult(t)
 	for _, locked := range []string{".", "fit", "fit/draws"} {
 		check(t, os.Chmod(filepath.Join(dir, locked), 0o500))
-		status, said := launch(t, inShell(t, dir, shell, `exec "$@"`, quickFit(t, "--out=fit", "--force"))).end(t)
+		_, said, status := finish(t, inShell(t, dir, shell, `exec "$@"`, quickFit(t, "--out=fit", "--force")))
 		check(t, os.Chmod(filepath.Join(dir, locked), 0o700))
 		if status != statusUsage || !strings.Contains(said, "permission denied") || strings.Contains(said, "read as") {
 			t.Errorf("with %s locked, status %d: %s", locked, status, said)

@@ -50,22 +50,8 @@ func smallBatch(t *testing.T, dir string) []string {
 
 func succeed(t *testing.T, command *exec.Cmd) string {
 	t.Helper()
-	var said bytes.Buffer
-	command.Stderr = &said
-	output, err := command.Output()
-	if err != nil {
-		t.Fatalf("%q: %v: %s", command.Args, err, &said)
-	}
-	return string(output)
-}
-
-func fail(t *testing.T, command *exec.Cmd, status int, phrases ...string) string {
-	t.Helper()
-	said, _ := command.CombinedOutput() // the status is checked below
-	if command.ProcessState.ExitCode() != status || slices.ContainsFunc(phrases, func(p string) bool { return !bytes.Contains(said, []byte(p)) }) {
-		t.Errorf("%q: want status %d and %q, got %v: %s", command.Args, status, phrases, command.ProcessState, said)
-	}
-	return string(said)
+	stdout, _ := expect(t, command, 0)
+	return stdout
 }
 
 // untimed removes what depends on the clock from a summary.
@@ -90,8 +76,7 @@ func sameNumbers(t *testing.T, dir, a, b string) {
 		folder = filepath.Join(dir, folder)
 		check(t, json.Unmarshal([]byte(read(t, filepath.Join(folder, "summary.json"))), &summary))
 		found := map[string]any{"summary": untimed(summary)}
-		chains, err := fs.Glob(os.DirFS(folder), "*/*/draws/*.csv")
-		check(t, err)
+		chains := testenv.Must(fs.Glob(os.DirFS(folder), "*/*/draws/*.csv"))(t)
 		for _, name := range chains {
 			found[name] = withoutComments(read(t, filepath.Join(folder, name)))
 		}
@@ -107,12 +92,10 @@ func sameNumbers(t *testing.T, dir, a, b string) {
 func stopMidway(t *testing.T, command *exec.Cmd, folder string, signal os.Signal) (map[string]os.FileInfo, string) {
 	t.Helper()
 	records := func() map[string]os.FileInfo {
-		paths, err := filepath.Glob(filepath.Join(folder, "units", "*", "[^.]*"))
-		check(t, err)
+		paths := testenv.Must(filepath.Glob(filepath.Join(folder, "units", "*", "[^.]*")))(t)
 		found := map[string]os.FileInfo{}
 		for _, path := range paths {
-			info, err := os.Stat(path)
-			check(t, err)
+			info := testenv.Must(os.Stat(path))(t)
 			if info.Size() > 0 { // an empty one marks a unit that was only begun
 				found[path] = info
 			}
@@ -150,7 +133,7 @@ func identicalHoweverRun(t *testing.T, dir string, args ...string) {
 	// Shard 3 runs on a machine with a disk of its own, and shard 2 as the merge says to.
 	const shards = "Ann's shards"
 	succeed(t, to(shards, "--shard", "1/3"))
-	fail(t, to(shards, "--merge"), statusFailed, "shards 2/3, 3/3 are missing")
+	expect(t, to(shards, "--merge"), statusFailed, "shards 2/3, 3/3 are missing")
 	succeed(t, to("far", "--shard", "3/3"))
 	shell := func(script string) {
 		command := exec.CommandContext(t.Context(), "sh", "-c", script)
@@ -158,13 +141,14 @@ func identicalHoweverRun(t *testing.T, dir string, args ...string) {
 		succeed(t, command)
 	}
 	shell(`cp -R far/. "Ann's shards"`)
-	_, advice, _ := strings.Cut(fail(t, to(shards, "--merge"), statusFailed, "shard 2/3 is missing"), "Run\n")
+	_, advice := expect(t, to(shards, "--merge"), statusFailed, "shard 2/3 is missing")
+	_, advice, _ = strings.Cut(advice, "Run\n")
 	advice, _, _ = strings.Cut(advice, "\n")
 	shell(advice)
 	succeed(t, to(shards, "--merge"))
 	sameNumbers(t, dir, "one", shards)
 
-	fail(t, to("one", "--seed", "2"), statusUsage, "seed was 1, and is now 2", "--force")
+	expect(t, to("one", "--seed", "2"), statusUsage, "seed was 1, and is now 2", "--force")
 	for name, signal := range map[string]os.Signal{"killed": os.Kill, "interrupted": os.Interrupt} {
 		kept, said := stopMidway(t, to(name, "--jobs", "1"), filepath.Join(dir, name), signal)
 		if signal == os.Interrupt && (!strings.Contains(said, fmt.Sprintf("kept %d of", len(kept))) || !strings.Contains(said, "same command")) {

@@ -54,8 +54,7 @@ func warningCodes(t *testing.T) map[string]string {
 		if strings.HasSuffix(name, "_test.go") || regexp.MustCompile(`^(bench|examples|internal/testkit)/`).MatchString(name) {
 			continue
 		}
-		file, err := parser.ParseFile(token.NewFileSet(), filepath.Join(testenv.Root(t), name), nil, parser.SkipObjectResolution)
-		check(t, err)
+		file := testenv.Must(parser.ParseFile(token.NewFileSet(), filepath.Join(testenv.Root(t), name), nil, parser.SkipObjectResolution))(t)
 		files[name] = file
 		for node := range ast.Preorder(file) {
 			switch n := node.(type) {
