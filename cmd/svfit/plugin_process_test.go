@@ -62,6 +62,8 @@ func (r *watchedRun) await(t *testing.T, text string) {
 // plugin waits for the script to start, and returns its id and its sockets' folder.
 func (r *watchedRun) plugin(t *testing.T) (pid int, sockets string) {
 	t.Helper()
+	// If svfit ends before the script has started, the read fails and does not wait for ever.
+	defer time.AfterFunc(time.Minute, func() { _ = r.held.Close() }).Stop()
 	testenv.Must(fmt.Fscanln(r.alive, &pid))(t)
 	return pid, strings.TrimSpace(testenv.Must(r.alive.ReadString('\n'))(t))
 }
@@ -97,9 +99,8 @@ func fitMine(t *testing.T, more ...string) []string {
 
 func TestConcurrentFaultyPlugins(t *testing.T) {
 	t.Parallel()
-	fit, brief := fitMine(t), "--set=plugin_timeout=0.3"
-	// This one must also be enough for a sound start on a busy machine.
-	const patient = "--set=plugin_timeout=3"
+	// The limit must be enough for a sound start on a busy machine.
+	fit, patient := fitMine(t), "--set=plugin_timeout=3"
 	simulate := []string{"simulate", "--model=mine", "--n=5", "--set=model.fixed={mu=0, phi=0.9, sigma=0.2}"}
 	for name, c := range map[string]struct {
 		script  string
@@ -118,7 +119,7 @@ func TestConcurrentFaultyPlugins(t *testing.T) {
 		"panics in a run":  {"FAULT=panic " + goPlugin, fit, 1, `svfit: .*plugin plug: .*out of cheese`},
 		"panics in a call": {"FAULT=panic " + goPlugin, simulate, 1, `svfit: .*plugin plug: .*out of cheese`},
 		"crashes in a run": {"FAULT=crash " + goPlugin, fit, 1, `plugin plug: ended unexpectedly .*panic: out of cheese`},
-		"hangs at start":   {"FAULT=hang-first " + goPlugin, fitMine(t, brief), 2, `plugin plug: did not start within 300ms`},
+		"hangs at start":   {"FAULT=hang-first " + goPlugin, fitMine(t, patient), 2, `plugin plug: did not start within 3s`},
 		"hangs in a run":   {"FAULT=hang " + goPlugin, fitMine(t, patient), 1, `plugin plug: made no progress for 3s`},
 		"hangs in a call":  {"FAULT=hang " + goPlugin, append(simulate, patient), 1, `plugin plug: did not answer a call to Draw within 3s`},
 		"gives NaN":        {"FAULT=nan " + goPlugin, fit, 1, `svfit: plugin plug: .*NaN`},
