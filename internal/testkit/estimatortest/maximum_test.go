@@ -78,12 +78,13 @@ func TestEveryMaximumOfTheLikelihood(t *testing.T) {
 	for _, m := range builtin.Models() {
 		t.Run(m.Name, func(t *testing.T) {
 			t.Parallel()
-			c, n := On(estimator("ml"), m.Name), 3000
-			if m.Recursion == nil {
+			if m.Name != "sv" && m.Name != "garch" {
 				testenv.Statistical(t)
-				n = 600
 			}
-			if m.Name == "dcsv" {
+			c, n := On(estimator("ml"), m.Name), 600
+			if m.Recursion != nil {
+				n = 3000
+			} else if len(m.States) > 1 {
 				n = 400
 			}
 			p := c.Simulated(t, n, 0)

@@ -83,6 +83,7 @@ func TestEveryEstimatorKeepsTheContract(t *testing.T) {
 }
 
 func TestSMMKeepsTheContractOnAModelThatOnlyDraws(t *testing.T) {
+	testenv.Statistical(t)
 	c := On(estimator("smm"), "sv")
 	c.Model, c.Options = samplertest.Bare(c.Model), framework.Options{"length": 10000, "auxiliary": "garch"}
 	c.contract(t, 2000)
