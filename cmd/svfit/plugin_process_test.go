@@ -99,8 +99,9 @@ func fitMine(t *testing.T, more ...string) []string {
 
 func TestConcurrentFaultyPlugins(t *testing.T) {
 	t.Parallel()
-	// The limit must be enough for a sound start on a busy machine.
-	fit, patient := fitMine(t), "--set=plugin_timeout=3"
+	// The limit must be enough for a sound start on a busy machine, which the race detector slows further.
+	limit := map[bool]string{false: "3", true: "10"}[testing.Short()]
+	fit, patient := fitMine(t), "--set=plugin_timeout="+limit
 	simulate := []string{"simulate", "--model=mine", "--n=5", "--set=model.fixed={mu=0, phi=0.9, sigma=0.2}"}
 	for name, c := range map[string]struct {
 		script  string
@@ -119,9 +120,9 @@ func TestConcurrentFaultyPlugins(t *testing.T) {
 		"panics in a run":  {"FAULT=panic " + goPlugin, fit, 1, `svfit: .*plugin plug: .*out of cheese`},
 		"panics in a call": {"FAULT=panic " + goPlugin, simulate, 1, `svfit: .*plugin plug: .*out of cheese`},
 		"crashes in a run": {"FAULT=crash " + goPlugin, fit, 1, `plugin plug: ended unexpectedly .*panic: out of cheese`},
-		"hangs at start":   {"FAULT=hang-first " + goPlugin, fitMine(t, patient), 2, `plugin plug: did not start within 3s`},
-		"hangs in a run":   {"FAULT=hang " + goPlugin, fitMine(t, patient), 1, `plugin plug: made no progress for 3s`},
-		"hangs in a call":  {"FAULT=hang " + goPlugin, append(simulate, patient), 1, `plugin plug: did not answer a call to Draw within 3s`},
+		"hangs at start":   {"FAULT=hang-first " + goPlugin, fitMine(t, "--set=plugin_timeout=3"), 2, `plugin plug: did not start within 3s`},
+		"hangs in a run":   {"FAULT=hang " + goPlugin, fitMine(t, patient), 1, `plugin plug: made no progress for ` + limit + "s"},
+		"hangs in a call":  {"FAULT=hang " + goPlugin, append(simulate, patient), 1, `plugin plug: did not answer a call to Draw within ` + limit + "s"},
 		"gives NaN":        {"FAULT=nan " + goPlugin, fit, 1, `svfit: plugin plug: .*NaN`},
 		"will not end":     {"faulty-plugin; wait", fit, 0, `Wrote result`},
 	} {
