@@ -66,7 +66,7 @@ func TestAnAutoregressiveMeanDecays(t *testing.T) {
 		}
 		m := giveMean(family)
 		s := testenv.Must(framework.Simulate(m, theta, 60, nil, framework.NewRand(1, 0, "test")))(t)
-		y := append(s.Data.Series[0], 3)
+		y := slices.Concat(s.Data.Series[0], []float64{3})
 		data, o := m.NewData([][]float64{y}), forecast.Options{Horizon: 3, Paths: 20_000, Seed: 1}
 		got := mustRun(t, forecast.Origin{Model: m, Data: data, Parameters: theta}, o)
 		plain := mustRun(t, forecast.Origin{Model: family, Data: framework.Data{Series: lessMean(data.Series, data.Covariates)}, Parameters: theta}, o)

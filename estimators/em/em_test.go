@@ -99,7 +99,7 @@ func TestAccelerationReachesTheFixedPoint(t *testing.T) {
 		{"out of the support", 0.95, 0.96, 0.96},
 	} {
 		top, err := optimum.Maximise(t.Context(), estimatortest.Estimation(t, p), optimum.Criterion{
-			Value: func(theta []float64) float64 { return -500 * math.Pow(theta[1]-c.to, 2) }, Starts: [][]float64{{0, c.to, 1}},
+			Value: func(theta []float64) float64 { return -500 * (theta[1] - c.to) * (theta[1] - c.to) }, Starts: [][]float64{{0, c.to, 1}},
 		})
 		if err != nil {
 			t.Fatal(err)
