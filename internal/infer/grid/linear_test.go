@@ -5,76 +5,39 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/cloud"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 )
 
-// linear is a Gaussian model with a covariate x and leverage:
-//
-//	y = x + h + e,   e ~ N(0, noise²)
-//	h′ ~ N(slope·h + leverage·e, sd²),   with e = 0 where y is missing
-//
-// The first state is N(0, 4·sd²).
-type linear struct {
-	framework.Equations
-	noise, slope, leverage, sd float64
-}
-
-func (l linear) Initial(_, mean, covariance []float64) { mean[0], covariance[0] = 0, 4*l.sd*l.sd }
-
-func (l linear) Evaluate(_ []float64, at framework.Batch, out framework.Terms) {
-	for i, h := range at.State[0] {
-		e := at.Series[0][i] - at.Covariates[0][i] - h
-		if out.LogDensity[i] = (distuv.Normal{Sigma: l.noise}).LogProb(e); math.IsNaN(e) {
-			e, out.LogDensity[i] = 0, 0
+// smooth is the smoother of Rauch, Tung and Striebel, for a state of one coordinate.
+func smooth(l samplertest.Linear, y []float64, dates []samplertest.ExactDate) []samplertest.Gaussian {
+	laws := make([]samplertest.Gaussian, len(y))
+	laws[len(y)-1] = dates[len(y)-1].Filtered
+	for t := len(y) - 2; t >= 0; t-- {
+		law, next, slope := dates[t].Filtered, dates[t+1].Predicted, l.Slope[0]
+		if !math.IsNaN(y[t]) {
+			slope -= l.Leverage[0]
 		}
-		out.Mean[0][i], out.Covariance[0][i] = l.slope*h+l.leverage*e, l.sd*l.sd
+		gain := law.Variance * slope / next.Variance
+		laws[t].Mean = law.Mean + gain*(laws[t+1].Mean-next.Mean)
+		laws[t].Variance = law.Variance + gain*gain*(laws[t+1].Variance-next.Variance)
 	}
-}
-
-type gaussian struct{ mean, variance float64 }
-
-type exactDate struct {
-	term, slope                   float64
-	predicted, filtered, smoothed gaussian
-}
-
-// kalman runs Kalman's filter, and the smoother of Rauch, Tung and Striebel.
-func (l linear) kalman(data framework.Data) []exactDate {
-	dates, law := make([]exactDate, data.Len()), gaussian{0, 4 * l.sd * l.sd}
-	for t, y := range data.Series[0] {
-		d, drift := exactDate{predicted: law, slope: l.slope}, 0.0
-		if y -= data.Covariates[0][t]; !math.IsNaN(y) {
-			total := law.variance + l.noise*l.noise
-			d.term = distuv.Normal{Mu: law.mean, Sigma: math.Sqrt(total)}.LogProb(y)
-			law = gaussian{law.mean + law.variance/total*(y-law.mean), law.variance * l.noise * l.noise / total}
-			d.slope, drift = l.slope-l.leverage, l.leverage*y
-		}
-		d.filtered, d.smoothed = law, law
-		dates[t], law = d, gaussian{d.slope*law.mean + drift, d.slope*d.slope*law.variance + l.sd*l.sd}
-	}
-	for t := len(dates) - 2; t >= 0; t-- {
-		d, next := &dates[t], dates[t+1]
-		gain := d.filtered.variance * d.slope / next.predicted.variance
-		d.smoothed.mean += gain * (next.smoothed.mean - next.predicted.mean)
-		d.smoothed.variance += gain * gain * (next.smoothed.variance - next.predicted.variance)
-	}
-	return dates
+	return laws
 }
 
 func TestAgainstKalman(t *testing.T) {
 	for name, c := range map[string]struct {
-		linear
+		noise, slope, leverage, sd float64
 		// jump is added to one observation, in standard deviations of its noise.
 		jump float64
 	}{
-		"plain":               {linear: linear{noise: 0.7, slope: 0.8, leverage: -0.3, sd: 0.6}},
-		"a sharp observation": {linear: linear{noise: 0.004, slope: 0.95, sd: 0.3}},
-		"large units":         {linear: linear{noise: 3e4, slope: -0.9, sd: 1e4}},
-		"an explosive state":  {linear: linear{noise: 1, slope: 0.5, leverage: -2, sd: 0.3}},
-		"an outlier":          {linear{noise: 1, slope: 0.98, sd: 0.2}, 50},
+		"plain":               {noise: 0.7, slope: 0.8, leverage: -0.3, sd: 0.6},
+		"a sharp observation": {noise: 0.004, slope: 0.95, sd: 0.3},
+		"large units":         {noise: 3e4, slope: -0.9, sd: 1e4},
+		"an explosive state":  {noise: 1, slope: 0.5, leverage: -2, sd: 0.3},
+		"an outlier":          {noise: 1, slope: 0.98, sd: 0.2, jump: 50},
 	} {
 		t.Run(name, func(t *testing.T) {
 			const n = 150
@@ -86,30 +49,30 @@ func TestAgainstKalman(t *testing.T) {
 			}
 			y[2], y[63], y[n-1], y[130] = math.NaN(), math.NaN(), math.NaN(), y[130]+c.jump*c.noise
 			data := framework.Data{Series: [][]float64{y}, Covariates: [][]float64{x}}
-			dates := c.kalman(data)
-			check := func(what string, i int, got cloud.Cloud, want gaussian) {
+			l := samplertest.Linear{
+				Noise: c.noise, Widening: 4, Loading: []float64{1}, Slope: []float64{c.slope}, Leverage: []float64{c.leverage}, Spread: []float64{c.sd * c.sd},
+			}
+			_, dates := l.Kalman(data)
+			check := func(what string, i int, got cloud.Cloud, want samplertest.Gaussian) {
 				t.Helper()
 				mean, variance := stat.PopMeanVariance(got.State[0], got.Weights)
-				if !(math.Abs(mean-want.mean) < 1e-7*math.Sqrt(want.variance) && math.Abs(variance/want.variance-1) < 1e-6) {
+				if !(math.Abs(mean-want.Mean) < 1e-7*math.Sqrt(want.Variance) && math.Abs(variance/want.Variance-1) < 1e-6) {
 					t.Fatalf("date %d: %s law has mean %v and variance %v, want %v", i, what, mean, variance, want)
 				}
 			}
-			f, model := newFilter(t, framework.Model{
-				Series: []string{"y"}, Covariates: []string{"x"}, States: []string{"h"},
-				Equations: func() framework.Equations { return c.linear },
-			})
+			f, model := newFilter(t, l.Model())
 			f.Reset(nil)
 			for i, want := range dates {
-				check("predicted", i, f.Predicted(), want.predicted)
-				if got := f.Step(data, i); !(math.Abs(got-want.term) < 1e-8) {
-					t.Fatalf("date %d: log density %v (%v), want %v", i, got, f.Err(), want.term)
+				check("predicted", i, f.Predicted(), want.Predicted)
+				if got := f.Step(data, i); !(math.Abs(got-want.LogDensity) < 1e-8) {
+					t.Fatalf("date %d: log density %v (%v), want %v", i, got, f.Err(), want.LogDensity)
 				}
-				check("filtered", i, f.Filtered(), want.filtered)
+				check("filtered", i, f.Filtered(), want.Filtered)
 			}
 			t.Logf("%.2f calls a date, of %d points", float64(model.calls)/n, model.points/model.calls)
-			next := n - 1
+			next, want := n-1, smooth(l, y, dates)
 			_, err := f.Smooth(t.Context(), nil, data, func(i int, smoothed cloud.Cloud) {
-				check("smoothed", i, smoothed, dates[next].smoothed)
+				check("smoothed", i, smoothed, want[next])
 				next--
 			})
 			if err != nil || next != -1 {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -13,8 +14,27 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/numeric"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 )
+
+// linear has a state of d coordinates, 1 or 2.
+func linear(d int) samplertest.Linear {
+	return samplertest.Linear{
+		Noise: 0.7, Widening: 2, Loading: []float64{1, -0.6}[:d], Slope: []float64{0.8, 0.5}[:d],
+		Leverage: []float64{-0.3, 0.2}[:d], Spread: []float64{0.5, 0.3, 0.6}[:2*d-1],
+	}
+}
+
+// series has n dates for a linear model, of which the third is missing.
+func series(n int) framework.Data {
+	y, x := make([]float64, n), make([]float64, n)
+	for i := range y {
+		y[i], x[i] = 1.5*math.Sin(float64(i*i)), math.Cos(float64(i))
+	}
+	y[2] = math.NaN()
+	return framework.Data{Series: [][]float64{y}, Covariates: [][]float64{x}}
+}
 
 func newFilter(t *testing.T, m framework.Model, method string, particles int) *Filter {
 	t.Helper()
@@ -26,10 +46,7 @@ func estimates(t *testing.T, f *Filter, theta []float64, data framework.Data, ru
 	t.Helper()
 	rng, values := framework.NewRand(1, 0, t.Name()), make([]float64, runs)
 	for i := range values {
-		var err error
-		if values[i], err = f.Run(t.Context(), theta, data, rng); err != nil {
-			t.Fatal(err)
-		}
+		values[i] = testenv.Must(f.Run(t.Context(), theta, data, rng))(t)
 	}
 	return values
 }
@@ -52,10 +69,10 @@ func checkUnbiased(t *testing.T, logEstimates []float64, logLikelihood float64) 
 	checkMean(t, "the estimate over the likelihood", ratios, 1)
 }
 
-func eachLinear(t *testing.T, test func(t *testing.T, l linear, method string)) {
+func eachLinear(t *testing.T, test func(t *testing.T, l samplertest.Linear, method string)) {
 	for _, method := range Methods() {
-		for _, l := range []linear{{1}, {2}} {
-			t.Run(fmt.Sprintf("%s/d=%d", method, l.d), func(t *testing.T) { test(t, l, method) })
+		for d := 1; d <= 2; d++ {
+			t.Run(fmt.Sprintf("%s/d=%d", method, d), func(t *testing.T) { test(t, linear(d), method) })
 		}
 	}
 }
@@ -63,19 +80,19 @@ func eachLinear(t *testing.T, test func(t *testing.T, l linear, method string)) 
 // So few particles leave the log of the estimate with a bias of many standard errors.
 func TestTheLikelihoodIsUnbiased(t *testing.T) {
 	testenv.Statistical(t)
-	eachLinear(t, func(t *testing.T, l linear, method string) {
-		data := l.target(t, 8).Data()
-		want, _ := l.kalman(data)
-		checkUnbiased(t, estimates(t, newFilter(t, l.model(), method, 7), nil, data, 20_000), want)
+	eachLinear(t, func(t *testing.T, l samplertest.Linear, method string) {
+		data := series(8)
+		want, _ := l.Kalman(data)
+		checkUnbiased(t, estimates(t, newFilter(t, l.Model(), method, 7), nil, data, 20_000), want)
 	})
 }
 
 func TestEachDateAgreesWithKalman(t *testing.T) {
 	testenv.Statistical(t)
-	eachLinear(t, func(t *testing.T, l linear, method string) {
+	eachLinear(t, func(t *testing.T, l samplertest.Linear, method string) {
 		const runs = 40
-		data, f, rng := l.target(t, 5).Data(), newFilter(t, l.model(), method, 2000), framework.NewRand(1, 0, "dates")
-		_, dates := l.kalman(data)
+		data, f, rng := series(5), newFilter(t, l.Model(), method, 2000), framework.NewRand(1, 0, "dates")
+		_, dates := l.Kalman(data)
 		misses := map[string][]float64{}
 		note := func(what string, date int, miss float64) {
 			key := fmt.Sprintf("the error in the %s at date %d", what, date)
@@ -84,11 +101,11 @@ func TestEachDateAgreesWithKalman(t *testing.T) {
 		for range runs {
 			f.Reset(nil)
 			for i, want := range dates {
-				last, cloud := l.d-1, f.Predicted(rng)
-				note("predicted mean", i, floats.Dot(cloud.Weights, cloud.State[last])-want.predicted[last])
-				note("increment", i, f.Step(data, i, rng)-want.increment)
+				last, cloud := len(l.Loading)-1, f.Predicted(rng)
+				note("predicted mean", i, floats.Dot(cloud.Weights, cloud.State[last])-want.Predicted.Mean)
+				note("increment", i, f.Step(data, i, rng)-want.LogDensity)
 				cloud = f.Filtered()
-				note("filtered mean", i, floats.Dot(cloud.Weights, cloud.State[last])-want.filtered[last])
+				note("filtered mean", i, floats.Dot(cloud.Weights, cloud.State[last])-want.Filtered.Mean)
 			}
 		}
 		for what, values := range misses {
@@ -98,8 +115,8 @@ func TestEachDateAgreesWithKalman(t *testing.T) {
 }
 
 func TestPredictingChangesNoOtherResult(t *testing.T) {
-	eachLinear(t, func(t *testing.T, l linear, method string) {
-		data, f := l.target(t, 20).Data(), newFilter(t, l.model(), method, 9)
+	eachLinear(t, func(t *testing.T, l samplertest.Linear, method string) {
+		data, f := series(20), newFilter(t, l.Model(), method, 9)
 		want := estimates(t, f, nil, data, 1)[0]
 		rng, other, got := framework.NewRand(1, 0, t.Name()), framework.NewRand(2, 0, "other"), 0.0
 		f.Reset(nil)
@@ -117,17 +134,14 @@ func TestPredictingChangesNoOtherResult(t *testing.T) {
 // one's times r. So 1/(1+r) under the first has the mean of r/(1+r) under the second.
 func TestTheConditionalFilterHasTheChainsLaw(t *testing.T) {
 	testenv.Statistical(t)
-	eachLinear(t, func(t *testing.T, l linear, method string) {
-		target, f, rng := l.target(t, 8), newFilter(t, l.model(), method, 3), framework.NewRand(1, 0, "given")
+	eachLinear(t, func(t *testing.T, l samplertest.Linear, method string) {
+		target := testenv.Must(framework.NewTarget(framework.Problem{Model: l.Model(), Data: series(8)}))(t)
+		f, rng := newFilter(t, l.Model(), method, 3), framework.NewRand(1, 0, "given")
 		differences := make([]float64, 6000)
 		for i := range differences {
 			s := testenv.Must(target.Simulate(nil, rng))(t)
-			var path []float64
-			for _, column := range s.States {
-				path = append(path, column...)
-			}
-			exact, _ := l.kalman(s.Data)
-			given, _ := f.RunGiven(t.Context(), nil, s.Data, path, rng)
+			exact, _ := l.Kalman(s.Data)
+			given, _ := f.RunGiven(t.Context(), nil, s.Data, slices.Concat(s.States...), rng)
 			plain, _ := f.Run(t.Context(), nil, s.Data, rng)
 			differences[i] = 1/(1+math.Exp(given-exact)) - 1/(1+math.Exp(exact-plain))
 		}
@@ -136,9 +150,9 @@ func TestTheConditionalFilterHasTheChainsLaw(t *testing.T) {
 }
 
 func TestARunDoesNotAllocate(t *testing.T) {
-	eachLinear(t, func(t *testing.T, l linear, method string) {
-		data, f, rng := l.target(t, 30).Data(), newFilter(t, l.model(), method, 10), framework.NewRand(1, 0, "run")
-		ctx, path := t.Context(), make([]float64, 30*l.d)
+	eachLinear(t, func(t *testing.T, l samplertest.Linear, method string) {
+		data, f, rng := series(30), newFilter(t, l.Model(), method, 10), framework.NewRand(1, 0, "run")
+		ctx, path := t.Context(), make([]float64, 30*len(l.Loading))
 		f.Record(30)
 		if allocations := testenv.Allocations(func() {
 			_, _ = f.Run(ctx, nil, data, rng)
@@ -151,25 +165,13 @@ func TestARunDoesNotAllocate(t *testing.T) {
 	})
 }
 
-// spoilt is the linear model, with each batch's results changed.
-type spoilt struct {
-	linear
-	change func(at framework.Batch, out framework.Terms)
-	err    error
+// failing has an error to give.
+type failing struct {
+	framework.Equations
+	err error
 }
 
-func (s spoilt) Evaluate(theta []float64, at framework.Batch, out framework.Terms) {
-	s.linear.Evaluate(theta, at, out)
-	s.change(at, out)
-}
-
-func (s spoilt) Err() error { return s.err }
-
-func (s spoilt) model() framework.Model {
-	m := s.linear.model()
-	m.Equations = func() framework.Equations { return s }
-	return m
-}
+func (f failing) Err() error { return f.err }
 
 func TestUndefinedParticlesAreDroppedAndCounted(t *testing.T) {
 	for name, c := range map[string]struct {
@@ -184,16 +186,16 @@ func TestUndefinedParticlesAreDroppedAndCounted(t *testing.T) {
 			}
 		}, true},
 	} {
-		s := spoilt{linear: linear{1}, change: func(at framework.Batch, out framework.Terms) {
+		m := samplertest.Watched(linear(1).Model(), func(at framework.Batch, out framework.Terms) {
 			for i, h := range at.State[0] {
 				if h > 0.3 {
 					c.spoil(out, i)
 				}
 			}
-		}}
+		})
 		for _, method := range Methods() {
-			f := newFilter(t, s.model(), method, 200)
-			got := estimates(t, f, nil, s.target(t, 10).Data(), 1)[0]
+			f := newFilter(t, m, method, 200)
+			got := estimates(t, f, nil, series(10), 1)[0]
 			for _, cloud := range []Cloud{f.Filtered(), f.Predicted(framework.NewRand(1, 0, "next"))} {
 				if !numeric.Finite(got+floats.Dot(cloud.Weights, cloud.State[0])) || math.Abs(floats.Sum(cloud.Weights)-1) > 1e-12 || f.NaNs() > 0 != c.counted {
 					t.Errorf("%s, %s: estimate %v, weights summing to %v, %d NaNs", name, method, got, floats.Sum(cloud.Weights), f.NaNs())
@@ -212,15 +214,16 @@ func TestARunSaysWhyItEnded(t *testing.T) {
 			return func(_ framework.Batch, out framework.Terms) { floats.AddConst(value, out.LogDensity) }
 		}
 		for _, c := range []struct {
-			model spoilt
-			want  error
+			see       func(framework.Batch, framework.Terms)
+			own, want error
 		}{
-			{spoilt{linear{1}, spoil(math.Inf(-1)), nil}, nil},
-			{spoilt{linear{1}, spoil(math.NaN()), broken}, broken},
-			{spoilt{linear{1}, func(framework.Batch, framework.Terms) { cancel() }, nil}, context.Canceled},
+			{spoil(math.Inf(-1)), nil, nil},
+			{spoil(math.NaN()), broken, broken},
+			{func(framework.Batch, framework.Terms) { cancel() }, nil, context.Canceled},
 		} {
-			f := newFilter(t, c.model.model(), method, 10)
-			got, err := f.Run(ctx, nil, c.model.target(t, 10).Data(), framework.NewRand(1, 0, "run"))
+			m := samplertest.Watched(linear(1).Model(), c.see)
+			f := testenv.Must(New(m, failing{m.Equations(), c.own}, method, 10))(t)
+			got, err := f.Run(ctx, nil, series(10), framework.NewRand(1, 0, "run"))
 			if !math.IsInf(got, -1) || !errors.Is(err, c.want) || f.steps != 1 {
 				t.Errorf("%s: got %v and %v after %d dates, want −Inf and %v after 1", method, got, err, f.steps, c.want)
 			}
@@ -229,7 +232,8 @@ func TestARunSaysWhyItEnded(t *testing.T) {
 }
 
 func TestNewRefuses(t *testing.T) {
-	l := linear{1}
+	m := linear(1).Model()
+	l := m.Equations()
 	for _, c := range []struct {
 		equations framework.Equations
 		method    string
@@ -241,7 +245,7 @@ func TestNewRefuses(t *testing.T) {
 		{l, Guided, 0, "from 1 to"},
 		{l, Guided, MostParticles + 1, "from 1 to"},
 	} {
-		if _, err := New(l.model(), c.equations, c.method, c.particles); err == nil || !strings.Contains(err.Error(), c.want) {
+		if _, err := New(m, c.equations, c.method, c.particles); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want %q", err, c.want)
 		}
 	}

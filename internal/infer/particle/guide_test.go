@@ -13,14 +13,14 @@ import (
 // The first date's particles share one transition, and in a Gaussian model their
 // proposal is then the posterior itself, cross terms included.
 func TestTheGuideIsExactForAGaussianModel(t *testing.T) {
-	for _, l := range []linear{{1}, {2}} {
-		data, f := l.target(t, 3).Data(), newFilter(t, l.model(), Guided, 5)
+	for d := 1; d <= 2; d++ {
+		data, f := series(3), newFilter(t, linear(d).Model(), Guided, 5)
 		data.Series[0][0] = 20
-		_, dates := l.kalman(data)
+		_, dates := linear(d).Kalman(data)
 		f.Reset(nil)
 		got := f.Step(data, 0, framework.NewRand(1, 0, "first"))
-		if weights := f.Filtered().Weights; math.Abs(got-dates[0].increment) > 1e-6 || floats.Max(weights)-floats.Min(weights) > 1e-6 {
-			t.Errorf("d = %d: increment %v, want %v; weights %v", l.d, got, dates[0].increment, weights)
+		if weights := f.Filtered().Weights; math.Abs(got-dates[0].LogDensity) > 1e-6 || floats.Max(weights)-floats.Min(weights) > 1e-6 {
+			t.Errorf("d = %d: increment %v, want %v; weights %v", d, got, dates[0].LogDensity, weights)
 		}
 	}
 }
@@ -69,11 +69,11 @@ func TestTheGuideFindsTheModeAndItsCurvature(t *testing.T) {
 // A wavy density has several modes, and between them a curvature of the wrong sign.
 func TestTheGuideIsSoundWhereTheDensityIsNotConcave(t *testing.T) {
 	wave := func(h float64) float64 { return -math.Cos(2 * h) }
-	s := spoilt{linear: linear{1}, change: func(at framework.Batch, out framework.Terms) {
+	m := samplertest.Watched(linear(1).Model(), func(at framework.Batch, out framework.Terms) {
 		for i, h := range at.State[0] {
 			out.LogDensity[i] = wave(h)
 		}
-	}}
+	})
 	// The first state is standard normal, so the search starts in a trough.
 	const spacing = 0.01
 	likelihood := 0.0
@@ -81,7 +81,7 @@ func TestTheGuideIsSoundWhereTheDensityIsNotConcave(t *testing.T) {
 		likelihood += spacing * math.Exp(wave(h)-h*h/2) / math.Sqrt(2*math.Pi)
 	}
 	data := framework.Data{Series: [][]float64{{0}}, Covariates: [][]float64{{0}}}
-	f := newFilter(t, s.model(), Guided, 10)
+	f := newFilter(t, m, Guided, 10)
 	checkUnbiased(t, estimates(t, f, nil, data, 5000), math.Log(likelihood))
 	if f.NaNs() > 0 {
 		t.Errorf("%d particles were lost", f.NaNs())
