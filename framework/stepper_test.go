@@ -13,40 +13,27 @@ import (
 // companion has two states and one shock, and a series that reads its own past:
 //
 //	hₜ₊₁ = 0.5·hₜ + 0.2·gₜ + σ·ζₜ,   gₜ₊₁ = hₜ,   yₜ = hₜ + xₜ − 0.3·yₜ₋₂
-type companion struct{}
-
-func (companion) Initial(_, mean, covariance []float64) {
-	copy(mean, []float64{0, 1})
-	copy(covariance, []float64{1, 0, 0})
-}
-
-func (companion) Evaluate(theta []float64, at framework.Batch, out framework.Terms) {
-	for i, h := range at.State[0] {
-		out.LogDensity[i], out.Mean[0][i], out.Mean[1][i] = 0, 0.5*h+0.2*at.State[1][i], h
-		out.Covariance[0][i], out.Covariance[1][i], out.Covariance[2][i] = theta[0]*theta[0], 0, 0
-	}
-}
-
-func (companion) Draw(_ []float64, at framework.Batch, _ *framework.Rand) {
-	for i, h := range at.State[0] {
-		at.Series[0][i] = h + at.Covariates[1][i] - 0.3*at.Covariates[2][i]
-	}
-}
-
-func (companion) Outputs([]float64, framework.Batch, [][]float64) {}
-
-func companionModel() framework.Model {
-	return framework.Model{
-		Name: "companion", Series: []string{"y"}, States: []string{"h", "g"}, Covariates: []string{"y1", "x", "y2"},
-		Lags:       []framework.Lag{{Covariate: "y1", Of: "y", Absent: 7}, {Covariate: "y2", Of: "y1", Absent: 9}},
-		Parameters: []framework.Parameter{{Name: "sigma", Support: framework.Above(0), Prior: "gamma(2, 2)"}},
-		Equations:  func() framework.Equations { return companion{} },
-	}
+func companion() framework.Model {
+	m := toy{
+		initial: func(_, mean, covariance []float64) {
+			copy(mean, []float64{0, 1})
+			copy(covariance, []float64{1, 0, 0})
+		},
+		density: func(*point) float64 { return 0 },
+		next: func(p *point, mean, covariance []float64) {
+			mean[0], mean[1] = 0.5*p.h[0]+0.2*p.h[1], p.h[0]
+			covariance[0], covariance[1], covariance[2] = p.theta[0]*p.theta[0], 0, 0
+		},
+		draw: func(p *point, _ *framework.Rand) { p.y[0] = p.h[0] + p.x[1] - 0.3*p.x[2] },
+	}.model("companion", 2, 1, scale("sigma"))
+	m.Covariates = []string{"y1", "x", "y2"}
+	m.Lags = []framework.Lag{{Covariate: "y1", Of: "y", Absent: 7}, {Covariate: "y2", Of: "y1", Absent: 9}}
+	return m
 }
 
 func TestTheStepperCarriesLagsWithFewerShocksThanStates(t *testing.T) {
 	const n, sigma = 4000, 0.7
-	m, x := companionModel(), make([]float64, n)
+	m, x := companion(), make([]float64, n)
 	for date := range x {
 		x[date] = float64(date % 3)
 	}
@@ -70,7 +57,7 @@ func TestTheStepperCarriesLagsWithFewerShocksThanStates(t *testing.T) {
 }
 
 func TestALagStandsInForAMissingValue(t *testing.T) {
-	got := companionModel().NewData([][]float64{{1, math.NaN(), 3, 4}, {0, 1, 0, 1}}).Covariates
+	got := companion().NewData([][]float64{{1, math.NaN(), 3, 4}, {0, 1, 0, 1}}).Covariates
 	if want := [][]float64{{7, 1, 7, 3}, {0, 1, 0, 1}, {9, 7, 1, 7}}; !slices.EqualFunc(got, want, slices.Equal) {
 		t.Errorf("got %v, want %v", got, want)
 	}
@@ -90,7 +77,7 @@ func TestAWrongDeclarationIsRefused(t *testing.T) {
 		"more weights than":            declare(framework.Structure{Limits: []framework.Limit{{Weights: []float64{1, 1}}}}),
 		"LogVariance needs one series": declare(framework.Structure{LogVariance: func() framework.Errors { return framework.Errors{} }}),
 	} {
-		m := companionModel()
+		m := companion()
 		spoil(&m)
 		wantError(t, new(framework.Registry).RegisterModel(m), want)
 	}

@@ -8,11 +8,14 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/framework/conformance"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/errorlaw"
+	"github.com/svfit/svfit/models/garch"
 	"github.com/svfit/svfit/models/sv"
 )
 
@@ -22,9 +25,15 @@ func ExampleCheckModel() {
 	// Output: <nil>
 }
 
+type (
+	batch = framework.Batch
+	terms = framework.Terms
+)
+
 // A bugged evaluator runs a hook after each method of a sound one.
 type bugged struct {
 	framework.Equations
+	initial  func(mean, covariance []float64)
 	evaluate func(b *bugged, theta []float64, at framework.Batch, out framework.Terms)
 	draw     func(b *bugged, at framework.Batch)
 	outputs  func(out [][]float64)
@@ -32,6 +41,12 @@ type bugged struct {
 
 	calls int
 	err   error
+}
+
+func (b *bugged) Initial(theta, mean, covariance []float64) {
+	if b.Equations.Initial(theta, mean, covariance); b.initial != nil {
+		b.initial(mean, covariance)
+	}
 }
 
 func (b *bugged) Evaluate(theta []float64, at framework.Batch, out framework.Terms) {
@@ -66,17 +81,28 @@ func (b buggedPath) PathLogDensity(theta, path, gradient []float64, metric *fram
 	return logDensity
 }
 
-func plant(bug bugged) framework.Model {
-	m := sv.New(sv.Spec{Name: "bugged", Errors: errorlaw.StudentT(), Leverage: true})
-	sound := m.Equations
-	m.Equations = func() framework.Equations {
+// wrapped has each evaluator of the model, or of its recursion, wrapped.
+func wrapped(m framework.Model, in func(framework.Equations) framework.Equations) framework.Model {
+	if m.Recursion == nil {
+		return samplertest.Wrapped(m, in)
+	}
+	sound := m.Recursion.Equations
+	m.Recursion.Equations = func() framework.Equations { return in(sound()) }
+	return m
+}
+
+func plant(m framework.Model, bug bugged) framework.Model {
+	return wrapped(m, func(sound framework.Equations) framework.Equations {
 		b := bug
-		if b.Equations = sound(); b.path != nil {
-			return buggedPath{&b, b.Equations.(framework.PathDensity)}
+		if b.Equations = sound; b.path != nil {
+			return buggedPath{&b, sound.(framework.PathDensity)}
 		}
 		return &b
-	}
-	return m
+	})
+}
+
+func stretched(by float64) bugged {
+	return bugged{draw: func(_ *bugged, at batch) { floats.Scale(by, at.Series[0]) }}
 }
 
 func onEvaluate(f func(b *bugged, theta []float64, at framework.Batch, out framework.Terms)) bugged {
@@ -95,8 +121,7 @@ var wantFault = samplertest.WantError
 
 func TestPlantedBugsAreNamed(t *testing.T) {
 	testenv.Statistical(t)
-	type batch = framework.Batch
-	type terms = framework.Terms
+	m := sv.New(sv.Spec{Name: "bugged", Errors: errorlaw.StudentT(), Leverage: true})
 	for name, c := range map[string]struct {
 		bug  bugged
 		want []string
@@ -127,15 +152,9 @@ func TestPlantedBugsAreNamed(t *testing.T) {
 			}
 		}), []string{"observation density integrates to 1.001", "given h = "}},
 		"constant where missing": {onEvaluate(func(_ *bugged, _ []float64, _ batch, out terms) {
-			for i := range out.LogDensity {
-				out.LogDensity[i]++
-			}
+			floats.AddConst(1, out.LogDensity)
 		}), []string{"return missing", "must be 0"}},
-		"simulator's scale": {bugged{draw: func(_ *bugged, at batch) {
-			for i := range at.Series[0] {
-				at.Series[0][i] *= 1.1
-			}
-		}}, []string{"disagrees with Draw", "below return = "}},
+		"simulator's scale": {stretched(1.1), []string{"disagrees with Draw", "below return = "}},
 		"simulator's own stream": {bugged{draw: func(b *bugged, at batch) {
 			b.calls++
 			at.Series[0][0] += float64(b.calls)
@@ -156,9 +175,7 @@ func TestPlantedBugsAreNamed(t *testing.T) {
 			}
 		}), []string{"leaves Mean of h unwritten or NaN at date 4"}},
 		"output outside its support": {bugged{outputs: func(out [][]float64) {
-			for i := range out[0] {
-				out[0][i] *= -1
-			}
+			floats.Scale(-1, out[0])
 		}}, []string{"output volatility", "outside its support"}},
 		"panic": {bugged{outputs: func(out [][]float64) { _ = out[1] }}, []string{"panicked"}},
 		"failure": {onEvaluate(func(b *bugged, _ []float64, at batch, out terms) {
@@ -168,11 +185,29 @@ func TestPlantedBugsAreNamed(t *testing.T) {
 		}), []string{"the pipe broke"}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			wantFault(t, conformance.CheckModel(t.Context(), plant(c.bug), conformance.Options{}), c.want...)
+			wantFault(t, conformance.CheckModel(t.Context(), plant(m, c.bug), conformance.Options{}), c.want...)
 		})
 	}
-	if err := conformance.CheckModel(t.Context(), plant(bugged{}), conformance.Options{}); err != nil {
+	if err := conformance.CheckModel(t.Context(), plant(m, bugged{}), conformance.Options{}); err != nil {
 		t.Errorf("with no bug: %v", err)
+	}
+}
+
+func TestFaultsInARecursion(t *testing.T) {
+	raised := func(part func(terms) [][]float64) bugged {
+		return onEvaluate(func(_ *bugged, _ []float64, _ batch, out terms) {
+			if out.Mean != nil {
+				floats.AddConst(1e-3, part(out)[0])
+			}
+		})
+	}
+	for says, bug := range map[string]bugged{
+		"at date 1 (":          {initial: func(mean, _ []float64) { mean[0] += 1e-3 }},
+		"at date 2 (":          raised(func(out terms) [][]float64 { return out.Mean }),
+		"the 0 of a Recursion": raised(func(out terms) [][]float64 { return out.Covariance }),
+		"disagrees with Draw":  stretched(1.2),
+	} {
+		wantFault(t, conformance.CheckModel(t.Context(), plant(garch.New(garch.Spec{Name: "garch"}), bug), conformance.Options{}), says)
 	}
 }
 

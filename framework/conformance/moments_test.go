@@ -37,13 +37,7 @@ func (e misscaled) Moments(theta []float64, series int, at framework.Batch, mean
 }
 
 func misscale(m framework.Model, change func(*moment)) framework.Model {
-	equations := &m.Equations
-	if m.Recursion != nil {
-		equations = &m.Recursion.Equations
-	}
-	sound := *equations
-	*equations = func() framework.Equations { return misscaled{sound(), change} }
-	return m
+	return wrapped(m, func(sound framework.Equations) framework.Equations { return misscaled{sound, change} })
 }
 
 func TestWrongMomentsAreNamed(t *testing.T) {

@@ -41,22 +41,14 @@ func TestLagsAndLimits(t *testing.T) {
 	wantFault(t, conformance.CheckModel(t.Context(), autoregression(1e-6), conformance.Options{}), "room is negative in all of")
 }
 
-// restarted has a first state of twice the variance.
-type restarted struct{ framework.Equations }
-
-func (e restarted) Initial(theta, mean, covariance []float64) {
-	e.Equations.Initial(theta, mean, covariance)
-	covariance[0] *= 2
-}
-
 func TestFalseLogVariancesAreNamed(t *testing.T) {
 	testenv.Statistical(t)
 	type model = framework.Model
 	normal, student := errorlaw.Normal().Errors(3)(), errorlaw.StudentT().Errors(3)()
 	basic, heavy := sv.New(sv.Spec{Name: "sv"}), sv.New(sv.Spec{Name: "heavy", Errors: errorlaw.StudentT()})
 	heavy.Parameters[3].Prior = "uniform(4, 6)"
-	wide, unsaid := basic, sv.New(sv.Spec{Name: "unsaid", Leverage: true})
-	wide.Equations = func() framework.Equations { return restarted{basic.Equations()} }
+	wide := plant(basic, bugged{initial: func(_, covariance []float64) { covariance[0] *= 2 }})
+	unsaid := sv.New(sv.Spec{Name: "unsaid", Leverage: true})
 	unsaid.Parameters[3].Role = ""
 	shifted := sv.New(sv.Spec{Name: "shifted", Mean: sv.Mean{Value: func([]float64, float64, []float64) float64 { return 0.01 }}})
 	bent := func(value, slope, curvature float64) framework.Errors {

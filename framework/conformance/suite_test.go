@@ -16,16 +16,6 @@ import (
 	"github.com/svfit/svfit/samplers/transport"
 )
 
-// lost is an evaluator whose process has gone.
-type lost struct{ framework.Equations }
-
-var errLost = errors.New("lost")
-
-func (lost) Err() error { return errLost }
-func (lost) Evaluate(_ []float64, _ framework.Batch, out framework.Terms) {
-	out.LogDensity[0] = math.NaN()
-}
-
 type stepper func()
 
 func (s stepper) Step() float64 { s(); return 1 }
@@ -39,8 +29,10 @@ func stepping(step func(*framework.Chain)) []framework.Sampler {
 func TestSuite(t *testing.T) {
 	testenv.Statistical(t)
 	basic := sv.New(sv.Spec{Name: "sv"})
-	gone := basic
-	gone.Equations = func() framework.Equations { return lost{basic.Equations()} }
+	// This evaluator's process has gone.
+	gone := plant(basic, bugged{err: errors.New("lost"), evaluate: func(_ *bugged, _ []float64, _ batch, out terms) {
+		out.LogDensity[0] = math.NaN()
+	}})
 	for name, c := range map[string]struct {
 		models          []framework.Model
 		samplers        []framework.Sampler

@@ -19,25 +19,14 @@ func estimation(t *testing.T, m framework.Model, data framework.Data) *framework
 	return estimatortest.Estimation(t, framework.Problem{Model: m, Data: data})
 }
 
-// bare has the equations of a model and nothing else, and lets the variance of a
-// step depend on the state.
-type bare struct{ framework.Equations }
-
-func (b bare) Evaluate(theta []float64, at framework.Batch, out framework.Terms) {
-	b.Equations.Evaluate(theta, at, out)
+// varying lets the variance of a step depend on the state.
+func varying(at framework.Batch, out framework.Terms) {
 	if out.Mean == nil {
 		return
 	}
 	for i, h := range at.State[0] {
 		out.Covariance[0][i] *= 1 + math.Tanh(h)/2
 	}
-}
-
-func bareModel(name string) framework.Model {
-	m := samplertest.Model(name)
-	equations := m.Equations
-	m.Equations, m.Extra = func() framework.Equations { return bare{equations()} }, nil
-	return m
 }
 
 // integrate returns the log likelihood of a few dates by the trapezoid rule on the path.
@@ -54,8 +43,8 @@ func integrate(target *framework.Target, theta, path []float64, t int) float64 {
 }
 
 func TestAgreesWithQuadrature(t *testing.T) {
-	theta := []float64{0.2, 0.7, 0.6, -0.6}
-	for model, m := range map[string]framework.Model{"leverage": samplertest.Model("sv-leverage"), "varying steps": bareModel("sv-leverage")} {
+	leverage, theta := samplertest.Model("sv-leverage"), []float64{0.2, 0.7, 0.6, -0.6}
+	for model, m := range map[string]framework.Model{"leverage": leverage, "varying steps": samplertest.Watched(leverage, varying)} {
 		for _, y := range [][]float64{{2}, {-2.5, 0.1}, {1.5, math.NaN(), -2}} {
 			e := estimation(t, m, framework.Data{Series: [][]float64{y}})
 			want := integrate(e.Target, theta, make([]float64, len(y)), 0)

@@ -147,25 +147,18 @@ func TestTheLikelihoodIsSmooth(t *testing.T) {
 	}
 }
 
-type undefined struct{ framework.Equations }
-
-func (u undefined) Evaluate(theta []float64, at framework.Batch, out framework.Terms) {
-	u.Equations.Evaluate(theta, at, out)
-	out.LogDensity[at.Len()/2] = math.NaN()
-}
-
 func TestWhatCannotBeDoneIsAnError(t *testing.T) {
-	broken := samplertest.Model("sv")
-	broken.Equations = func() framework.Equations { return undefined{samplertest.Model("sv").Equations()} }
+	basic := samplertest.Model("sv")
+	broken := samplertest.Watched(basic, func(at framework.Batch, out framework.Terms) { out.LogDensity[at.Len()/2] = math.NaN() })
 	for _, c := range []struct {
 		model framework.Model
 		theta []float64
 		data  framework.Data
 		want  string
 	}{
-		{samplertest.Model("sv"), []float64{0, 0.9, 0.01}, returns(100, map[int]float64{80: 1000}), "observation 81: the observation is impossible"},
-		{samplertest.Model("sv"), []float64{0, 1 - 1e-15, 0.2}, returns(10, map[int]float64{0: math.NaN()}), "nodes are needed"},
-		{samplertest.Model("sv"), []float64{0, 0.9, 0}, returns(10, nil), "cannot start"},
+		{basic, []float64{0, 0.9, 0.01}, returns(100, map[int]float64{80: 1000}), "observation 81: the observation is impossible"},
+		{basic, []float64{0, 1 - 1e-15, 0.2}, returns(10, map[int]float64{0: math.NaN()}), "nodes are needed"},
+		{basic, []float64{0, 0.9, 0}, returns(10, nil), "cannot start"},
 		{broken, []float64{0, 0.9, 0.2}, returns(10, nil), "observation 1: the model gave NaN"},
 	} {
 		f, _ := newFilter(t, c.model)

@@ -13,19 +13,17 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/cloud"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/errorlaw"
 	"github.com/svfit/svfit/models/sv"
 )
 
-// bare hides every optional interface, as the plugin protocol does.
-type bare struct{ framework.Equations }
-
 // margins returns a model's margin with its table, and by quadrature.
 func margins(spec sv.Spec, theta ...float64) map[string]*Margin {
 	spec.Name = "test"
 	m, theta := sv.New(spec), append([]float64{0, 0.9, 0.3}, theta...)
-	return map[string]*Margin{"tabulated": NewMargin(m, m.Equations(), theta, 0), "quadrature": NewMargin(m, bare{m.Equations()}, theta, 0)}
+	return map[string]*Margin{"tabulated": NewMargin(m, m.Equations(), theta, 0), "quadrature": NewMargin(m, samplertest.Bare(m).Equations(), theta, 0)}
 }
 
 func at(h ...float64) cloud.Cloud {
