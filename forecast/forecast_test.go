@@ -14,7 +14,6 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
-	"github.com/svfit/svfit/internal/builtin"
 	"github.com/svfit/svfit/internal/infer/filtering"
 	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/testkit/reference"
@@ -22,11 +21,6 @@ import (
 	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/sv"
 )
-
-func modelNamed(name string) framework.Model {
-	models := builtin.Models()
-	return models[slices.IndexFunc(models, func(m framework.Model) bool { return m.Name == name })]
-}
 
 // likePlugin hides every optional interface, as a plugin's process does.
 func likePlugin(o forecast.Origin) forecast.Origin {
@@ -54,7 +48,7 @@ func mustRun(t testing.TB, origin forecast.Origin, o forecast.Options) *forecast
 // simulatedOrigin has n returns from the model itself.
 func simulatedOrigin(t testing.TB, model string, n int, theta ...float64) forecast.Origin {
 	t.Helper()
-	m := modelNamed(model)
+	m := samplertest.Model(model)
 	s := testenv.Must(framework.Simulate(m, theta, n, nil, framework.NewRand(1, 0, "test")))(t)
 	return forecast.Origin{Model: m, Data: s.Data, Parameters: theta}
 }
@@ -69,7 +63,7 @@ func TestNextDayMatchesTheReference(t *testing.T) {
 		t.Fatalf("the reference has %d cases", len(cases))
 	}
 	for _, c := range cases {
-		m, column := modelNamed(c.Model), c.Series(t).Columns[0]
+		m, column := samplertest.Model(c.Model), c.Series(t).Columns[0]
 		f := mustRun(t, forecast.Origin{Model: m, Data: framework.Data{Series: [][]float64{column.Values}}, Means: []float64{column.Mean}, Parameters: c.Fixed.Theta(m)}, forecast.Options{})
 		got := f.Steps[0].Series[0]
 		if !(math.Abs(got.Variance.Value/c.Fixed.NextVariance-1) < 1e-6 && math.Abs(got.Risks[1].VaR.Value-c.Fixed.NextVaR99) < 0.001) || f.Paths != 0 {
@@ -176,7 +170,7 @@ func TestSeveralSeriesStartFromTheFilter(t *testing.T) {
 }
 
 func posteriorOrigin(draws int) forecast.Origin {
-	return forecast.Origin{Model: modelNamed("sv-t-leverage"), Data: framework.Data{Series: [][]float64{{lastReturn}}}, Chains: []framework.Draws{leverageDraws(draws)}}
+	return forecast.Origin{Model: samplertest.Model("sv-t-leverage"), Data: samplertest.Returns(lastReturn), Chains: []framework.Draws{leverageDraws(draws)}}
 }
 
 func TestForecastDependsOnTheSeedAndNotOnTheCores(t *testing.T) {

@@ -8,18 +8,15 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // pointOrigin is a built-in model at one point, after returns whose mean square is 1.5.
 func pointOrigin(t *testing.T, name string, options framework.Options, theta ...float64) forecast.Origin {
 	t.Helper()
-	data := framework.Data{Series: [][]float64{{1, 0, 1, -2}}}
-	m, _, err := modelNamed(name).With(options, data)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return forecast.Origin{Model: m, Data: data, Parameters: theta}
+	data := samplertest.Returns(1, 0, 1, -2)
+	return forecast.Origin{Model: samplertest.Configured(t, samplertest.Model(name), options, data), Data: data, Parameters: theta}
 }
 
 func newsAt(t *testing.T, o forecast.Origin, returns ...float64) *forecast.News {

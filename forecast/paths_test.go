@@ -9,6 +9,7 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
@@ -125,7 +126,7 @@ func TestStepsAndSumAgreeWithPlainPaths(t *testing.T) {
 		}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			origin := forecast.Origin{Model: modelNamed(c.model), Data: framework.Data{Series: [][]float64{{lastReturn}}}, Means: []float64{plainMean}, Parameters: c.theta}
+			origin := forecast.Origin{Model: samplertest.Model(c.model), Data: samplertest.Returns(lastReturn), Means: []float64{plainMean}, Parameters: c.theta}
 			switch {
 			case c.theta == nil:
 				origin.Chains = []framework.Draws{draws}

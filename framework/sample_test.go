@@ -15,6 +15,7 @@ import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/vec"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/samplers/transport"
 )
 
@@ -96,18 +97,21 @@ func TestRandomWalkFindsTheConjugatePosterior(t *testing.T) {
 	near(t, "sd", got.SD, 0.5, 5*got.MCSE)
 }
 
+// onCores returns a posterior without its timings.
+func onCores(t *testing.T, cores int, p framework.Problem, s framework.Sampler, o framework.SampleOptions) *framework.Posterior {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
+	posterior := testenv.Must(framework.Sample(t.Context(), p, s, o))(t)
+	for i := range posterior.Chains {
+		posterior.Chains[i].WarmupTime, posterior.Chains[i].SamplingTime = 0, 0
+	}
+	return posterior
+}
+
 func TestDrawsDependOnTheSeedAlone(t *testing.T) {
-	problem := newFixture(t, linear(0.4), 12).problem
+	problem, o := newFixture(t, linear(0.4), 12).problem, schedule(3, 60, 30, 1)
 	run := func(cores int, seed uint64) *framework.Posterior {
-		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
-		o := schedule(3, 60, 30, 1)
 		o.Seed, o.StateDraws = seed, 7
-		posterior, err := framework.Sample(t.Context(), problem, transport.Sampler(), o)
-		must(t, err)
-		for i := range posterior.Chains {
-			posterior.Chains[i].WarmupTime, posterior.Chains[i].SamplingTime = 0, 0
-		}
-		return posterior
+		return onCores(t, cores, problem, transport.Sampler(), o)
 	}
 	one := run(1, 5)
 	if !reflect.DeepEqual(one, run(2, 5)) {

@@ -291,8 +291,6 @@ func (f fixture) metric(kind framework.MetricKind) *framework.Metric {
 	return m
 }
 
-func series(y ...float64) framework.Data { return framework.Data{Series: [][]float64{y}} }
-
 func must(t *testing.T, err error) {
 	t.Helper()
 	if err != nil {
@@ -300,7 +298,7 @@ func must(t *testing.T, err error) {
 	}
 }
 
-var near, wantError = reference.Near, samplertest.WantError
+var series, near, wantError = samplertest.Returns, reference.Near, samplertest.WantError
 
 // Relative errors: of a central difference with step 2⁻¹⁰, whose square is 10⁻⁶,
 // and of a trapezoid rule with steps of 1/3 on a smooth integrand.

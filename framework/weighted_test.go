@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"reflect"
-	"runtime"
 	"testing"
 
 	"github.com/svfit/svfit/framework"
@@ -71,18 +70,8 @@ func TestWeightedDrawsGiveTheExactPosterior(t *testing.T) {
 }
 
 func TestWeightedDrawsDoNotDependOnTheCores(t *testing.T) {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	var posteriors []*framework.Posterior
-	for _, cores := range []int{1, 4} {
-		runtime.GOMAXPROCS(cores)
-		p, err := framework.Sample(t.Context(), oneDate(), fromPrior(unspoilt), framework.SampleOptions{StateDraws: 9})
-		must(t, err)
-		for i := range p.Chains {
-			p.Chains[i].WarmupTime, p.Chains[i].SamplingTime = 0, 0
-		}
-		posteriors = append(posteriors, p)
-	}
-	if !reflect.DeepEqual(posteriors[0], posteriors[1]) {
+	s, o := fromPrior(unspoilt), framework.SampleOptions{StateDraws: 9}
+	if !reflect.DeepEqual(onCores(t, 1, oneDate(), s, o), onCores(t, 4, oneDate(), s, o)) {
 		t.Error("the posteriors differ")
 	}
 }

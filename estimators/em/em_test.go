@@ -2,7 +2,6 @@ package em
 
 import (
 	"context"
-	"errors"
 	"math"
 	"testing"
 
@@ -111,18 +110,8 @@ func TestAccelerationReachesTheFixedPoint(t *testing.T) {
 }
 
 func TestCancelledMidway(t *testing.T) {
-	p := basic().Simulated(t, 200, 0)
-	for _, at := range []int{50, 500} {
-		ctx, cancel := context.WithCancel(t.Context())
-		ticks := 0
-		_, err := framework.Estimate(ctx, p, from(basic().Truth), framework.EstimateOptions{Tick: func() {
-			if ticks++; ticks == at {
-				cancel()
-			}
-		}})
-		cancel()
-		if !errors.Is(err, context.Canceled) || ticks > at+1 {
-			t.Errorf("cancelled at tick %d: %v at tick %d", at, err, ticks)
-		}
+	c := estimatortest.On(from(basic().Truth), "sv", basic().Truth...)
+	for _, tick := range []int{50, 500} {
+		c.StopsAt(t, c.Simulated(t, 200, 0), tick)
 	}
 }

@@ -1,8 +1,6 @@
 package smm
 
 import (
-	"context"
-	"errors"
 	"math"
 	"slices"
 	"testing"
@@ -115,16 +113,5 @@ func TestRefusals(t *testing.T) {
 }
 
 func TestStopsInTheMidstOfASearch(t *testing.T) {
-	ctx, cancel := context.WithCancel(t.Context())
-	defer cancel()
-	const cancelAt = 1000
-	ticks := 0
-	_, err := framework.Estimate(ctx, named("sv").Simulated(t, 500, 0), Estimator(), framework.EstimateOptions{Tick: func() {
-		if ticks++; ticks == cancelAt {
-			cancel()
-		}
-	}})
-	if !errors.Is(err, context.Canceled) || ticks > cancelAt+1 {
-		t.Errorf("got %v after %d ticks", err, ticks)
-	}
+	named("sv").StopsAt(t, named("sv").Simulated(t, 500, 0), 1000)
 }

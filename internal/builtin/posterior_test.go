@@ -47,9 +47,7 @@ func example(t *testing.T, m framework.Model) framework.Problem {
 		p.Data.Series = append(p.Data.Series, column.Values[1784:1808])
 	}
 	p.Data.Series[0][20] = math.NaN()
-	if p.Model, _, err = m.With(nil, p.Data); err != nil {
-		t.Fatal(err)
-	}
+	p.Model = samplertest.Configured(t, m, nil, p.Data)
 	// Under the default priors, hardly a point of the integral would count. That of gamma
 	// keeps the peak off the limit of gjr, where importance sampling finds its own weights unreliable.
 	narrower := priors{

@@ -21,20 +21,11 @@ import (
 	"github.com/svfit/svfit/models/garch"
 )
 
-func returns(y ...float64) framework.Data { return framework.Data{Series: [][]float64{y}} }
-
-func family(name string) framework.Model {
-	models := garch.Models()
-	return models[slices.IndexFunc(models, func(m framework.Model) bool { return m.Name == name })]
-}
+var family, returns = samplertest.Model, samplertest.Returns
 
 func configured(t testing.TB, name string, options framework.Options, data framework.Data) framework.Model {
 	t.Helper()
-	m, _, err := family(name).With(options, data)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return m
+	return samplertest.Configured(t, family(name), options, data)
 }
 
 func orders(arch, garch int) framework.Options {

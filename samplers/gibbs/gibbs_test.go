@@ -41,7 +41,7 @@ func TestOneDateHasItsExactLaw(t *testing.T) {
 		}
 		for _, options := range []framework.Options{nil, acceptReject} {
 			problem := framework.Problem{
-				Model: samplertest.Model("sv"), Data: framework.Data{Series: [][]float64{{y}}},
+				Model: samplertest.Model("sv"), Data: samplertest.Returns(y),
 				Fixed: map[string]float64{"mu": 0, "phi": 0.6, "sigma": 0.5},
 			}
 			o := framework.SampleOptions{Seed: 1, Options: options, Schedule: framework.Schedule{Chains: 1, Draws: 8000, Thin: 1}}

@@ -19,22 +19,14 @@ import (
 	"github.com/svfit/svfit/samplers/metropolis"
 )
 
-func families(names ...string) []framework.Model {
-	return slices.DeleteFunc(garch.Models(), func(m framework.Model) bool { return !slices.Contains(names, m.Name) })
-}
-
 func problem(t *testing.T, name string, options framework.Options, returns []float64, scale float64) framework.Problem {
 	t.Helper()
-	data := framework.Data{Series: [][]float64{floats.ScaleTo(make([]float64, len(returns)), scale, returns)}}
-	m, _, err := families(name)[0].With(options, data)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return framework.Problem{Model: m, Data: data}
+	data := samplertest.Returns(floats.ScaleTo(make([]float64, len(returns)), scale, returns)...)
+	return framework.Problem{Model: samplertest.Configured(t, samplertest.Model(name), options, data), Data: data}
 }
 
 func simulated(t *testing.T, name string, n int, theta ...float64) []float64 {
-	return samplertest.Simulate(t, families(name)[0], n, theta...).Data.Series[0]
+	return samplertest.Simulate(t, samplertest.Model(name), n, theta...).Data.Series[0]
 }
 
 func converged(t *testing.T, p framework.Problem, o framework.SampleOptions) *framework.Posterior {

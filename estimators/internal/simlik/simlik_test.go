@@ -115,7 +115,7 @@ func TestSmoothInTheta(t *testing.T) {
 		"dcsv":          {-0.5, 0.95, 0.3, 0, 0.9, 0.2, 0.05},
 	} {
 		m := samplertest.Model(model)
-		simulation := testenv.Must(framework.Simulate(m, theta, 200, nil, framework.NewRand(1, 0, "data")))(t)
+		simulation := samplertest.Simulate(t, m, 200, theta...)
 		for name, density := range densities {
 			if density == Efficient && len(m.States) > 1 {
 				continue

@@ -33,8 +33,7 @@ var (
 
 func simulate(t *testing.T, m framework.Model, theta []float64, n int) framework.Data {
 	t.Helper()
-	s := testenv.Must(framework.Simulate(m, theta, n, nil, framework.NewRand(1, 0, "test")))(t)
-	return s.Data
+	return testenv.Must(framework.Simulate(m, theta, n, nil, framework.NewRand(1, 0, "test")))(t).Data
 }
 
 func run(t *testing.T, m framework.Model, theta []float64, data framework.Data, o Options) *Pass {
@@ -48,8 +47,6 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 		t.Errorf("%s: got %.10g, want %.10g within %.2g", what, got, want, tolerance)
 	}
 }
-
-func returns(y ...float64) framework.Data { return framework.Data{Series: [][]float64{y}} }
 
 func TestResidualsOfTheTrueModelAreStandardNormal(t *testing.T) {
 	testenv.Statistical(t)
@@ -89,14 +86,14 @@ func TestResidualsFarInBothTails(t *testing.T) {
 		}
 		want := normalScore(floats.LogSumExp(terms))
 		for _, m := range []framework.Model{basic, samplertest.Bare(basic)} {
-			near(t, "lower", run(t, m, theta, returns(-y), Options{}).Normal[0][0], want, 1e-4)
-			near(t, "upper", run(t, m, theta, returns(y), Options{}).Normal[0][0], -want, 1e-4)
-			near(t, "guided", run(t, m, theta, returns(y), Options{Method: particle.Guided}).Normal[0][0], -want, 0.02)
+			near(t, "lower", run(t, m, theta, samplertest.Returns(-y), Options{}).Normal[0][0], want, 1e-4)
+			near(t, "upper", run(t, m, theta, samplertest.Returns(y), Options{}).Normal[0][0], -want, 1e-4)
+			near(t, "guided", run(t, m, theta, samplertest.Returns(y), Options{Method: particle.Guided}).Normal[0][0], -want, 0.02)
 		}
 	}
 	// With normal errors and a known variance of 1, the residual is the return itself.
 	for _, y := range []float64{-500, -37, 0, 9, 45} {
-		p := run(t, garch.New(garch.Spec{Name: "garch"}), []float64{0.1, 0.1, 0.8}, returns(y), Options{})
+		p := run(t, garch.New(garch.Spec{Name: "garch"}), []float64{0.1, 0.1, 0.8}, samplertest.Returns(y), Options{})
 		near(t, "garch", p.Normal[0][0], y, 1e-4*(1+math.Abs(y)))
 	}
 }
@@ -127,7 +124,7 @@ func TestGridQuantilesAreInterpolated(t *testing.T) {
 			}
 			states, weights = append(states, h), append(weights, w)
 		}
-		p := run(t, basic, basicTheta, returns(y), Options{Summaries: true})
+		p := run(t, basic, basicTheta, samplertest.Returns(y), Options{Summaries: true})
 		mean, sd := stat.PopMeanStdDev(states, weights)
 		near(t, "mean", p.States[0].Mean[0], mean, 1e-8)
 		near(t, "sd", p.States[0].SD[0], sd, 1e-8)
@@ -201,7 +198,7 @@ func TestRecursionGivesItsLikelihood(t *testing.T) {
 	p := run(t, gjr, gjrTheta, data, Options{Summaries: true})
 	near(t, "total", p.LogLikelihood, want, 1e-9)
 	near(t, "terms", floats.Distance(p.Increments, terms, 1), 0, 1e-9)
-	shorter := run(t, gjr, gjrTheta, returns(data.Series[0][:199]...), Options{Next: true})
+	shorter := run(t, gjr, gjrTheta, samplertest.Returns(data.Series[0][:199]...), Options{Next: true})
 	near(t, "next volatility", math.Sqrt(shorter.Next[0].Variance()), p.Outputs[0].Q05[199], 1e-12)
 }
 
@@ -231,13 +228,13 @@ func TestRefusals(t *testing.T) {
 		}
 	}
 	for _, method := range []string{Grid, particle.Bootstrap} {
-		if _, err := Run(t.Context(), basic, basicTheta, returns(1, 1e200), Options{Method: method}); err == nil || !strings.Contains(err.Error(), "observation 2") {
+		if _, err := Run(t.Context(), basic, basicTheta, samplertest.Returns(1, 1e200), Options{Method: method}); err == nil || !strings.Contains(err.Error(), "observation 2") {
 			t.Errorf("%s on an impossible return: got %v", method, err)
 		}
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := Run(ctx, basic, basicTheta, returns(1), Options{}); !errors.Is(err, context.Canceled) {
+	if _, err := Run(ctx, basic, basicTheta, samplertest.Returns(1), Options{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }

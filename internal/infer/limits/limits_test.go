@@ -6,6 +6,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/limits"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/garch"
 )
@@ -34,10 +35,8 @@ func TestMassOfGARCHPriorsInClosedForm(t *testing.T) {
 		"three, fixed":  {garch.IGARCH, 2, 3, nil, map[string]float64{"beta_1": 0.5}, math.Log(0.125 / 6)},
 		"all 39 summed": {garch.IGARCH, 20, 20, nil, nil, -logFactorial39},
 	} {
-		m, _, err := garch.New(garch.Spec{Name: "m", Form: c.form}).With(framework.Options{"arch_order": c.arch, "garch_order": c.lags}, framework.Data{})
-		if err != nil {
-			t.Fatal(err)
-		}
+		orders := framework.Options{"arch_order": c.arch, "garch_order": c.lags}
+		m := samplertest.Configured(t, garch.New(garch.Spec{Name: "m", Form: c.form}), orders, framework.Data{})
 		settings := testenv.Must(framework.Problem{Model: m, Priors: c.priors, Fixed: c.fixed}.Settings())(t)
 		// A tenth of the Monte Carlo error of a marginal likelihood.
 		if got := limits.LogMass(m.Structure().Limits, settings); got != c.want && !(math.Abs(got-c.want) < 1e-3) {

@@ -10,6 +10,7 @@ import (
 	"github.com/svfit/svfit/internal/builtin"
 	"github.com/svfit/svfit/internal/infer/filtering"
 	"github.com/svfit/svfit/internal/infer/limits"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/models/garch"
 	"github.com/svfit/svfit/models/sv"
 )
@@ -22,11 +23,7 @@ func forgetful(t *testing.T) framework.Problem {
 	structure := m.Structure()
 	structure.Limits = []framework.Limit{{Name: "the margin", Offset: -0.5, Weights: []float64{0, -1}}}
 	m = m.Declare(structure)
-	simulation, err := framework.Simulate(m, []float64{0, -0.7, 0.5}, 30, nil, framework.NewRand(1, 0, "data"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return framework.Problem{Model: m, Data: simulation.Data}
+	return framework.Problem{Model: m, Data: samplertest.Simulate(t, m, 30, 0, -0.7, 0.5).Data}
 }
 
 func TestEverySamplerStartsAndStaysWithinALimit(t *testing.T) {

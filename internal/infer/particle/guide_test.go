@@ -40,7 +40,7 @@ func TestTheGuideFindsTheModeAndItsCurvature(t *testing.T) {
 		m := samplertest.Models(c.model)[0]
 		f, sd := newFilter(t, m, Guided, 1), c.theta[2]
 		f.Reset(c.theta)
-		data := framework.Data{Series: [][]float64{{c.y}}}
+		data := samplertest.Returns(c.y)
 		f.Step(data, 0, framework.NewRand(1, 0, "mode"))
 
 		const spacing = 0.005

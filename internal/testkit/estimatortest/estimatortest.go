@@ -3,6 +3,8 @@
 package estimatortest
 
 import (
+	"context"
+	"errors"
 	"math"
 	"slices"
 	"strings"
@@ -14,7 +16,6 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
-	"github.com/svfit/svfit/models/garch"
 )
 
 // A Case is an estimator on a model whose parameters are known.
@@ -30,8 +31,7 @@ type Case struct {
 
 // On returns the case of the built-in model of that name. With no truth, the values are realistic.
 func On(e framework.Estimator, model string, truth ...float64) Case {
-	models := append(samplertest.Models(), garch.Models()...)
-	c := Case{Estimator: e, Model: models[slices.IndexFunc(models, func(m framework.Model) bool { return m.Name == model })], Truth: truth}
+	c := Case{Estimator: e, Model: samplertest.Model(model), Truth: truth}
 	realistic := map[string]float64{
 		"mu": -1, "phi": 0.95, "sigma": 0.25, "nu": 6, "rho": -0.5, "omega": 0.05, "alpha": 0.1, "beta": 0.85, "gamma": 0.06,
 		"mu_1": 0, "phi_1": 0.95, "sigma_1": 0.25, "mu_2": -1, "phi_2": 0.9, "sigma_2": 0.3, "sigma_q": 0.1,
@@ -56,10 +56,7 @@ func (c Case) Simulated(t testing.TB, n, k int) framework.Problem {
 func (c Case) Problem(t testing.TB, series ...[]float64) framework.Problem {
 	t.Helper()
 	data := framework.Data{Series: series}
-	m, _, err := c.Model.With(nil, data)
-	if err != nil {
-		t.Fatal(err)
-	}
+	m := samplertest.Configured(t, c.Model, nil, data)
 	p := framework.Problem{Model: m, Data: data, Fixed: map[string]float64{}}
 	for i, parameter := range m.Parameters {
 		if slices.Contains(c.Fixed, parameter.Name) {
@@ -79,8 +76,22 @@ func (c Case) Estimate(t testing.TB, p framework.Problem) *framework.Estimates {
 func (c Case) Refuses(t testing.TB, p framework.Problem, words string) {
 	t.Helper()
 	_, err := framework.Estimate(t.Context(), p, c.Estimator, framework.EstimateOptions{Options: c.Options})
-	if err == nil || !strings.Contains(err.Error(), words) {
-		t.Errorf("got the error %v, want one with %q", err, words)
+	samplertest.WantError(t, err, words)
+}
+
+// StopsAt cancels the estimator at that tick, and allows it one more.
+func (c Case) StopsAt(t testing.TB, p framework.Problem, tick int) {
+	t.Helper()
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	ticks := 0
+	_, err := framework.Estimate(ctx, p, c.Estimator, framework.EstimateOptions{Tick: func() {
+		if ticks++; ticks == tick {
+			cancel()
+		}
+	}})
+	if !errors.Is(err, context.Canceled) || ticks > tick+1 {
+		t.Errorf("cancelled at tick %d: %v at tick %d", tick, err, ticks)
 	}
 }
 

@@ -42,6 +42,6 @@ func Bounded() (p framework.Problem, meanBound, logMarginal float64) {
 		Parameters: []framework.Parameter{{Name: "bound", Support: framework.Above(0), Prior: "uniform(0.5, 5)"}},
 		New:        func() errorlaw.Law { return &truncated{} },
 	}})
-	problem := framework.Problem{Model: model, Data: framework.Data{Series: [][]float64{{y}}}, Fixed: map[string]float64{"mu": 0, "phi": 0, "sigma": 1}}
+	problem := framework.Problem{Model: model, Data: Returns(y), Fixed: map[string]float64{"mu": 0, "phi": 0, "sigma": 1}}
 	return problem, mean / mass, math.Log(mass)
 }

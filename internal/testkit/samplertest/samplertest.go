@@ -16,18 +16,32 @@ import (
 	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/dcsv"
+	"github.com/svfit/svfit/models/garch"
 	"github.com/svfit/svfit/models/sv"
 )
 
 // Models returns the built-in models of the given names, or with no name all that
 // have a latent state.
 func Models(names ...string) []framework.Model {
-	models := append(sv.Models(), dcsv.Model())
-	return slices.DeleteFunc(models, func(m framework.Model) bool { return len(names) > 0 && !slices.Contains(names, m.Name) })
+	latent := append(sv.Models(), dcsv.Model())
+	if len(names) == 0 {
+		return latent
+	}
+	return slices.DeleteFunc(append(latent, garch.Models()...), func(m framework.Model) bool { return !slices.Contains(names, m.Name) })
 }
 
-// Model returns the built-in model of that name, which has a latent state.
+// Model returns the built-in model of that name.
 func Model(name string) framework.Model { return Models(name)[0] }
+
+// Configured returns the member of a family that the options and data choose, or fails the test.
+func Configured(t testing.TB, family framework.Model, options framework.Options, data framework.Data) framework.Model {
+	t.Helper()
+	m, _, err := family.With(options, data)
+	return testenv.Must(m, err)(t)
+}
+
+// Returns is the data of one series.
+func Returns(y ...float64) framework.Data { return framework.Data{Series: [][]float64{y}} }
 
 // Regression returns a model with leverage and a covariate, and no analytic derivatives.
 func Regression() framework.Model {
