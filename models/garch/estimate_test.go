@@ -11,7 +11,6 @@ import (
 	"github.com/svfit/svfit/estimators/ml"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/estimatortest"
-	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/garch"
@@ -30,41 +29,6 @@ func simulated(t *testing.T, m framework.Model, n int, theta ...float64) framewo
 
 func reviewed(m framework.Model, e *framework.Estimates, code string) bool {
 	return slices.ContainsFunc(m.Review(e.Theta), func(w framework.Warning) bool { return w.Code == code })
-}
-
-func TestReference(t *testing.T) {
-	var cases []struct {
-		reference.Case
-		Parameters    map[string]float64
-		LogLikelihood float64 `json:"log_likelihood"`
-	}
-	reference.Load(t, "estimators.json", &cases)
-	tried := 0
-	for _, c := range cases {
-		if !strings.HasPrefix(c.Model, "garch") {
-			continue
-		}
-		tried++
-		data := c.Data(t)
-		m, e := fit(t, c.Model, nil, data)
-		var theirs []float64
-		for i, p := range m.Parameters {
-			if theirs = append(theirs, c.Parameters[p.Name]); !(math.Abs(e.Theta[i]-theirs[i]) < 0.1*e.StandardError(i)) {
-				t.Errorf("%s: %s is %v ± %v, want %v", c.Model, p.Name, e.Theta[i], e.StandardError(i), theirs[i])
-			}
-		}
-		// The reference has four decimals.
-		atTheirs := m.Likelihood().LogLikelihood(theirs, data, nil)
-		if !(math.Abs(atTheirs-c.LogLikelihood) < 1e-4 && e.LogLikelihood > atTheirs-1e-4 && e.LogLikelihood < atTheirs+0.005 && e.Converged) {
-			t.Errorf("%s: the log likelihood is %.5f at their values and %.5f at ours, want %v", c.Model, atTheirs, e.LogLikelihood, c.LogLikelihood)
-		}
-		if got, want := reviewed(m, e, "nonstationary"), theirs[1]+theirs[2] >= 1; got != want {
-			t.Errorf("%s: nonstationary is %v", c.Model, got)
-		}
-	}
-	if tried != 3 {
-		t.Errorf("found %d GARCH cases, want 3", tried)
-	}
 }
 
 func TestRecoveryInAnyUnits(t *testing.T) {
@@ -121,12 +85,4 @@ func TestVeryPersistentStochasticVolatility(t *testing.T) {
 	}
 	// This fails the test at a variance that is negative or infinite.
 	simulated(t, m, 250, e.Theta...)
-}
-
-// Here a fall lowers the variance, which gjr would need alpha + gamma < 0 for.
-func TestAnEstimateOnTheWallOfGJRIsNamed(t *testing.T) {
-	m, e := fit(t, "gjr", nil, simulated(t, family("egarch"), 2000, 0, 0.1, 0.97, 0.15))
-	if !e.Converged || !reviewed(m, e, "at_bound") || e.Theta[1]+e.Theta[3] < 0 {
-		t.Errorf("the estimate is %v with warnings %v and %v", e.Theta, e.Warnings, m.Review(e.Theta))
-	}
 }

@@ -39,11 +39,15 @@ func TestMarginalLikelihoodOfGJRAgreesWithQuadrature(t *testing.T) {
 	reference.Near(t, "the log marginal likelihood", w.LogMean, want, 4*w.LogMeanMCSE)
 }
 
+// Here a fall lowers the variance, which gjr would need α + γ < 0 for.
 // On −y, gjr is the same model with α + γ as its α, whose bound is that of a support.
-func TestAMaximumOnTheLimitIsThatOfTheMirroredSeries(t *testing.T) {
+func TestAMaximumOnTheLimitIsNamedAndIsThatOfTheMirroredSeries(t *testing.T) {
 	data := simulated(t, family("egarch"), 2000, 0, 0.1, 0.97, 0.15)
-	_, got := fit(t, "gjr", nil, data)
-	_, want := fit(t, "gjr", nil, framework.Data{Series: [][]float64{floats.ScaleTo(make([]float64, 2000), -1, data.Series[0])}})
+	m, got := fit(t, "gjr", nil, data)
+	if !reviewed(m, got, "at_bound") || got.Theta[1]+got.Theta[3] < 0 {
+		t.Errorf("the estimate is %v with warnings %v and %v", got.Theta, got.Warnings, m.Review(got.Theta))
+	}
+	_, want := fit(t, "gjr", nil, returns(floats.ScaleTo(make([]float64, 2000), -1, data.Series[0])...))
 	if !got.Converged || !want.Converged || math.Abs(got.LogLikelihood-want.LogLikelihood) > 1e-3 {
 		t.Fatalf("got %+v, want %+v", got, want)
 	}

@@ -117,7 +117,20 @@ func TestTheReferenceMaximaOfGARCHAndQML(t *testing.T) {
 	}
 	for _, r := range cases {
 		c := On(estimator(r.Estimator), r.Model)
-		maximum{theta: r.Theta(c.Model), logLikelihood: r.LogLikelihood}.check(t, r.Estimator, c.Estimate(t, c.Problem(t, r.Data(t).Series...)))
+		p, theirs := c.Problem(t, r.Data(t).Series...), r.Theta(c.Model)
+		e := c.Estimate(t, p)
+		maximum{theta: theirs, logLikelihood: r.LogLikelihood}.check(t, r.Estimator, e)
+		if r.Estimator == "qml" {
+			continue
+		}
+		// The reference has four decimals.
+		atTheirs := p.Model.Likelihood().LogLikelihood(theirs, p.Data, nil)
+		if !(math.Abs(atTheirs-r.LogLikelihood) < 1e-4 && e.LogLikelihood > atTheirs-1e-4 && e.LogLikelihood < atTheirs+0.005) {
+			t.Errorf("%s: the log likelihood is %.5f at their values and %.5f at ours, want %v", r.Model, atTheirs, e.LogLikelihood, r.LogLikelihood)
+		}
+		if got := Warned(&framework.Estimates{Warnings: p.Model.Review(e.Theta)}, "nonstationary"); got != (theirs[1]+theirs[2] >= 1) {
+			t.Errorf("%s: nonstationary is %v", r.Model, got)
+		}
 	}
 }
 
