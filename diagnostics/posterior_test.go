@@ -1,7 +1,6 @@
 package diagnostics
 
 import (
-	"bytes"
 	"encoding/binary"
 	"fmt"
 	"math"
@@ -57,10 +56,7 @@ func posteriorCases() []namedChains {
 // Doubles cross in binary, so that both sides see the same ties.
 func exchange(t *testing.T, rscript, script string, input []float64, output any) {
 	t.Helper()
-	encoded, err := binary.Append(nil, binary.LittleEndian, input)
-	if err != nil {
-		t.Fatal(err)
-	}
+	encoded := testenv.Must(binary.Append(nil, binary.LittleEndian, input))(t)
 	dir := t.TempDir()
 	in, out := filepath.Join(dir, "input"), filepath.Join(dir, "output")
 	if err := os.WriteFile(in, encoded, 0o600); err != nil {
@@ -69,12 +65,8 @@ func exchange(t *testing.T, rscript, script string, input []float64, output any)
 	if log, err := exec.CommandContext(t.Context(), rscript, filepath.Join("testdata", script), in, out).CombinedOutput(); err != nil {
 		t.Fatalf("R: %v\n%s", err, log)
 	}
-	if encoded, err = os.ReadFile(out); err != nil {
-		t.Fatal(err)
-	}
-	if err := binary.Read(bytes.NewReader(encoded), binary.LittleEndian, output); err != nil {
-		t.Fatal(err)
-	}
+	encoded = testenv.Must(os.ReadFile(out))(t)
+	testenv.Must(binary.Decode(encoded, binary.LittleEndian, output))(t)
 }
 
 func TestAgreesWithPosterior(t *testing.T) {

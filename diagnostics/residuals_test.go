@@ -41,10 +41,7 @@ func TestResidualChecksEqualR(t *testing.T) {
 	}
 	command := exec.CommandContext(t.Context(), testenv.Rscript(t), "-e", strings.ReplaceAll(strings.ReplaceAll(strings.TrimSpace(boxTest), "{\n", "{"), "\n", ";"))
 	command.Stdin = strings.NewReader(input.String())
-	output, err := command.Output()
-	if err != nil {
-		t.Fatal(err)
-	}
+	output := testenv.Must(command.Output())(t)
 	words := strings.Fields(string(output))
 	if len(words) != len(got) {
 		t.Fatalf("R printed %s", output)

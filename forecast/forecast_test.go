@@ -7,7 +7,6 @@ import (
 	"reflect"
 	"runtime"
 	"slices"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
@@ -239,9 +238,8 @@ func TestRunRefusesWhatItCannotUse(t *testing.T) {
 	} {
 		origin, o := posteriorOrigin(20), forecast.Options{}
 		spoil(&origin, &o)
-		if _, err := forecast.Run(t.Context(), origin, o); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("got %v, want an error with %q", err, want)
-		}
+		_, err := forecast.Run(t.Context(), origin, o)
+		samplertest.WantError(t, err, want)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()

@@ -3,7 +3,6 @@ package forecast_test
 import (
 	"math"
 	"math/rand/v2"
-	"strings"
 	"testing"
 
 	"github.com/svfit/svfit/forecast"
@@ -139,8 +138,7 @@ func TestNewsImpactRefusals(t *testing.T) {
 		"no finite variance":   {pointOrigin(t, "garch", nil, 0.1, 0.1, 0.8), 1e200},
 		"beyond":               {sv, 1e9},
 	} {
-		if _, err := forecast.NewsImpact(t.Context(), c.origin, forecast.NewsOptions{Returns: []float64{c.y}}); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("got %v, want %q", err, want)
-		}
+		_, err := forecast.NewsImpact(t.Context(), c.origin, forecast.NewsOptions{Returns: []float64{c.y}})
+		samplertest.WantError(t, err, want)
 	}
 }

@@ -7,7 +7,6 @@ import (
 	"math/rand/v2"
 	"reflect"
 	"runtime"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
@@ -15,6 +14,7 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
@@ -172,9 +172,8 @@ func TestPriceRefusals(t *testing.T) {
 	sv := pointOrigin(t, "sv", nil, 0, 0.9, 0.2)
 	refused := func(want string, origin forecast.Origin, o forecast.PriceOptions) {
 		t.Helper()
-		if _, err := forecast.Price(t.Context(), origin, o); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s: got %v, want %q", origin.Model.Name, err, want)
-		}
+		_, err := forecast.Price(t.Context(), origin, o)
+		samplertest.WantError(t, err, want)
 	}
 	for _, origin := range []forecast.Origin{
 		pointOrigin(t, "sv-t", nil, 0, 0.9, 0.2, 500), pointOrigin(t, "sv-ged", nil, 0, 0.9, 0.2, 1.99),

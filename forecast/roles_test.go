@@ -2,11 +2,11 @@ package forecast_test
 
 import (
 	"math"
-	"strings"
 	"testing"
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/models/sv"
 )
 
@@ -30,11 +30,7 @@ func TestNewsTakesTheVolatilityThatBelongsToTheSeries(t *testing.T) {
 	}
 	after := func(m framework.Model) float64 {
 		origin := forecast.Origin{Model: m, Data: framework.Data{Series: [][]float64{{1}}}, Parameters: []float64{0, 0.95, 0.2}}
-		news, err := forecast.NewsImpact(t.Context(), origin, forecast.NewsOptions{Returns: []float64{3}})
-		if err != nil {
-			t.Fatal(err)
-		}
-		return news.Volatility.Q50[0]
+		return newsAt(t, origin, 3).Volatility.Q50[0]
 	}
 	if got, want := after(m), after(plain); math.Abs(got-want) > 1e-12 {
 		t.Errorf("the volatility after a large return is %v, want %v", got, want)
@@ -46,7 +42,5 @@ func TestAPriceNeedsReturns(t *testing.T) {
 	m.Roles = map[string]framework.ColumnRole{"return": framework.Values}
 	origin := forecast.Origin{Model: m, Data: framework.Data{Series: [][]float64{{1}}}, Parameters: []float64{0, 0.95, 0.2}}
 	err := forecast.PriceOptions{Spot: 100, Strikes: []float64{100}, Days: []int{5}, PeriodsPerYear: 252, Unit: 0.01}.Check(origin)
-	if err == nil || !strings.Contains(err.Error(), "needs a model of returns") {
-		t.Errorf("the error is %v", err)
-	}
+	samplertest.WantError(t, err, "needs a model of returns")
 }

@@ -153,10 +153,9 @@ func TestLinearModelHasItsExactPosterior(t *testing.T) {
 	mean.MulVec(&covariance, q.b)
 
 	f.problem.Fixed = map[string]float64{"step": f.theta[1], "noise": f.theta[2]}
-	posterior, err := framework.Sample(t.Context(), f.problem, transport.Sampler(), framework.SampleOptions{
+	posterior := testenv.Must(framework.Sample(t.Context(), f.problem, transport.Sampler(), framework.SampleOptions{
 		Schedule: framework.Schedule{Chains: 2, Warmup: 300, Draws: 2000, Thin: 1}, StateDraws: 4000,
-	})
-	must(t, err)
+	}))(t)
 	for i := range 3*n + 1 {
 		draws := posterior.Parameter("level")
 		if i < 3*n {

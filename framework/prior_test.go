@@ -7,15 +7,13 @@ import (
 
 	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func mustParsePrior(t *testing.T, text string, support Support) Prior {
 	t.Helper()
-	prior, err := ParsePrior(text, support)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return prior
+	return testenv.Must(ParsePrior(text, support))(t)
 }
 
 type priorCase struct {

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func wantSetting(t *testing.T, err error, want string) {
@@ -20,8 +21,7 @@ func wantSetting(t *testing.T, err error, want string) {
 func TestSettings(t *testing.T) {
 	type priors = map[string]string
 	type fixed = map[string]float64
-	got, err := framework.Problem{Model: linear(0), Priors: priors{"step": "gamma(2,3)"}, Fixed: fixed{"level": 0}}.Settings()
-	must(t, err)
+	got := testenv.Must(framework.Problem{Model: linear(0), Priors: priors{"step": "gamma(2,3)"}, Fixed: fixed{"level": 0}}.Settings())(t)
 	if !got[0].Fixed || got[1].Fixed || got[1].Prior.String() != "gamma(2, 3)" || got[2].Prior.String() != "lognormal(0, 1)" {
 		t.Errorf("got %+v", got)
 	}
@@ -63,8 +63,7 @@ func TestOptions(t *testing.T) {
 		{Name: "exact", Default: true}, {Name: "filter", Default: "grid", Choices: []string{"grid", "guided"}},
 	}
 	given := framework.Options{"moves": 9.0, "rate": int64(3), "filter": "Guided"}
-	got, err := given.Resolve(declared)
-	must(t, err)
+	got := testenv.Must(given.Resolve(declared))(t)
 	if got.Int("moves") != 9 || got.Float("rate") != 3 || !got.Bool("exact") || got.String("filter") != "guided" || got.Int("rate") != 0 {
 		t.Errorf("got %v", got)
 	}

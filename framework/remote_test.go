@@ -3,7 +3,6 @@ package framework_test
 import (
 	"context"
 	"errors"
-	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -42,9 +41,8 @@ func TestFaultyRuns(t *testing.T) {
 		"out of order":      func() error { return errors.New("out of order") },
 	} {
 		s := framework.Sampler{Name: "elsewhere", Remote: elsewhere{run: func(framework.SampleOptions) (*framework.Posterior, error) { return nil, result() }}}
-		if _, err := framework.Sample(t.Context(), plainProblem(), s, framework.SampleOptions{}); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("got error %v, want one with %q", err, want)
-		}
+		_, err := framework.Sample(t.Context(), plainProblem(), s, framework.SampleOptions{})
+		wantError(t, err, want)
 	}
 }
 

@@ -86,8 +86,7 @@ func TestWarmupWindows(t *testing.T) {
 }
 
 func TestRandomWalkFindsTheConjugatePosterior(t *testing.T) {
-	posterior, err := framework.Sample(t.Context(), plainProblem(), randomWalk(), framework.SampleOptions{})
-	must(t, err)
+	posterior := testenv.Must(framework.Sample(t.Context(), plainProblem(), randomWalk(), framework.SampleOptions{}))(t)
 	draws := posterior.Parameter("mean")
 	if len(draws) != 4 || len(draws[0]) != 2000 || posterior.States != nil || posterior.Parameter("nothing") != nil {
 		t.Errorf("got %d chains of %d draws, and states %v", len(draws), len(draws[0]), posterior.States)
@@ -146,8 +145,7 @@ func TestProgressRisesToItsTotal(t *testing.T) {
 	var reports []framework.Progress
 	o := schedule(3, 45, 21, 2)
 	o.Progress = func(p framework.Progress) { reports = append(reports, p) }
-	_, err := framework.Sample(t.Context(), problem, randomWalk(), o)
-	must(t, err)
+	testenv.Must(framework.Sample(t.Context(), problem, randomWalk(), o))(t)
 	if want := (framework.Progress{Done: 261, Total: 261}); !reports[0].Warmup || reports[len(reports)-1] != want {
 		t.Errorf("got %v", reports)
 	}
@@ -233,8 +231,7 @@ func TestNaNsAfterWarmupAreCounted(t *testing.T) {
 func TestAllParametersFixed(t *testing.T) {
 	problem := newFixture(t, cauchy(), 10).problem
 	problem.Fixed = map[string]float64{"width": 0.4}
-	posterior, err := framework.Sample(t.Context(), problem, transport.Sampler(), schedule(2, 50, 50, 1))
-	must(t, err)
+	posterior := testenv.Must(framework.Sample(t.Context(), problem, transport.Sampler(), schedule(2, 50, 50, 1)))(t)
 	if width := slices.Concat(posterior.Parameter("width")...); slices.Min(width) != 0.4 || slices.Max(width) != 0.4 || !(slices.Min(posterior.States[0].SD) > 0) {
 		t.Errorf("width is %v and the states' sd %v", width, posterior.States[0].SD)
 	}
@@ -258,8 +255,7 @@ func TestSummariesAreThoseOfTheStoredPaths(t *testing.T) {
 	const n, total = 3, 1800
 	o := schedule(3, 0, total/3, 1)
 	o.StateDraws = total
-	posterior, err := framework.Sample(t.Context(), newFixture(t, restless(), n).problem, scatter(), o)
-	must(t, err)
+	posterior := testenv.Must(framework.Sample(t.Context(), newFixture(t, restless(), n).problem, scatter(), o))(t)
 	for j, state := range posterior.States {
 		for date := range n {
 			var values []float64
@@ -296,8 +292,7 @@ func TestStateDrawsAreSpreadOverTheChains(t *testing.T) {
 	for asked, want := range map[int][][2]int{0: nil, 1: {{2, 3}}, 3: {{0, 3}, {1, 3}, {2, 3}}, 4: {{0, 2}, {1, 1}, {2, 0}, {2, 3}}} {
 		o := schedule(3, 0, 4, 2)
 		o.StateDraws = asked
-		posterior, err := framework.Sample(t.Context(), newFixture(t, cauchy(), 2).problem, scatter(), o)
-		must(t, err)
+		posterior := testenv.Must(framework.Sample(t.Context(), newFixture(t, cauchy(), 2).problem, scatter(), o))(t)
 		var got [][2]int
 		for _, p := range posterior.Paths {
 			got = append(got, [2]int{p.Chain, p.Draw})

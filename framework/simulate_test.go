@@ -10,6 +10,7 @@ import (
 	"github.com/svfit/svfit/internal/num/banded"
 	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/num/vec"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func TestSimulateDrawsTheLinearModelsShocks(t *testing.T) {
@@ -17,8 +18,7 @@ func TestSimulateDrawsTheLinearModelsShocks(t *testing.T) {
 	f, rng := newFixture(t, linear(0.4), 2), framework.NewRand(1, 0, "simulate")
 	shocks := [2][][]float64{columns.New(3, draws), columns.New(3, draws)}
 	for k := range draws {
-		s, err := f.Simulate(f.theta, rng)
-		must(t, err)
+		s := testenv.Must(f.Simulate(f.theta, rng))(t)
 		first := []float64{s.States[0][0], s.States[1][0], s.States[2][0]}
 		for i, column := range s.States {
 			shocks[0][i][k] = column[0] - level
@@ -40,15 +40,12 @@ func TestSimulateDrawsTheLinearModelsShocks(t *testing.T) {
 func TestSimulateRepeatsAndKeepsGaps(t *testing.T) {
 	f := newFixture(t, regression(), 8)
 	run := func() *framework.Simulation {
-		s, err := framework.Simulate(regression(), f.theta, 8, f.Data().Covariates, framework.NewRand(3, 0, "simulate"))
-		must(t, err)
-		return s
+		return testenv.Must(framework.Simulate(regression(), f.theta, 8, f.Data().Covariates, framework.NewRand(3, 0, "simulate")))(t)
 	}
 	if !reflect.DeepEqual(run(), run()) {
 		t.Error("one stream gave two simulations")
 	}
-	s, err := f.Simulate(f.theta, framework.NewRand(3, 0, "simulate"))
-	must(t, err)
+	s := testenv.Must(f.Simulate(f.theta, framework.NewRand(3, 0, "simulate")))(t)
 	for date, y := range s.Data.Series[0] {
 		if seen(y) != seen(f.Data().Series[0][date]) {
 			t.Errorf("date %d is %v", date, y)

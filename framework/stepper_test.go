@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // companion has two states and one shock, and a series that reads its own past:
@@ -37,8 +38,7 @@ func TestTheStepperCarriesLagsWithFewerShocksThanStates(t *testing.T) {
 	for date := range x {
 		x[date] = float64(date % 3)
 	}
-	s, err := framework.Simulate(m, []float64{sigma}, n, [][]float64{x}, framework.NewRand(1, 0, "simulate"))
-	must(t, err)
+	s := testenv.Must(framework.Simulate(m, []float64{sigma}, n, [][]float64{x}, framework.NewRand(1, 0, "simulate")))(t)
 	h, g, y := s.States[0], s.States[1], s.Data.Series[0]
 	if !slices.Equal(g, append([]float64{1}, h[:n-1]...)) {
 		t.Error("the state with no shock is not the other's last value")

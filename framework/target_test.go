@@ -179,8 +179,7 @@ func TestParameterMetricIsTheCovarianceOfTheScore(t *testing.T) {
 			score, metric := make([]float64, free), make([]float64, len(gaps))
 			priorSlope := fd.Gradient(nil, prior, f.position, &fd.Settings{Formula: fd.Central})
 			for i := range draws {
-				simulation, err := f.Simulate(f.theta, rng)
-				must(t, err)
+				simulation := testenv.Must(f.Simulate(f.theta, rng))(t)
 				path := slices.Concat(simulation.States...)
 				f.SetData(simulation.Data)
 				f.ParameterGradient(f.position, path, score)
@@ -213,8 +212,7 @@ func TestParameterMetricIsTheCovarianceOfTheScore(t *testing.T) {
 
 func TestTargetWithNoLatentState(t *testing.T) {
 	y := []float64{0.3, math.NaN(), -1.2, 2}
-	target, err := framework.NewTarget(framework.Problem{Model: independent(), Data: series(y...)})
-	must(t, err)
+	target := testenv.Must(framework.NewTarget(framework.Problem{Model: independent(), Data: series(y...)}))(t)
 	// At mean 0 and sd 1 a date's score is (y, y² − 1), and the priors' is 0.
 	wantGradient, wantMetric := make([]float64, 2), []float64{1, 0, 1}
 	for _, v := range slices.DeleteFunc(slices.Clone(y), math.IsNaN) {
@@ -291,8 +289,7 @@ func TestImpossiblePointsGiveMinusInfinity(t *testing.T) {
 	} {
 		f := newFixture(t, restless(), 4)
 		f.problem.Model, _ = hook(f.problem.Model, spoil)
-		target, err := framework.NewTarget(f.problem)
-		must(t, err)
+		target := testenv.Must(framework.NewTarget(f.problem))(t)
 		gradient, a, b := make([]float64, 8), make([]float64, 4), make([]float64, 4)
 		target.SiteLogDensities(f.theta, f.path, a, b)
 		for i, got := range []float64{
@@ -317,11 +314,10 @@ func TestImpossiblePointsGiveMinusInfinity(t *testing.T) {
 func TestGuessAndFixedParameters(t *testing.T) {
 	m := linear(0)
 	m.Guess = func(_ framework.Data, theta []float64) { theta[0], theta[1], theta[2] = 5, 7, 9 }
-	target, err := framework.NewTarget(framework.Problem{
+	target := testenv.Must(framework.NewTarget(framework.Problem{
 		Model: m, Data: framework.Data{Series: columns.New(2, 1)},
 		Fixed: map[string]float64{"step": 3}, Priors: map[string]string{"noise": "uniform(1, 2)"},
-	})
-	must(t, err)
+	}))(t)
 	theta := target.NewTheta()
 	// The uniform's density is 1, and the logit's Jacobian at the middle is 1/4.
 	near(t, "log prior", target.Constrain(theta, target.Guess()), logNormal(5, 0, 1)+math.Log(0.25), 1e-12)

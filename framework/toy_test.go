@@ -11,6 +11,7 @@ import (
 	"github.com/svfit/svfit/internal/num/vec"
 	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // A toy is a model written one point at a time. Its one output is exp(h₀).
@@ -270,16 +271,14 @@ func newFixture(t *testing.T, m framework.Model, n int) fixture {
 	for _, column := range covariates {
 		rng.Normals(column)
 	}
-	simulation, err := framework.Simulate(m, f.theta, n, covariates, rng)
-	must(t, err)
+	simulation := testenv.Must(framework.Simulate(m, f.theta, n, covariates, rng))(t)
 	for j, column := range simulation.Data.Series {
 		if n > 5 {
 			column[2], column[3+j] = math.NaN(), math.NaN()
 		}
 	}
 	f.problem, f.path = framework.Problem{Model: m, Data: simulation.Data}, slices.Concat(simulation.States...)
-	f.Target, err = framework.NewTarget(f.problem)
-	must(t, err)
+	f.Target = testenv.Must(framework.NewTarget(f.problem))(t)
 	f.Unconstrain(f.position, f.theta)
 	return f
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/framework/conformance"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // oneDate has h ~ N(0, 1) and y ~ N(slope + h, 1), with slope ~ N(0, 1) and y = 1.
@@ -44,10 +45,9 @@ func TestWeightedDrawsGiveTheExactPosterior(t *testing.T) {
 	} {
 		t.Run(fmt.Sprint(schedule), func(t *testing.T) {
 			var progress framework.Progress
-			p, err := framework.Sample(t.Context(), oneDate(), fromPrior(unspoilt), framework.SampleOptions{
+			p := testenv.Must(framework.Sample(t.Context(), oneDate(), fromPrior(unspoilt), framework.SampleOptions{
 				Schedule: schedule, StateDraws: 50, Progress: func(p framework.Progress) { progress = p },
-			})
-			must(t, err)
+			}))(t)
 			w := p.Weighted.Weights
 			near(t, "log marginal likelihood", w.LogMean, logNormal(1, 0, 3), 4*w.LogMeanMCSE)
 			for _, column := range [][]float64{p.Weighted.Parameters[0], p.Weighted.LastState[0]} {

@@ -13,6 +13,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/estimatortest"
 	"github.com/svfit/svfit/internal/testkit/reference"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func basic() estimatortest.Case { return estimatortest.On(Estimator(), "sv", -0.5, 0.95, 0.25) }
@@ -97,12 +98,9 @@ func TestAccelerationReachesTheFixedPoint(t *testing.T) {
 		{"too far to trust", 0.6, 0.55, 0.55},
 		{"out of the support", 0.95, 0.96, 0.96},
 	} {
-		top, err := optimum.Maximise(t.Context(), estimatortest.Estimation(t, p), optimum.Criterion{
+		top := testenv.Must(optimum.Maximise(t.Context(), estimatortest.Estimation(t, p), optimum.Criterion{
 			Value: func(theta []float64) float64 { return -500 * (theta[1] - c.to) * (theta[1] - c.to) }, Starts: [][]float64{{0, c.to, 1}},
-		})
-		if err != nil {
-			t.Fatal(err)
-		}
+		}))(t)
 		if got := (iteration{top: top, information: info}).nextTheta([]float64{0, c.from, 1}); math.Abs(got[1]-c.want) > 1e-9 {
 			t.Errorf("%s: got %v, want %v", c.name, got[1], c.want)
 		}

@@ -34,14 +34,8 @@ func example(t *testing.T, m framework.Model) framework.Problem {
 	if len(m.Series) > 1 {
 		file, names = "eustocks.csv", []string{"DAX", "FTSE", "SMI", "CAC"}[:len(m.Series)]
 	}
-	content, err := os.ReadFile(filepath.Join(testenv.Root(t), "examples", file))
-	if err != nil {
-		t.Fatal(err)
-	}
-	set, err := series.Read(file, content, series.Options{Columns: names, Demean: true, Zeros: series.KeepZeros})
-	if err != nil {
-		t.Fatal(err)
-	}
+	content := testenv.Must(os.ReadFile(filepath.Join(testenv.Root(t), "examples", file)))(t)
+	set := testenv.Must(series.Read(file, content, series.Options{Columns: names, Demean: true, Zeros: series.KeepZeros}))(t)
 	p := framework.Problem{Priors: priors{}}
 	for _, column := range set.Columns {
 		p.Data.Series = append(p.Data.Series, column.Values[1784:1808])
@@ -75,10 +69,7 @@ func likelihood(t *testing.T, p framework.Problem, rng *framework.Rand) func(the
 		own := m.Likelihood()
 		return func(theta []float64) (float64, error) { return own.LogLikelihood(theta, p.Data, nil), nil }
 	}
-	bootstrap, err := particle.New(m, m.Equations(), particle.Bootstrap, 64)
-	if err != nil {
-		t.Fatal(err)
-	}
+	bootstrap := testenv.Must(particle.New(m, m.Equations(), particle.Bootstrap, 64))(t)
 	exact, unsuited := grid.New(m, m.Equations())
 	return func(theta []float64) (float64, error) {
 		if unsuited == nil {
@@ -96,10 +87,7 @@ func likelihood(t *testing.T, p framework.Problem, rng *framework.Rand) func(the
 func integrate(t *testing.T, p framework.Problem) reference.Case {
 	t.Helper()
 	const cells = 1000
-	settings, err := p.Settings()
-	if err != nil {
-		t.Fatal(err)
-	}
+	settings := testenv.Must(p.Settings())(t)
 	rng := framework.NewRand(1, 0, "integral")
 	logLikelihood, limits := likelihood(t, p, rng), p.Model.Structure().Limits
 	quantiles, points := columns.New(len(settings), cells), make([][]float64, len(settings))

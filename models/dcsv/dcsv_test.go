@@ -13,6 +13,7 @@ import (
 	"github.com/svfit/svfit/internal/num/columns"
 	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/dcsv"
 )
 
@@ -22,11 +23,7 @@ var near = reference.Near
 
 func newTarget(t *testing.T, series ...[]float64) *framework.Target {
 	t.Helper()
-	target, err := framework.NewTarget(framework.Problem{Model: dcsv.Model(), Data: framework.Data{Series: series}})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return target
+	return testenv.Must(framework.NewTarget(framework.Problem{Model: dcsv.Model(), Data: framework.Data{Series: series}}))(t)
 }
 
 func normal(x, mean, variance float64) float64 {

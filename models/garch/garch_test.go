@@ -17,6 +17,7 @@ import (
 	"github.com/svfit/svfit/internal/infer/particle"
 	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/errorlaw"
 	"github.com/svfit/svfit/models/garch"
 )
@@ -97,10 +98,7 @@ func TestRecursionsByHand(t *testing.T) {
 				t.Errorf("the terms are %v, want %v", got, want)
 			}
 			for _, method := range particle.Methods() {
-				filter, err := particle.New(model, model.Recursion.Equations(), method, 3)
-				if err != nil {
-					t.Fatal(err)
-				}
+				filter := testenv.Must(particle.New(model, model.Recursion.Equations(), method, 3))(t)
 				filter.Reset(c.theta)
 				rng := framework.NewRand(1, 0, "filter")
 				for date, variance := range c.variances {
@@ -228,9 +226,7 @@ func TestDerivedQuantitiesAndReview(t *testing.T) {
 			case math.IsInf(logLikelihood, -1) != math.IsNaN(c.first):
 				t.Errorf("the log likelihood is %v", logLikelihood)
 			case math.IsNaN(c.first):
-				if err == nil || !strings.Contains(err.Error(), "could make the variance negative") {
-					t.Errorf("the simulation's error is %v", err)
-				}
+				samplertest.WantError(t, err, "could make the variance negative")
 			case err != nil:
 				t.Error(err)
 			case !(math.Abs(s.Outputs[0][0]-math.Sqrt(c.first)) < 1e-12):
@@ -249,8 +245,7 @@ func TestAnExplosionIsNeverNaN(t *testing.T) {
 		if got := m.Likelihood().LogLikelihood(theta, data, nil); !(got < -1e5) {
 			t.Errorf("%s: the log likelihood is %v", name, got)
 		}
-		if _, err := framework.Simulate(m, theta, 8000, nil, framework.NewRand(1, 0, "data")); err == nil || !strings.Contains(err.Error(), "no long-run level") {
-			t.Errorf("%s: the simulation's error is %v", name, err)
-		}
+		_, err := framework.Simulate(m, theta, 8000, nil, framework.NewRand(1, 0, "data"))
+		samplertest.WantError(t, err, "no long-run level")
 	}
 }

@@ -21,10 +21,7 @@ func TestMarginalLikelihoodOfGJRAgreesWithQuadrature(t *testing.T) {
 		Model: configured(t, "gjr", nil, data), Data: data,
 		Fixed: map[string]float64{"omega": 0.1, "beta": 0.7}, Priors: map[string]string{"gamma": "normal(-0.3, 0.3)"},
 	}
-	settings, err := p.Settings()
-	if err != nil {
-		t.Fatal(err)
-	}
+	settings := testenv.Must(p.Settings())(t)
 	const cells = 200
 	var allowed []float64
 	likelihood := p.Model.Likelihood()

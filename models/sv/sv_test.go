@@ -30,11 +30,7 @@ func thetaOf(m framework.Model) (theta []float64) {
 
 func newTarget(t *testing.T, m framework.Model, y []float64, covariates ...[]float64) *framework.Target {
 	t.Helper()
-	target, err := framework.NewTarget(framework.Problem{Model: m, Data: framework.Data{Series: [][]float64{y}, Covariates: covariates}})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return target
+	return testenv.Must(framework.NewTarget(framework.Problem{Model: m, Data: framework.Data{Series: [][]float64{y}, Covariates: covariates}}))(t)
 }
 
 var near = reference.Near
@@ -157,10 +153,7 @@ func TestDerivedQuantities(t *testing.T) {
 }
 
 func TestDocsListEveryModelAndPrior(t *testing.T) {
-	page, err := os.ReadFile(filepath.Join(testenv.Root(t), "docs", "models.md"))
-	if err != nil {
-		t.Fatal(err)
-	}
+	page := testenv.Must(os.ReadFile(filepath.Join(testenv.Root(t), "docs", "models.md")))(t)
 	for _, m := range sv.Models() {
 		wanted := []string{"`" + m.Name + "`"}
 		for _, p := range m.Parameters {

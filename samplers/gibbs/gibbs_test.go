@@ -88,12 +88,9 @@ func TestAcceptRejectReportsNaNs(t *testing.T) {
 	problem.Model = samplertest.Wrapped(problem.Model, func(e framework.Equations) framework.Equations {
 		return holed{e, e.(framework.SiteBounds), dates / 2}
 	})
-	posterior, err := framework.Sample(t.Context(), problem, Sampler(), framework.SampleOptions{
+	posterior := testenv.Must(framework.Sample(t.Context(), problem, Sampler(), framework.SampleOptions{
 		Seed: 1, Options: acceptReject, Schedule: framework.Schedule{Chains: 1, Draws: draws, Thin: 1},
-	})
-	if err != nil {
-		t.Fatal(err)
-	}
+	}))(t)
 	if posterior.NaNs != 2*draws {
 		t.Errorf("counted %d NaNs, want one for each half of %d sweeps", posterior.NaNs, draws)
 	}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // curved is a model with only Equations, in which every entry of the path's metric
@@ -65,11 +66,9 @@ func simulated(t *testing.T, name string, n int) framework.Problem {
 	if name != "curved" {
 		return samplertest.Simulated(t, samplertest.Model(name), n)
 	}
-	simulation, err := framework.Simulate(curvedModel(), []float64{0.4, 0.5}, n, [][]float64{slices.Repeat([]float64{0.7}, n)}, framework.NewRand(1, 0, "data"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return framework.Problem{Model: curvedModel(), Data: simulation.Data}
+	m, x := curvedModel(), [][]float64{slices.Repeat([]float64{0.7}, n)}
+	simulation := testenv.Must(framework.Simulate(m, []float64{0.4, 0.5}, n, x, framework.NewRand(1, 0, "data")))(t)
+	return framework.Problem{Model: m, Data: simulation.Data}
 }
 
 func started(t *testing.T, p framework.Problem, s framework.Sampler, o framework.Options) *kernel {

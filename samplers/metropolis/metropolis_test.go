@@ -74,10 +74,7 @@ func TestShortSeriesAndFixedParameters(t *testing.T) {
 }
 
 func TestStepsDoNotAllocateAndNoticeCancellation(t *testing.T) {
-	target, err := framework.NewTarget(problem(t, "gjr-t", nil, simulated(t, "garch", 100, 0.05, 0.1, 0.85), 1))
-	if err != nil {
-		t.Fatal(err)
-	}
+	target := testenv.Must(framework.NewTarget(problem(t, "gjr-t", nil, simulated(t, "garch", 100, 0.05, 0.1, 0.85), 1)))(t)
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	rng := framework.NewRand(1, 0, "chain")

@@ -114,12 +114,9 @@ func TestANaNAtAParticleIsReported(t *testing.T) {
 			out.LogDensity[0] = math.NaN()
 		}
 	})
-	posterior, err := framework.Sample(t.Context(), p, Sampler(), framework.SampleOptions{
+	posterior := testenv.Must(framework.Sample(t.Context(), p, Sampler(), framework.SampleOptions{
 		Schedule: framework.Schedule{Chains: 1, Draws: 10, Thin: 1}, Options: framework.Options{"particles": particles},
-	})
-	if err != nil {
-		t.Fatal(err)
-	}
+	}))(t)
 	if posterior.NaNs != 10 {
 		t.Errorf("counted %d NaNs, want one for each of 10 runs of the filter", posterior.NaNs)
 	}

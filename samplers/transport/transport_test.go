@@ -35,12 +35,9 @@ func TestAChainStartsWhereTheFirstStatesMeanIsRuledOut(t *testing.T) {
 func TestParametersThatRuleOutTheReferencePathAreVisited(t *testing.T) {
 	testenv.Statistical(t)
 	problem, want, _ := samplertest.Bounded()
-	posterior, err := framework.Sample(t.Context(), problem, Sampler(), framework.SampleOptions{
+	posterior := testenv.Must(framework.Sample(t.Context(), problem, Sampler(), framework.SampleOptions{
 		Seed: 1, Schedule: framework.Schedule{Chains: 4, Warmup: 1000, Draws: 10_000, Thin: 1},
-	})
-	if err != nil {
-		t.Fatal(err)
-	}
+	}))(t)
 	samplertest.SameMean(t, "the bound", diagnostics.Summarise(posterior.Parameter("bound")), diagnostics.Summary{Mean: want})
 }
 
@@ -59,10 +56,7 @@ func TestLongDefaultFitsConvergeOnSimulatedSeries(t *testing.T) {
 			return low * math.Pow(high/low, rng.Float64())
 		}
 		theta, n := []float64{0, 1 - between(0.005, 0.5), between(0.05, 0.6)}, int(between(200, 5001))
-		simulation, err := framework.Simulate(model, theta, n, nil, rng)
-		if err != nil {
-			t.Fatal(err)
-		}
+		simulation := testenv.Must(framework.Simulate(model, theta, n, nil, rng))(t)
 		problem := framework.Problem{Model: model, Data: simulation.Data}
 		posterior := samplertest.Sample(t, problem, Sampler(), framework.SampleOptions{Seed: uint64(i)})
 		if faults := samplertest.Unconverged(posterior); faults != nil {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/estimatortest"
+	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
@@ -190,13 +191,12 @@ func TestTheHighestStartIsTaken(t *testing.T) {
 
 func TestErrors(t *testing.T) {
 	e := estimation(t, 1, nil, line, positive)
-	if _, err := Maximise(t.Context(), e, Criterion{Value: func([]float64) float64 { return math.NaN() }}); err == nil || !strings.Contains(err.Error(), "not finite at any start") {
-		t.Errorf("undefined everywhere: %v", err)
-	}
+	_, err := Maximise(t.Context(), e, Criterion{Value: func([]float64) float64 { return math.NaN() }})
+	samplertest.WantError(t, err, "not finite at any start")
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	calls := 0
-	_, err := Maximise(ctx, e, Criterion{Value: func(x []float64) float64 {
+	_, err = Maximise(ctx, e, Criterion{Value: func(x []float64) float64 {
 		if calls++; calls == 15 {
 			cancel()
 		}
@@ -214,11 +214,7 @@ func TestLimits(t *testing.T) {
 	limited := func(gap float64, fixed map[string]float64) *framework.Estimation {
 		e := estimation(t, 1, nil, interval, interval, line)
 		m := e.Target.Model().Declare(framework.Structure{Limits: []framework.Limit{{Name: "the excess", Offset: -gap, Weights: []float64{1, -1}}}})
-		var err error
-		if e.Target, err = framework.NewTarget(framework.Problem{Model: m, Data: e.Target.Data(), Fixed: fixed}); err != nil {
-			t.Fatal(err)
-		}
-		return e
+		return estimatortest.Estimation(t, framework.Problem{Model: m, Data: e.Target.Data(), Fixed: fixed})
 	}
 	// The guess keeps the first limit, and no start keeps the last.
 	for _, gap := range []float64{-0.2, 0, 1} {
@@ -236,8 +232,7 @@ func TestLimits(t *testing.T) {
 		t.Errorf("a distant limit moves the maximum from %v to %v", want.Theta, got.Theta)
 	}
 	for _, fixed := range []map[string]float64{{"a": -0.5}, {"a": 0, "b": 0}} {
-		if _, err := Maximise(t.Context(), limited(1, fixed), c); err == nil || !strings.Contains(err.Error(), "the excess must be 0 or more") {
-			t.Errorf("with %v fixed: %v", fixed, err)
-		}
+		_, err := Maximise(t.Context(), limited(1, fixed), c)
+		samplertest.WantError(t, err, "the excess must be 0 or more")
 	}
 }

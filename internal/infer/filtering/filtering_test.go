@@ -223,14 +223,12 @@ func TestRefusals(t *testing.T) {
 		{basic, "gird", `did you mean "grid"`}, {dcsv.Model(), Grid, "choose from guided"}, {gjr, particle.Guided, "own recursion"},
 		{basic, Recursion, "choose from grid"}, {framework.Model{Name: "bare"}, "", "model bare lacks"},
 	} {
-		if _, err := Choose(c.model, c.name); err == nil || !strings.Contains(err.Error(), c.want) {
-			t.Errorf("%s on %s: got %v, want %q", c.name, c.model.Name, err, c.want)
-		}
+		_, err := Choose(c.model, c.name)
+		samplertest.WantError(t, err, c.want)
 	}
 	for _, method := range []string{Grid, particle.Bootstrap} {
-		if _, err := Run(t.Context(), basic, basicTheta, samplertest.Returns(1, 1e200), Options{Method: method}); err == nil || !strings.Contains(err.Error(), "observation 2") {
-			t.Errorf("%s on an impossible return: got %v", method, err)
-		}
+		_, err := Run(t.Context(), basic, basicTheta, samplertest.Returns(1, 1e200), Options{Method: method})
+		samplertest.WantError(t, err, "observation 2")
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()

@@ -29,8 +29,7 @@ func (c *counted) Evaluate(theta []float64, at framework.Batch, out framework.Te
 func newFilter(t testing.TB, m framework.Model) (*Filter, *counted) {
 	t.Helper()
 	equations := &counted{Equations: m.Equations()}
-	f := testenv.Must(New(m, equations))(t)
-	return f, equations
+	return testenv.Must(New(m, equations))(t), equations
 }
 
 func mean(c cloud.Cloud) float64 { return floats.Dot(c.Weights, c.State[0]) }

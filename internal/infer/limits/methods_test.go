@@ -2,7 +2,6 @@ package limits_test
 
 import (
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/svfit/svfit/forecast"
@@ -49,9 +48,7 @@ func TestAPointOutsideALimitIsRefused(t *testing.T) {
 	_, filtered := filtering.Run(t.Context(), p.Model, theta, p.Data, filtering.Options{})
 	origin := forecast.Origin{Model: p.Model, Data: p.Data, Parameters: theta}
 	for who, err := range map[string]error{"a simulation": simulated, "a filter": filtered, "a forecast": origin.Check()} {
-		if err == nil || !strings.Contains(err.Error(), "the margin is -0.75") {
-			t.Errorf("%s gives the error %v", who, err)
-		}
+		t.Run(who, func(t *testing.T) { samplertest.WantError(t, err, "the margin is -0.75") })
 	}
 }
 

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -245,8 +244,7 @@ func TestNewRefuses(t *testing.T) {
 		{l, Guided, 0, "from 1 to"},
 		{l, Guided, MostParticles + 1, "from 1 to"},
 	} {
-		if _, err := New(m, c.equations, c.method, c.particles); err == nil || !strings.Contains(err.Error(), c.want) {
-			t.Errorf("got %v, want %q", err, c.want)
-		}
+		_, err := New(m, c.equations, c.method, c.particles)
+		samplertest.WantError(t, err, c.want)
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mathext"
@@ -160,9 +159,8 @@ func TestTooHeavyATailHasNoVariance(t *testing.T) {
 	if got := law(t, g["quadrature"], at(0)).Variance(); !math.IsInf(got, 1) {
 		t.Errorf("got %v", got)
 	}
-	if _, err := g["tabulated"].Law(t.Context(), at(0), nil); err == nil || !strings.Contains(err.Error(), "standardise") {
-		t.Errorf("a broken promise of unit variance gives %v", err)
-	}
+	_, err := g["tabulated"].Law(t.Context(), at(0), nil)
+	samplertest.WantError(t, err, "standardise")
 }
 
 func TestRefusals(t *testing.T) {
@@ -170,9 +168,8 @@ func TestRefusals(t *testing.T) {
 	cancel()
 	noConstant := given{func(eps float64) float64 { return -eps * eps / 2 }, distuv.UnitNormal.Quantile}
 	for way, g := range margins(sv.Spec{Errors: noConstant.family()}) {
-		if _, err := g.Law(t.Context(), at(0), nil); err == nil || !strings.Contains(err.Error(), "integrates to 2.507") {
-			t.Errorf("%s: got %v", way, err)
-		}
+		_, err := g.Law(t.Context(), at(0), nil)
+		samplertest.WantError(t, err, "integrates to 2.507")
 		if _, err := g.Law(cancelled, at(0), nil); !errors.Is(err, context.Canceled) {
 			t.Errorf("%s: got %v", way, err)
 		}

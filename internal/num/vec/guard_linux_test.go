@@ -8,15 +8,14 @@ import (
 	"syscall"
 	"testing"
 	"unsafe"
+
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // guardedPage returns a page of memory between two that fault when touched.
 func guardedPage(t *testing.T) []float64 {
 	size := os.Getpagesize()
-	memory, err := syscall.Mmap(-1, 0, 3*size, syscall.PROT_NONE, syscall.MAP_ANON|syscall.MAP_PRIVATE)
-	if err != nil {
-		t.Fatal(err)
-	}
+	memory := testenv.Must(syscall.Mmap(-1, 0, 3*size, syscall.PROT_NONE, syscall.MAP_ANON|syscall.MAP_PRIVATE))(t)
 	t.Cleanup(func() {
 		if err := syscall.Munmap(memory); err != nil {
 			t.Error(err)

@@ -13,6 +13,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func TestMain(m *testing.M) {
@@ -75,10 +77,7 @@ var kernels = []kernel{
 }
 
 func TestEveryKernelIsListed(t *testing.T) {
-	source, err := os.ReadFile("kernels.go")
-	if err != nil {
-		t.Fatal(err)
-	}
+	source := testenv.Must(os.ReadFile("kernels.go"))(t)
 	want := []string{"boxMuller"} // tested through Normals
 	for _, k := range kernels {
 		want = append(want, k.name)

@@ -62,10 +62,7 @@ const QuadratureESS = 2500
 // Load reads a file of the reference folder into v.
 func Load(t testing.TB, name string, v any) {
 	t.Helper()
-	content, err := os.ReadFile(testenv.Shared(t, "reference", name))
-	if err != nil {
-		t.Fatal(err)
-	}
+	content := testenv.Must(os.ReadFile(testenv.Shared(t, "reference", name)))(t)
 	if err := json.Unmarshal(content, v); err != nil {
 		t.Fatalf("%s: %v", name, err)
 	}
@@ -98,18 +95,12 @@ func (c Case) Name() string {
 // Series returns the case's returns, demeaned, with their dates.
 func (c Case) Series(t testing.TB) *series.Set {
 	t.Helper()
-	content, err := os.ReadFile(testenv.Shared(t, "data", "series", c.File))
-	if err != nil {
-		t.Fatal(err)
-	}
+	content := testenv.Must(os.ReadFile(testenv.Shared(t, "data", "series", c.File)))(t)
 	columns := c.Columns
 	if c.Column != "" {
 		columns = []string{c.Column}
 	}
-	set, err := series.Read(c.File, content, series.Options{Columns: columns, Demean: true, Zeros: "keep"})
-	if err != nil {
-		t.Fatal(err)
-	}
+	set := testenv.Must(series.Read(c.File, content, series.Options{Columns: columns, Demean: true, Zeros: "keep"}))(t)
 	if c.N != 0 && set.Len() != c.N {
 		t.Fatalf("%s has %d returns, want %d", c.File, set.Len(), c.N)
 	}

@@ -83,10 +83,7 @@ func (w watched) Evaluate(theta []float64, at framework.Batch, out framework.Ter
 // Start returns a chain and its kernel before the first step, or fails the test.
 func Start(t testing.TB, p framework.Problem, s framework.Sampler, options framework.Options) (*framework.Chain, framework.Kernel) {
 	t.Helper()
-	target, err := framework.NewTarget(p)
-	if err != nil {
-		t.Fatal(err)
-	}
+	target := testenv.Must(framework.NewTarget(p))(t)
 	chain, kernel, err := framework.StartChain(t.Context(), target, s, options, framework.NewRand(1, 0, "chain"))
 	if err != nil {
 		t.Fatal(err)
@@ -125,10 +122,7 @@ func Simulated(t testing.TB, m framework.Model, n int) framework.Problem {
 	for i, p := range m.Parameters {
 		value, ok := realistic[strings.TrimRight(p.Name, "_12")]
 		if !ok {
-			prior, err := framework.ParsePrior(p.Prior, p.Support)
-			if err != nil {
-				t.Fatal(err)
-			}
+			prior := testenv.Must(framework.ParsePrior(p.Prior, p.Support))(t)
 			value = prior.Quantile(0.5)
 		}
 		theta[i] = value
@@ -141,11 +135,7 @@ func Simulated(t testing.TB, m framework.Model, n int) framework.Problem {
 // Simulate draws n dates from a model with no covariates, or fails the test.
 func Simulate(t testing.TB, m framework.Model, n int, theta ...float64) *framework.Simulation {
 	t.Helper()
-	simulation, err := framework.Simulate(m, theta, n, nil, framework.NewRand(1, 0, "data"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return simulation
+	return testenv.Must(framework.Simulate(m, theta, n, nil, framework.NewRand(1, 0, "data")))(t)
 }
 
 // Steps checks that steps after warm-up do not allocate, and that the log density which they
@@ -185,10 +175,7 @@ func EachSteps(t *testing.T, s framework.Sampler, options framework.Options) {
 // Sample returns the posterior, or fails the test.
 func Sample(t testing.TB, p framework.Problem, s framework.Sampler, o framework.SampleOptions) *framework.Posterior {
 	t.Helper()
-	posterior, err := framework.Sample(t.Context(), p, s, o)
-	if err != nil {
-		t.Fatal(err)
-	}
+	posterior := testenv.Must(framework.Sample(t.Context(), p, s, o))(t)
 	if posterior.NaNs > 0 {
 		t.Errorf("the model gave NaN %d times", posterior.NaNs)
 	}

@@ -112,10 +112,7 @@ func TestNarrowConditionalsMixWithoutWarmup(t *testing.T) {
 
 func TestExactFormsMatchTheDensity(t *testing.T) {
 	for _, m := range samplertest.Models() {
-		target, err := framework.NewTarget(samplertest.Simulated(t, m, 30))
-		if err != nil {
-			t.Fatal(err)
-		}
+		target := testenv.Must(framework.NewTarget(samplertest.Simulated(t, m, 30)))(t)
 		forms, ok := target.Equations().(framework.Conditionals)
 		if !ok {
 			t.Fatalf("%s offers no forms", m.Name)
