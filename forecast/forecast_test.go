@@ -3,6 +3,7 @@ package forecast_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"reflect"
 	"runtime"
@@ -98,9 +99,7 @@ func TestEqualDrawsGiveTheFiltersLaw(t *testing.T) {
 		origin.Data.Series[0][4990] = math.NaN()
 		pass := testenv.Must(filtering.Run(t.Context(), origin.Model, c.theta, origin.Data, filtering.Options{Next: true}))(t)
 		got := mustRun(t, equalDraws(origin, 20), forecast.Options{Levels: []float64{0.2, 0.9, 0.99, 0.9999}}).Total.Series[0]
-		if want := pass.Next[0].Variance(); !(math.Abs(got.Variance.Value/want-1) < 1e-12) {
-			t.Errorf("%v: the variance is %v, want %v", c, got.Variance, want)
-		}
+		reference.Near(t, fmt.Sprint(c, ": the variance over the filter's"), got.Variance.Value/pass.Next[0].Variance(), 1, 1e-12)
 		for _, r := range got.Risks {
 			valueAtRisk, shortfall := pass.Next[0].Risk(r.Level, predictive.Lower, 0)
 			if !(math.Abs(r.VaR.Value/valueAtRisk-1) < 1e-3 && math.Abs(r.ES.Value/shortfall-1) < 1e-3) {

@@ -1,12 +1,14 @@
 package forecast_test
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"testing"
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 )
@@ -104,9 +106,7 @@ func TestNewsImpactWithLeverageAndHeavyTailsCutsTheErrorOff(t *testing.T) {
 			next := mu + phi*(h-mu) + sigma*rho*max(-30, min(eps, 30))
 			mass, sum = mass+w, sum+w*math.Exp(next+sigma*sigma*(1-rho*rho)/2)
 		}
-		if got, want := n.Variance.Q50[i], sum/mass; !(math.Abs(got/want-1) < 1e-3) {
-			t.Errorf("after %g: variance %v, by a fine sum %v", y, got, want)
-		}
+		reference.Near(t, fmt.Sprint("the variance after ", y), n.Variance.Q50[i], sum/mass, 1e-3*sum/mass)
 	}
 }
 

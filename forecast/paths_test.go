@@ -9,6 +9,7 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 )
@@ -190,9 +191,7 @@ func agreesWithSample(t testing.TB, name string, got forecast.Outlook, y []float
 			sum, squares = sum+v, squares+v*v
 		}
 		mean := sum / n
-		if se := math.Hypot(got.MCSE, math.Sqrt((squares/n-mean*mean)/n)); !(math.Abs(got.Value-mean) < 4*se) {
-			t.Errorf("%s: %s is %v, and the paths give %v within %v", name, what, got, mean, se)
-		}
+		reference.Near(t, name+": "+what, got.Value, mean, 4*math.Hypot(got.MCSE, math.Sqrt((squares/n-mean*mean)/n)))
 	}
 	isMean("the mean", got.Mean, func(x float64) float64 { return side * x })
 	isMean("the variance", got.Variance, func(x float64) float64 { return (side*x - got.Mean.Value) * (side*x - got.Mean.Value) })

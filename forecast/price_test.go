@@ -14,6 +14,7 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 )
@@ -123,9 +124,7 @@ func TestPriceErrorIsTheSpreadOverSeeds(t *testing.T) {
 		q := priced(t, origin, o).Quotes[0]
 		calls, variance = append(calls, q.Call), variance+q.MCSE*q.MCSE/seeds
 	}
-	if ratio := stat.StdDev(calls, nil) / math.Sqrt(variance); math.Abs(ratio-1) > 4/math.Sqrt(2*seeds) {
-		t.Errorf("the spread is %v times the stated error", ratio)
-	}
+	reference.Near(t, "the spread over the stated error", stat.StdDev(calls, nil)/math.Sqrt(variance), 1, 4/math.Sqrt(2*seeds))
 }
 
 func TestPricesAverageOverTheDraws(t *testing.T) {
@@ -135,9 +134,7 @@ func TestPricesAverageOverTheDraws(t *testing.T) {
 	both.Chains = []framework.Draws{calm.Chains[0], wild.Chains[0]}
 	low, high := priced(t, calm, o).Quotes, priced(t, wild, o).Quotes
 	for i, q := range priced(t, both, o).Quotes {
-		if want := (low[i].Call + high[i].Call) / 2; !(math.Abs(q.Call-want) < 1e-8) {
-			t.Errorf("%+v, want a call of %v", q, want)
-		}
+		reference.Near(t, "the call", q.Call, (low[i].Call+high[i].Call)/2, 1e-8)
 	}
 }
 
@@ -151,9 +148,7 @@ func TestPricesAreTheSameInAnyUnitsAndOnAnyCores(t *testing.T) {
 	origin.Parameters[0] -= 2 * math.Log(100)
 	origin.Data.Series, o.Unit = [][]float64{{0.01, 0, 0.01, -0.02}}, 1
 	for i, q := range priced(t, origin, o).Quotes {
-		if want := percent.Quotes[i]; !(math.Abs(q.Call-want.Call) < 1e-6) {
-			t.Errorf("decimals gave %+v, and percent %+v", q, want)
-		}
+		reference.Near(t, "the call in decimals", q.Call, percent.Quotes[i].Call, 1e-6)
 	}
 }
 

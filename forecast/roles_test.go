@@ -6,6 +6,7 @@ import (
 
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/models/sv"
 )
@@ -32,9 +33,7 @@ func TestNewsTakesTheVolatilityThatBelongsToTheSeries(t *testing.T) {
 		origin := forecast.Origin{Model: m, Data: framework.Data{Series: [][]float64{{1}}}, Parameters: []float64{0, 0.95, 0.2}}
 		return newsAt(t, origin, 3).Volatility.Q50[0]
 	}
-	if got, want := after(m), after(plain); math.Abs(got-want) > 1e-12 {
-		t.Errorf("the volatility after a large return is %v, want %v", got, want)
-	}
+	reference.Near(t, "the volatility after a large return", after(m), after(plain), 1e-12)
 }
 
 func TestAPriceNeedsReturns(t *testing.T) {

@@ -101,9 +101,8 @@ func TestAccelerationReachesTheFixedPoint(t *testing.T) {
 		top := testenv.Must(optimum.Maximise(t.Context(), estimatortest.Estimation(t, p), optimum.Criterion{
 			Value: func(theta []float64) float64 { return -500 * (theta[1] - c.to) * (theta[1] - c.to) }, Starts: [][]float64{{0, c.to, 1}},
 		}))(t)
-		if got := (iteration{top: top, information: info}).nextTheta([]float64{0, c.from, 1}); math.Abs(got[1]-c.want) > 1e-9 {
-			t.Errorf("%s: got %v, want %v", c.name, got[1], c.want)
-		}
+		got := iteration{top: top, information: info}.nextTheta([]float64{0, c.from, 1})
+		reference.Near(t, c.name, got[1], c.want, 1e-9)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/estimatortest"
+	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/models/sv"
 )
 
@@ -30,9 +31,7 @@ func TestDhaenesExample(t *testing.T) {
 		"error of mu": {e.StandardError(0), 0.090}, "error of phi": {e.StandardError(1), 0.127}, "error of s²": {varianceError, 0.200},
 		"error of phi by eq. 18": {math.Sqrt(a.persistenceVariance(phi, variance)), 0.127},
 	} {
-		if !(math.Abs(c.got-c.want) < 0.001) {
-			t.Errorf("%s = %v, want %v", name, c.got, c.want)
-		}
+		reference.Near(t, name, c.got, c.want, 0.001)
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/estimatortest"
+	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 )
@@ -38,13 +39,10 @@ func TestAWrongErrorLawIsNamedAndFreeNoiseMendsTheDynamics(t *testing.T) {
 			}
 		}
 		for i := 1; i <= 2; i++ {
-			if !(math.Abs(mended.Theta[i]-c.Truth[i]) < 4*mended.StandardError(i)) {
-				t.Errorf("on %s parameter %d is %v (%v)", wrong.model, i, mended.Theta[i], mended.StandardError(i))
-			}
+			reference.Near(t, wrong.model+"'s "+p.Model.Parameters[i].Name, mended.Theta[i], c.Truth[i], 4*mended.StandardError(i))
 		}
-		if got := estimatortest.Statistic(mended, "noise_variance"); !(math.Abs(got-variance) < 4*estimatortest.Statistic(mended, "noise_variance_se")) {
-			t.Errorf("on %s got %v, want a variance of %v", wrong.model, mended.Statistics, variance)
-		}
+		got, se := estimatortest.Statistic(mended, "noise_variance"), estimatortest.Statistic(mended, "noise_variance_se")
+		reference.Near(t, wrong.model+"'s noise variance", got, variance, 4*se)
 
 		p.Fixed = map[string]float64{"mu": 0}
 		if e := c.Estimate(t, p); e.Theta[0] != 0 || !(math.Abs(e.Theta[1]-mended.Theta[1]) < mended.StandardError(1)/20) {

@@ -11,6 +11,7 @@ import (
 	"github.com/svfit/svfit/estimators/internal/factored"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/estimatortest"
+	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/sv"
 )
@@ -40,9 +41,7 @@ func TestFilterIsTheJointGaussianDensity(t *testing.T) {
 	want := law.LogProb([]float64{math.Log(y[0] * y[0]), math.Log(y[2] * y[2]), math.Log(y[3] * y[3])})
 
 	f := filterOf(t, framework.Problem{Model: sv.New(sv.Spec{Name: "l", Leverage: true}), Data: framework.Data{Series: [][]float64{y}}})
-	if got := f.logLikelihood([]float64{mu, phi, sigma, rho}); !(math.Abs(got-want) < 1e-9) {
-		t.Errorf("got %v, want %v", got, want)
-	}
+	reference.Near(t, "the log likelihood", f.logLikelihood([]float64{mu, phi, sigma, rho}), want, 1e-9)
 }
 
 // A short series with a quiet h is where the criterion has several peaks.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/estimatortest"
+	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/sv"
@@ -28,9 +29,7 @@ func TestAFitThatIsMovedInsideKeepsTheDatasLevel(t *testing.T) {
 		}
 		if a.beta == 0.99 && a.alpha == 0.005 {
 			moved++
-			if level := (a.omega + a.alpha) / (1 - a.beta); math.Abs(level-1) > 1e-9 {
-				t.Errorf("seed %d: the variance settles at %v", seed, level)
-			}
+			reference.Near(t, "the level at which the variance settles", (a.omega+a.alpha)/(1-a.beta), 1, 1e-9)
 		}
 	}
 	if moved == 0 {
@@ -90,9 +89,7 @@ func TestCovariatesFollowTheData(t *testing.T) {
 	simulation := testenv.Must(framework.Simulate(m, truth, 3000, [][]float64{slices.Repeat([]float64{0, 0, 1}, 1000)}, framework.NewRand(1, 0, "data")))(t)
 	e := named("sv").Estimate(t, framework.Problem{Model: m, Data: simulation.Data})
 	for i, want := range truth {
-		if !(math.Abs(e.Theta[i]-want) < 4*e.StandardError(i)) {
-			t.Errorf("parameter %d is %v (%v), want %v", i, e.Theta[i], e.StandardError(i), want)
-		}
+		reference.Near(t, m.Parameters[i].Name, e.Theta[i], want, 4*e.StandardError(i))
 	}
 }
 

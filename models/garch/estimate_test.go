@@ -1,6 +1,7 @@
 package garch_test
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	"github.com/svfit/svfit/estimators/ml"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/estimatortest"
+	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/garch"
@@ -72,9 +74,7 @@ func checkRecovery(t *testing.T, name string, options framework.Options, truth [
 				t.Errorf("in units of %v, %s comes to %v, not %v; warnings %v", unit, p.Name, e.Theta[i], base.Theta[i], e.Warnings)
 			}
 		}
-		if got := e.LogLikelihood + (n-1)*math.Log(unit); !(math.Abs(got-base.LogLikelihood) < 0.005) {
-			t.Errorf("in units of %v, the log likelihood comes to %v, not %v", unit, got, base.LogLikelihood)
-		}
+		reference.Near(t, fmt.Sprint("the log likelihood in units of ", unit), e.LogLikelihood+(n-1)*math.Log(unit), base.LogLikelihood, 0.005)
 	}
 }
 

@@ -155,9 +155,7 @@ func TestPresampleIsStoredAndReused(t *testing.T) {
 	}
 	fresh := returns(0)
 	m := configured(t, "garch", stored, fresh)
-	if got, want := m.Likelihood().LogLikelihood([]float64{1, 0.1, 0.7}, fresh, nil), -math.Log(2*math.Pi*5)/2; math.Abs(got-want) > 1e-12 {
-		t.Errorf("on new data the first term is %v, want %v", got, want)
-	}
+	reference.Near(t, "the first term on new data", m.Likelihood().LogLikelihood([]float64{1, 0.1, 0.7}, fresh, nil), -math.Log(2*math.Pi*5)/2, 1e-12)
 	if got := m.Parameters[0].Prior; got != "half_cauchy(5)" {
 		t.Errorf("omega's prior is %s", got)
 	}

@@ -1,6 +1,7 @@
 package sv_test
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -61,9 +62,7 @@ func TestLogMomentsAgreeWithTheDensity(t *testing.T) {
 			value, slope, curvature := form.LogMoment(append([]float64{0, 0, 1}, c.shape...), p)
 			want := []float64{math.Log(m[0]), m[1] / m[0], m[2]/m[0] - m[1]*m[1]/(m[0]*m[0])}
 			for k, got := range []float64{value, slope, curvature} {
-				if !(math.Abs(got-want[k]) < 1e-8) {
-					t.Errorf("%s %v, p = %v: derivative %d is %v, want %v", c.family.Summary, c.shape, p, k, got, want[k])
-				}
+				near(t, fmt.Sprintf("%s %v, p = %v: derivative %d", c.family.Summary, c.shape, p, k), got, want[k], 1e-8)
 			}
 		}
 	}
@@ -90,9 +89,7 @@ func TestInvertGivesQuantiles(t *testing.T) {
 			c.equations.(framework.Inverter).Invert(append([]float64{0, 0, 1}, c.shape...), at, []float64{z})
 			// Linear interpolation between nodes 1% apart leaves a few parts in 10⁴.
 			got, want := (at.Series[0][0]-2)/math.E, c.quantile(distuv.UnitNormal.CDF(z))
-			if !(math.Abs(got-want) < 5e-4*(0.1+math.Abs(want))) {
-				t.Errorf("%s at z = %v: got %v, want %v", name, z, got, want)
-			}
+			near(t, fmt.Sprint(name, " at z = ", z), got, want, 5e-4*(0.1+math.Abs(want)))
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package mixture
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -9,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/reference"
 )
 
 // logTerms returns the log of each component's term of g(x).
@@ -39,9 +41,7 @@ func TestWeightsAndIndicatorsFollowTheMixture(t *testing.T) {
 		logG := floats.LogSumExp(terms)
 		want := logTrue(x) - logG
 		for _, sum := range []float64{table.draw(precision, mean, at, rng), table.logRatio(at)} {
-			if !(math.Abs(sum/n-want) < 1e-11*(1+math.Abs(want))) {
-				t.Errorf("at %v, log f/g is %v, want %v", x, sum/n, want)
-			}
+			reference.Near(t, fmt.Sprint("log f/g at ", x), sum/n, want, 1e-11*(1+math.Abs(want)))
 		}
 		for j, c := range omori {
 			count, p := 0.0, math.Exp(terms[j]-logG)
@@ -50,9 +50,7 @@ func TestWeightsAndIndicatorsFollowTheMixture(t *testing.T) {
 					count++
 				}
 			}
-			if tolerance := 5*math.Sqrt(n*p*(1-p)) + 1; !(math.Abs(count-n*p) < tolerance) {
-				t.Errorf("at %v, component %d was drawn %v times, want %.1f ± %.1f", x, j, count, n*p, tolerance)
-			}
+			reference.Near(t, fmt.Sprint("the count of component ", j, " at ", x), count, n*p, 5*math.Sqrt(n*p*(1-p))+1)
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package distance_test
 
 import (
+	"fmt"
 	"math"
 	"testing"
 
@@ -9,6 +10,7 @@ import (
 	"github.com/svfit/svfit/estimators/internal/distance"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/estimatortest"
+	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/sv"
 )
@@ -35,9 +37,7 @@ func TestWeightedMean(t *testing.T) {
 		e := fitLevel(t, gaps, c.v).Estimates("test", omega, c.terms)
 		got := []float64{e.Theta[0], e.Covariance[0], estimatortest.Statistic(e, "j_statistic"), estimatortest.Statistic(e, "j_df"), estimatortest.Statistic(e, "j_p_value")}
 		for i, want := range []float64{c.mean, c.variance, 0.8, 1, c.p} {
-			if !(math.Abs(got[i]-want) < 1e-4) {
-				t.Errorf("%s: figure %d is %v, want %v", name, i, got[i], want)
-			}
+			reference.Near(t, fmt.Sprint(name, ": figure ", i), got[i], want, 1e-4)
 		}
 	}
 }

@@ -44,16 +44,12 @@ func TestTheReferenceCases(t *testing.T) {
 				t.Fatalf("log likelihood %.8f (%v), want %.8f", got, err, want.LogLikelihood)
 			}
 			t.Logf("error %.1e, with %.2f calls a date, of %d points", got-want.LogLikelihood, float64(model.calls)/float64(c.N), model.points/model.calls)
-			if got := mean(f.Filtered()); !(math.Abs(got-want.LastState) < 1e-6) {
-				t.Errorf("last state %v, want %v", got, want.LastState)
-			}
+			reference.Near(t, "the last state", mean(f.Filtered()), want.LastState, 1e-6)
 			next, variance := f.Predicted(), 0.0
 			for j, h := range next.State[0] {
 				variance += next.Weights[j] * math.Exp(h)
 			}
-			if !(math.Abs(variance/want.NextVariance-1) < 1e-5) {
-				t.Errorf("next variance %v, want %v", variance, want.NextVariance)
-			}
+			reference.Near(t, "the next variance", variance, want.NextVariance, 1e-5*want.NextVariance)
 		})
 	}
 }
@@ -72,9 +68,8 @@ func TestTheParticleFiltersAreUnbiasedAgainstTheGrid(t *testing.T) {
 			estimate := testenv.Must(p.Run(t.Context(), theta, data, rng))(t)
 			ratios[i] = math.Exp(estimate - exact)
 		}
-		if average, sd := stat.MeanStdDev(ratios, nil); !(math.Abs(average-1) < 4*sd/math.Sqrt(runs)) {
-			t.Errorf("%s: the estimate over the exact likelihood has mean %.3f ± %.3f", method, average, sd/math.Sqrt(runs))
-		}
+		average, sd := stat.MeanStdDev(ratios, nil)
+		reference.Near(t, method+"'s mean estimate over the likelihood", average, 1, 4*sd/math.Sqrt(runs))
 	}
 }
 

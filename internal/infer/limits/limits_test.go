@@ -6,6 +6,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/limits"
+	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/garch"
@@ -39,8 +40,6 @@ func TestMassOfGARCHPriorsInClosedForm(t *testing.T) {
 		m := samplertest.Configured(t, garch.New(garch.Spec{Name: "m", Form: c.form}), orders, framework.Data{})
 		settings := testenv.Must(framework.Problem{Model: m, Priors: c.priors, Fixed: c.fixed}.Settings())(t)
 		// A tenth of the Monte Carlo error of a marginal likelihood.
-		if got := limits.LogMass(m.Structure().Limits, settings); got != c.want && !(math.Abs(got-c.want) < 1e-3) {
-			t.Errorf("%s: the log mass is %v, want %v", name, got, c.want)
-		}
+		reference.Near(t, name+": the log mass", limits.LogMass(m.Structure().Limits, settings), c.want, 1e-3)
 	}
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/numeric"
+	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 )
@@ -54,9 +55,7 @@ func estimates(t *testing.T, f *Filter, theta []float64, data framework.Data, ru
 func checkMean(t *testing.T, what string, values []float64, want float64) {
 	t.Helper()
 	mean, sd := stat.MeanStdDev(values, nil)
-	if tolerance := 4*sd/math.Sqrt(float64(len(values))) + 1e-9; !(math.Abs(mean-want) <= tolerance) {
-		t.Errorf("%s has mean %.5f, want %.5f within %.5f", what, mean, want, tolerance)
-	}
+	reference.Near(t, "the mean of "+what, mean, want, 4*sd/math.Sqrt(float64(len(values)))+1e-9)
 }
 
 func checkUnbiased(t *testing.T, logEstimates []float64, logLikelihood float64) {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/cloud"
+	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/errorlaw"
@@ -35,9 +36,7 @@ func at(h ...float64) cloud.Cloud {
 
 func near(t *testing.T, what string, got, want, tolerance float64) {
 	t.Helper()
-	if !(math.Abs(got-want) <= tolerance*max(1, math.Abs(want))) {
-		t.Errorf("%s: got %.10g, want %.10g", what, got, want)
-	}
+	reference.Near(t, what, got, want, tolerance*max(1, math.Abs(want)))
 }
 
 func law(t *testing.T, g *Margin, c cloud.Cloud, covariates ...float64) *Law {

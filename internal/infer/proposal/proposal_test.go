@@ -12,6 +12,7 @@ import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/num/columns"
+	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
@@ -44,9 +45,7 @@ func TestMovesSampleASkewedFunnel(t *testing.T) {
 	}
 	for j, name := range []string{"x₀²", "exp x₁"} {
 		s := diagnostics.Summarise(table[j : j+1])
-		if !(math.Abs(s.Mean-3) < 4*s.MCSE) {
-			t.Errorf("the mean of %s is %v ± %v, want 3", name, s.Mean, s.MCSE)
-		}
+		reference.Near(t, "the mean of "+name, s.Mean, 3, 4*s.MCSE)
 		// A random walk alone has about 7 in two dimensions.
 		if !(s.Inefficiency < 3) {
 			t.Errorf("the inefficiency of %s is %v: the shape was not learned", name, s.Inefficiency)
@@ -64,9 +63,8 @@ func TestDrawReturnsANormalisedDensity(t *testing.T) {
 		weights[i] = math.Exp(funnel(position) - logDensity)
 	}
 	want := 2 * math.Sqrt(2*math.Pi) // Γ(3)·√(2π)
-	if s := diagnostics.Summarise([][]float64{weights}); !(math.Abs(s.Mean-want) < 4*s.MCSE) {
-		t.Errorf("the funnel integrates to %v ± %v, want %v", s.Mean, s.MCSE, want)
-	}
+	s := diagnostics.Summarise([][]float64{weights})
+	reference.Near(t, "the funnel's integral", s.Mean, want, 4*s.MCSE)
 }
 
 func TestShapeInvertsItself(t *testing.T) {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/builtin"
+	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 )
@@ -169,9 +170,7 @@ func TestEveryEstimatorKeepsALimit(t *testing.T) {
 			t.Fatalf("the slack is %v in %+v", slack, got)
 		}
 		for i, want := range c.Truth[:2] {
-			if !(math.Abs(got.Theta[i]-want) < 4*got.StandardError(i)) {
-				t.Errorf("parameter %d is %v (%v), want %v", i, got.Theta[i], got.StandardError(i), want)
-			}
+			reference.Near(t, p.Model.Parameters[i].Name, got.Theta[i], want, 4*got.StandardError(i))
 		}
 	})
 }
