@@ -11,6 +11,7 @@ import (
 	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
+	"github.com/svfit/svfit/models/sv"
 )
 
 // pointOrigin is a built-in model at one point, after returns whose mean square is 1.5.
@@ -141,4 +142,29 @@ func TestNewsImpactRefusals(t *testing.T) {
 		_, err := forecast.NewsImpact(t.Context(), c.origin, forecast.NewsOptions{Returns: []float64{c.y}})
 		samplertest.WantError(t, err, want)
 	}
+}
+
+// twoVolatilities gives a constant one before the series' own, and has no LocationScale.
+type twoVolatilities struct{ framework.Equations }
+
+func (e twoVolatilities) Outputs(theta []float64, at framework.Batch, out [][]float64) {
+	for i := range out[0] {
+		out[0][i] = math.Exp(theta[0] / 2)
+	}
+	e.Equations.Outputs(theta, at, out[1:])
+}
+
+func TestNewsTakesTheVolatilityThatBelongsToTheSeries(t *testing.T) {
+	plain := sv.New(sv.Spec{Name: "sv"})
+	m := plain
+	m.Equations = func() framework.Equations { return twoVolatilities{plain.Equations()} }
+	m.Outputs = []framework.Output{
+		{Name: "typical", Support: framework.Above(0), Role: framework.Volatility},
+		{Name: "spread", Support: framework.Above(0), Role: framework.Volatility, Series: 1},
+	}
+	after := func(m framework.Model) float64 {
+		origin := forecast.Origin{Model: m, Data: framework.Data{Series: [][]float64{{1}}}, Parameters: []float64{0, 0.95, 0.2}}
+		return newsAt(t, origin, 3).Volatility.Q50[0]
+	}
+	reference.Near(t, "the volatility after a large return", after(m), after(plain), 1e-12)
 }

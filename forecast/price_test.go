@@ -202,3 +202,11 @@ func TestPriceRefusals(t *testing.T) {
 		t.Errorf("got %v after a cancel", err)
 	}
 }
+
+func TestAPriceNeedsReturns(t *testing.T) {
+	m := samplertest.Model("sv")
+	m.Roles = map[string]framework.ColumnRole{"return": framework.Values}
+	origin := forecast.Origin{Model: m, Data: framework.Data{Series: [][]float64{{1}}}, Parameters: []float64{0, 0.95, 0.2}}
+	err := forecast.PriceOptions{Spot: 100, Strikes: []float64{100}, Days: []int{5}, PeriodsPerYear: 252, Unit: 0.01}.Check(origin)
+	samplertest.WantError(t, err, "needs a model of returns")
+}

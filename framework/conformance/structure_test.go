@@ -2,6 +2,7 @@ package conformance_test
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/svfit/svfit/framework"
@@ -72,5 +73,17 @@ func TestFalseLogVariancesAreNamed(t *testing.T) {
 	} {
 		m := c.model.Declare(framework.Structure{LogVariance: func() framework.Errors { return c.errors }})
 		wantFault(t, conformance.Suite{Models: []model{m}}.Run(t.Context()), "declared LogVariance", want)
+	}
+}
+
+// A program that knows nothing of roles may describe a built-in's parameters anew.
+func TestACopyWhoseParametersLostTheirRolesPasses(t *testing.T) {
+	m := sv.New(sv.Spec{Name: "copy", Leverage: true})
+	m.Parameters = slices.Clone(m.Parameters)
+	for i, p := range m.Parameters {
+		m.Parameters[i] = framework.Parameter{Name: p.Name, Support: p.Support, Prior: p.Prior}
+	}
+	if err := conformance.CheckModel(t.Context(), m, conformance.Options{}); err != nil {
+		t.Error(err)
 	}
 }

@@ -139,3 +139,48 @@ func TestInfiniteErrorsHaveNoDensity(t *testing.T) {
 		}
 	})
 }
+
+func TestStudentScalesAreInverseGamma(t *testing.T) {
+	testenv.Statistical(t)
+	const n = 100_000
+	law, scales := errorlaw.StudentT().New(), make([]float64, n)
+	for _, c := range []struct{ nu, square float64 }{{2.001, 0}, {3, 1}, {8, 900}, {1e4, 2}} {
+		law.Set([]float64{c.nu})
+		law.(errorlaw.ScaleMixture).DrawScales(scales, slices.Repeat([]float64{c.square}, n), framework.NewRand(1, 0, "scales"))
+		slices.Sort(scales)
+		want, distance := distuv.InverseGamma{Alpha: (c.nu + 1) / 2, Beta: (c.nu - 2 + c.square) / 2}, 0.0
+		for i := 0; i < n; i += 10 {
+			distance = max(distance, math.Abs(want.CDF(scales[i])-float64(i)/n))
+		}
+		// Kolmogorov's statistic passes 2.2 once in 8,000.
+		if statistic := distance * math.Sqrt(n); !(statistic < 2.2) {
+			t.Errorf("%+v: Kolmogorov's statistic is %.2f", c, statistic)
+		}
+	}
+}
+
+// scalarOnly hides all of a law but its density, as a user's law would.
+type scalarOnly struct{ errorlaw.Law }
+
+// lopsided is an exponential law less its mean, reflected: ε = 1 − E.
+type lopsided struct{}
+
+func (lopsided) Set([]float64)                    {}
+func (lopsided) LogDensity(eps float64) float64   { return eps - 1 }
+func (lopsided) Draw(rng *framework.Rand) float64 { return 1 - rng.ExpFloat64() }
+
+func TestPartialMoments(t *testing.T) {
+	for i, law := range []errorlaw.Law{
+		member(errorlaw.Normal()), member(errorlaw.StudentT(), 3), member(errorlaw.StudentT(), 1e7),
+		member(errorlaw.GED(), 0.7), member(errorlaw.GED(), 3),
+	} {
+		absolute, lower := errorlaw.PartialMoments(law)
+		byQuadrature, lowerByQuadrature := errorlaw.PartialMoments(scalarOnly{law})
+		if !(math.Abs(absolute-byQuadrature)+math.Abs(lower-lowerByQuadrature) < 1e-9) {
+			t.Errorf("law %d: the closed forms are %v and %v, but quadrature gives %v and %v", i, absolute, lower, byQuadrature, lowerByQuadrature)
+		}
+	}
+	if absolute, lower := errorlaw.PartialMoments(lopsided{}); !(math.Abs(absolute-2/math.E)+math.Abs(lower-2/math.E) < 1e-9) {
+		t.Errorf("a skewed law has %v and %v, want 2/e for both", absolute, lower)
+	}
+}

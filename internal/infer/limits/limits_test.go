@@ -2,14 +2,19 @@ package limits_test
 
 import (
 	"math"
+	"slices"
 	"testing"
 
+	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/builtin"
+	"github.com/svfit/svfit/internal/infer/filtering"
 	"github.com/svfit/svfit/internal/infer/limits"
 	"github.com/svfit/svfit/internal/testkit/reference"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/garch"
+	"github.com/svfit/svfit/models/sv"
 )
 
 func TestMassOfGARCHPriorsInClosedForm(t *testing.T) {
@@ -41,5 +46,54 @@ func TestMassOfGARCHPriorsInClosedForm(t *testing.T) {
 		settings := testenv.Must(framework.Problem{Model: m, Priors: c.priors, Fixed: c.fixed}.Settings())(t)
 		// A tenth of the Monte Carlo error of a marginal likelihood.
 		reference.Near(t, name+": the log mass", limits.LogMass(m.Structure().Limits, settings), c.want, 1e-3)
+	}
+}
+
+// forgetful is sv with φ ≤ −0.5, which is far from its guess, and of which its equations
+// know nothing.
+func forgetful(t *testing.T) framework.Problem {
+	t.Helper()
+	m := sv.New(sv.Spec{Name: "forgetful"})
+	structure := m.Structure()
+	structure.Limits = []framework.Limit{{Name: "the margin", Offset: -0.5, Weights: []float64{0, -1}}}
+	m = m.Declare(structure)
+	return framework.Problem{Model: m, Data: samplertest.Simulate(t, m, 30, 0, -0.7, 0.5).Data}
+}
+
+func TestEverySamplerStartsAndStaysWithinALimit(t *testing.T) {
+	p := forgetful(t)
+	for _, s := range builtin.Samplers() {
+		if len(p.Model.Lacks(s.Needs)) > 0 {
+			continue
+		}
+		posterior, err := framework.Sample(t.Context(), p, s, framework.SampleOptions{Schedule: framework.Schedule{Chains: 4, Warmup: 100, Draws: 100, Thin: 1}})
+		if err != nil {
+			t.Errorf("%s: %v", s.Name, err)
+			continue
+		}
+		if phi := slices.Concat(posterior.Parameter("phi")...); slices.Max(phi) > -0.5 || slices.Min(phi) > -0.55 {
+			t.Errorf("%s draws phi from %v to %v", s.Name, slices.Min(phi), slices.Max(phi))
+		}
+	}
+}
+
+func TestAPointOutsideALimitIsRefused(t *testing.T) {
+	p, theta := forgetful(t), []float64{0, 0.25, 0.5}
+	_, simulated := framework.Simulate(p.Model, theta, 10, nil, framework.NewRand(1, 0, "data"))
+	_, filtered := filtering.Run(t.Context(), p.Model, theta, p.Data, filtering.Options{})
+	origin := forecast.Origin{Model: p.Model, Data: p.Data, Parameters: theta}
+	for who, err := range map[string]error{"a simulation": simulated, "a filter": filtered, "a forecast": origin.Check()} {
+		t.Run(who, func(t *testing.T) { samplertest.WantError(t, err, "the margin is -0.75") })
+	}
+}
+
+func TestARecursionIsRefusedUnlessItFailsByItself(t *testing.T) {
+	gjr := garch.New(garch.Spec{Name: "gjr", Form: garch.GJR})
+	if err := limits.Check(gjr, []float64{0.1, 0.1, 0.8, -0.5}); err != nil {
+		t.Errorf("a recursion that gives NaN has the error %v", err)
+	}
+	calm := gjr.Declare(framework.Structure{Limits: []framework.Limit{{Name: "1 − alpha − beta", Offset: 1, Weights: []float64{0, -1, -1}}}})
+	if limits.Check(calm, []float64{0.1, 0.3, 0.8, 0}) == nil {
+		t.Error("a recursion that knows nothing of its limit is not refused")
 	}
 }
