@@ -40,7 +40,7 @@ type BacktestResult struct {
 	// Dir is the folder that the options' Output asked for, or is empty without one.
 	Dir string
 
-	card *backtest.Card
+	card backtest.Card
 }
 
 // A BacktestModel judges one model's forecasts.
@@ -68,7 +68,7 @@ func Backtest(ctx context.Context, c *Config, o BacktestOptions) (*BacktestResul
 	if err := card.Run(ctx, byModel(o.Progress)); err != nil {
 		return nil, err
 	}
-	b := &BacktestResult{Data: data, Converged: true, Warnings: card.Warnings, Elapsed: card.Elapsed, card: card}
+	b := &BacktestResult{Data: data, Converged: true, Warnings: card.Warnings, Elapsed: card.Elapsed, card: *card}
 	for _, m := range card.Models {
 		failed, unconverged := m.Troubles()
 		b.Models = append(b.Models, BacktestModel{m.Name, m.Method, m.Checks, len(m.Refits), failed, unconverged})

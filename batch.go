@@ -42,7 +42,7 @@ type BatchResult struct {
 	// Warnings has each series', after its name, and then those of the whole.
 	Warnings []Warning
 
-	summary *batch.Summary
+	summary batch.Summary
 }
 
 // A BatchSeries says what became of one series. OpenFit reads the rest from Dir.
@@ -88,7 +88,7 @@ func Batch(ctx context.Context, c *Config, o BatchOptions) (*BatchResult, error)
 	if s == nil {
 		return nil, err
 	}
-	r := &BatchResult{Dir: s.Dir, summary: s}
+	r := &BatchResult{Dir: s.Dir, summary: *s}
 	for _, e := range s.Entries {
 		one := BatchSeries{Name: e.Name, File: e.File, Columns: e.Columns, Dir: filepath.Join(s.Dir, batch.SeriesDir, e.Name), Converged: e.Converged}
 		if e.Failure != "" {

@@ -72,12 +72,10 @@ type FilterSeries struct {
 
 // Filter reads the data and filters it, with no fit. Each parameter needs a value, from
 // model.fixed or o.From. The config's file may also hold what only a fit uses.
-func Filter(ctx context.Context, c *Config, o FilterOptions) (_ *FilterResult, err error) {
-	var from *saved.Fit
-	if o.From != nil {
-		if from, err = startFrom(o.From); err != nil {
-			return nil, err
-		}
+func Filter(ctx context.Context, c *Config, o FilterOptions) (*FilterResult, error) {
+	from := savedOf(o.From)
+	if from == nil && o.From != nil {
+		return nil, saved.ErrNone
 	}
 	f, err := filter.Plan(ctx, &c.settings, library(o.Registry, o.Plugins), from, o.Levels, o.UpperTail)
 	if err != nil {

@@ -49,18 +49,14 @@ type ForecastResult struct {
 // Forecast gives the volatility, VaR and ES of each step after a fit's last date, and of
 // their sum. Of the config it uses the seed, data.periods_per_year and the plugins.
 func Forecast(ctx context.Context, c *Config, o ForecastOptions) (*ForecastResult, error) {
-	from, err := startFrom(o.From)
-	if err != nil {
-		return nil, err
-	}
-	f, err := outlook.Run(ctx, &c.settings, library(o.Registry, o.Plugins), from,
+	f, err := outlook.Run(ctx, &c.settings, library(o.Registry, o.Plugins), savedOf(o.From),
 		forecast.Options{Horizon: o.Horizon, Levels: o.Levels, UpperTail: o.UpperTail, Weights: o.Weights, Paths: o.Paths})
 	if err != nil {
 		return nil, err
 	}
 	return &ForecastResult{
 		Model: f.From.Origin.Model, Origin: f.From.LastDate(), Dates: f.Dates, Steps: f.Steps, Total: f.Total, Paths: f.Paths, Draws: f.Draws,
-		PeriodsPerYear: f.From.Periods.PeriodsPerYear, Converged: from.Converged, Warnings: f.From.Warnings, view: f,
+		PeriodsPerYear: f.From.Periods.PeriodsPerYear, Converged: f.From.Converged, Warnings: f.From.Warnings, view: f,
 	}, nil
 }
 

@@ -30,11 +30,7 @@ type NewsResult struct {
 // News gives a fit's news impact curve, as forecast.NewsImpact does. Of the config it uses
 // the plugins. A model that it cannot serve is an ErrInput.
 func News(ctx context.Context, c *Config, o NewsOptions) (*NewsResult, error) {
-	from, err := startFrom(o.From)
-	if err != nil {
-		return nil, err
-	}
-	n, err := news.Run(ctx, &c.settings, library(o.Registry, o.Plugins), from, forecast.NewsOptions{Returns: o.Returns})
+	n, err := news.Run(ctx, &c.settings, library(o.Registry, o.Plugins), savedOf(o.From), forecast.NewsOptions{Returns: o.Returns})
 	if err != nil {
 		return nil, err
 	}

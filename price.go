@@ -47,11 +47,7 @@ type PriceResult struct {
 // the config it uses the seed, data.periods_per_year (else the fit's) and the plugins. A
 // model that it cannot serve, and returns whose units are in doubt, are an ErrInput.
 func Price(ctx context.Context, c *Config, o PriceOptions) (*PriceResult, error) {
-	from, err := startFrom(o.From)
-	if err != nil {
-		return nil, err
-	}
-	p, err := price.Run(ctx, &c.settings, library(o.Registry, o.Plugins), from,
+	p, err := price.Run(ctx, &c.settings, library(o.Registry, o.Plugins), savedOf(o.From),
 		forecast.PriceOptions{Spot: o.Spot, Strikes: o.Strikes, Days: o.Days, Rate: o.Rate, Dividend: o.Dividend, Paths: o.Paths}, o.Units)
 	if err != nil {
 		return nil, err

@@ -2,12 +2,10 @@ package svfit
 
 import (
 	"context"
-	"errors"
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/app/report"
 	"github.com/svfit/svfit/internal/app/saved"
-	"github.com/svfit/svfit/internal/io/config"
 )
 
 // Fitted is a fit from which Filter, Forecast, Price and News start: a *FitResult, or a
@@ -47,15 +45,12 @@ func (r *FitResult) saved() *saved.Fit {
 	return r.fit.Saved()
 }
 
-// startFrom takes a command's From option.
-func startFrom(from Fitted) (fit *saved.Fit, err error) {
-	if from != nil {
-		fit = from.saved()
+// savedOf takes a command's From option, which may hold no fit.
+func savedOf(from Fitted) *saved.Fit {
+	if from == nil {
+		return nil
 	}
-	if fit == nil {
-		err = config.BadInput(errors.New("there is no fit to start from: set From to what Fit or OpenFit returns"))
-	}
-	return fit, err
+	return from.saved()
 }
 
 // ReportOptions adjusts SavedFit.WriteReport. The zero value is ready.

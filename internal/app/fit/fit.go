@@ -34,12 +34,13 @@ type Fit struct {
 	// record is the text of the folder's config.
 	record []byte
 	// normal holds the residuals that were checked, which the report draws.
-	normal [][]float64
+	normal  [][]float64
+	started time.Time
 }
 
 // Plan finds every fault of the input. It reads c's file, unless it is given the data.
 func Plan(ctx context.Context, c *config.Config, l job.Library, data *job.Data) (_ *Fit, err error) {
-	f, start := &Fit{Data: data}, time.Now()
+	f := &Fit{Data: data, started: time.Now()}
 	if f.Job, err = job.New(c, l); err != nil {
 		return nil, err
 	}
@@ -54,19 +55,18 @@ func Plan(ctx context.Context, c *config.Config, l job.Library, data *job.Data) 
 	own := f.Config
 	own.Plugins = f.Plugins
 	f.record, err = result.Record(own, f.dataSummary(), f.Settings, f.Estimator == nil)
-	f.Warnings, f.Elapsed = f.Data.Doubts(), time.Since(start)
+	f.Warnings = f.Data.Doubts()
 	return f, config.BadInput(err)
 }
 
 // Run does the whole of the work.
 func (f *Fit) Run(ctx context.Context) error {
-	start := time.Now()
 	for _, step := range []func(context.Context) error{f.Solve, f.review, f.describeStates, f.checkResiduals} {
 		if err := step(ctx); err != nil {
 			return err
 		}
 	}
-	f.Elapsed += time.Since(start)
+	f.Elapsed = time.Since(f.started)
 	return nil
 }
 

@@ -67,7 +67,8 @@ func (f *Fit) judge(monitors []verdict.Monitor) {
 		weights = &w.Weights
 	}
 	converged, warnings := verdict.Judge(monitors, weights, f.Options.Schedule)
-	f.Converged, f.Warnings = converged, append(f.Warnings, warnings...)
+	f.Converged = converged
+	f.Warnings.Merge(warnings...)
 	if n := f.Posterior.NaNs; n > 0 {
 		f.Warnings.Add("model_nan", "model %s gave NaN in %d evaluations after warm-up; each rejected a move, which cuts that region out of the posterior: "+
 			"check the data for extreme values, or narrow the priors to where the model is defined%s", f.Problem.Model.Name, n, f.Plugins)

@@ -1,11 +1,11 @@
 package saved
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/forecast"
-	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/app/job"
 	"github.com/svfit/svfit/internal/infer/verdict"
 	"github.com/svfit/svfit/internal/io/config"
@@ -24,8 +24,14 @@ type Departure struct {
 	Warnings verdict.Warnings
 }
 
-// Depart finds every fault in the fit, and refuses settings that only the fit can give.
+// ErrNone is the error of a command that is given a nil fit.
+var ErrNone = config.BadInput(errors.New("there is no fit to start from: set From to what Fit or OpenFit returns"))
+
+// Depart finds every fault in the fit, which may be nil, and refuses settings that only the fit can give.
 func (s *Fit) Depart(command string, c *config.Config, l job.Library) (d Departure, err error) {
+	if s == nil {
+		return d, ErrNone
+	}
 	if err := c.RefuseOthers(command, "seed", "data.periods_per_year"); err != nil {
 		return d, err
 	}
