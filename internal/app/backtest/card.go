@@ -134,13 +134,8 @@ func (c *Card) doubt(m Model) {
 
 // Troubles counts the refits that failed, and those that were used without having converged.
 func (m Model) Troubles() (failed, unconverged int) {
-	for _, r := range m.Refits {
-		if r.Failure != "" {
-			failed++
-		} else if !r.Converged {
-			unconverged++
-		}
-	}
+	failed = lists.Count(m.Refits, func(r Refit) bool { return r.Failure != "" })
+	unconverged = lists.Count(m.Refits, func(r Refit) bool { return r.Failure == "" && !r.Converged })
 	return failed, unconverged
 }
 
@@ -171,23 +166,14 @@ func (m Model) logScore() float64 {
 	return math.Inf(-1)
 }
 
-// rank is one more than the number of models whose cost is less than m's.
-func (c *Card) rank(m Model, cost func(Model) float64) int {
-	rank := 1
-	for _, other := range c.Models {
-		if cost(other) < cost(m) {
-			rank++
-		}
-	}
-	return rank
-}
-
+// scoreRank is one more than the number of models with a higher log score than m's.
 func (c *Card) scoreRank(m Model) int {
-	return c.rank(m, func(m Model) float64 { return -m.logScore() })
+	return 1 + lists.Count(c.Models, func(other Model) bool { return other.logScore() > m.logScore() })
 }
 
+// lossRank is the same for a lower quantile loss, at the l-th level.
 func (c *Card) lossRank(m Model, l int) int {
-	return c.rank(m, func(m Model) float64 { return m.Checks[l].QuantileLoss })
+	return 1 + lists.Count(c.Models, func(other Model) bool { return other.Checks[l].QuantileLoss < m.Checks[l].QuantileLoss })
 }
 
 // ranked puts first the model with the least quantile loss at the highest level.

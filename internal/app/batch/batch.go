@@ -64,9 +64,7 @@ func Run(ctx context.Context, c *config.Config, l job.Library, o Options) (_ *Su
 	}
 	plan := units.Plan{Kind: string(result.Batch), Units: len(b.units), Outputs: append([]string{SeriesDir}, summaries...), Parts: append(b.parts,
 		units.Part{Name: "--level", Value: fmt.Sprint(o.Levels)}, units.Part{Name: "--tail upper", Value: fmt.Sprint(o.UpperTail)})}
-	for _, u := range b.units {
-		plan.Keys = append(plan.Keys, u.name)
-	}
+	plan.Keys = lists.Of(b.units, func(u unit) string { return u.name })
 	start := sync.OnceFunc(b.start)
 	b.Progress = func(p units.Progress) { start(); o.Progress(p) }
 	folder, err := units.Serve(ctx, b.Request, c.Output.Report, plan, units.Work[record]{Do: b.do, Intact: b.intact})

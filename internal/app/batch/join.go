@@ -34,12 +34,11 @@ func (b *run) join(ctx context.Context, folder *units.Folder) (*Summary, error) 
 	}
 	s.Warnings = append(s.Lagging(), b.warnings()...)
 
-	files, names := []result.File{{Name: TableFile, Write: s.WriteCSV}}, []string{TableFile}
+	files := []result.File{{Name: TableFile, Write: s.WriteCSV}}
 	if b.config.Output.Report {
 		files = append(files, result.Page(s.Page))
-		names = append(names, result.ReportFile)
 	}
-	s.Manifest = result.NewManifest(result.Batch, names...)
+	s.Manifest = result.NewManifest(result.Batch, result.Names(files)...)
 	text, err := ordered.Indented(s)
 	if err == nil {
 		err = folder.Publish(ctx, append(files, result.Bytes(result.SummaryFile, text))...)

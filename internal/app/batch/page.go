@@ -62,10 +62,7 @@ func (s Summary) table() page.Table {
 	marks := map[string]page.Status{converged: page.Good, notConverged: page.Caution, failed: page.Bad}
 	for _, e := range s.Entries {
 		for j, row := range s.rows(e, parameters, page.Number) {
-			cells := make([]page.Cell, len(row))
-			for k, text := range row {
-				cells[k] = page.Numeric(text)
-			}
+			cells := lists.Of(row, page.Numeric)
 			cells[0], cells[verdictColumn] = page.Text(row[0]), page.Text(row[verdictColumn]).Marked(marks[row[verdictColumn]])
 			if j == 0 && e.Failure == "" && e.HasReport {
 				cells[0].Link = e.folder() + "/" + result.ReportFile

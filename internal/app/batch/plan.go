@@ -162,10 +162,7 @@ func (b *run) plan(ctx context.Context) error {
 		return err
 	}
 	b.units = slices.Concat(found...)
-	sources := make([]Source, len(b.units))
-	for i, u := range b.units {
-		sources[i] = u.Source
-	}
+	sources := lists.Of(b.units, func(u unit) Source { return u.Source })
 	for i, name := range Names(sources) {
 		b.units[i].name = name
 	}
@@ -181,9 +178,7 @@ func (b *run) plan(ctx context.Context) error {
 	for _, choice := range distinct {
 		b.notes = append(b.notes, lists.Some(files[choice])+": "+choice)
 	}
-	for i, note := range b.notes {
-		b.notes[i] = Printable(note)
-	}
+	b.notes = lists.Of(b.notes, Printable)
 	return nil
 }
 
@@ -195,9 +190,7 @@ func (b *run) planInput(ctx context.Context, i int) (listed []unit, choice strin
 	if err == nil && len(in.model.Columns()) == 1 {
 		found, choice = Separate(file, c.Data, b.AllColumns)
 	}
-	for _, s := range found {
-		listed = append(listed, unit{Series: s})
-	}
+	listed = lists.Of(found, func(s Series) unit { return unit{Series: s} })
 	if in.wide = len(listed) > 1; in.wide {
 		_, _ = b.shelf.Get(i, func() (*series.File, error) { return file, nil })
 	}

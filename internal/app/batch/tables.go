@@ -7,9 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/internal/app/present"
-	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/io/result"
 	"github.com/svfit/svfit/internal/text/lists"
 	"github.com/svfit/svfit/internal/text/ordered"
@@ -25,40 +23,25 @@ func (s Summary) parameters() (names []string) {
 	return names
 }
 
-type figure struct {
-	key   string
-	value float64
-}
-
-// figures returns those of an entry's j-th series, under their keys in the CSV and the JSON.
-func (s Summary) figures(e Entry, j int) []figure {
-	o, zeros, missing := Unknown(s.Levels), math.NaN(), math.NaN()
-	if j < len(e.Outlooks) {
-		o = e.Outlooks[j]
-		zeros, missing = float64(o.Zeros), float64(o.ZerosAsMissing)
-	}
-	figures, errors := []figure{{"volatility", o.Volatility}, {"volatility_annualised", o.Annualised}}, []figure{}
-	add := func(key string, x forecast.Figure) {
-		figures, errors = append(figures, figure{key, x.Value}), append(errors, figure{key + "_mcse", x.MCSE})
-	}
-	add("variance", o.Next.Variance)
-	for _, r := range o.Next.Risks {
-		valueAtRisk, shortfall := predictive.RiskKeys(r.Level)
-		add(valueAtRisk, r.VaR)
-		add(shortfall, r.ES)
-	}
-	return slices.Concat(figures, errors, []figure{{"zeros", zeros}, {"zeros_as_missing", missing}})
-}
-
-// flatFigures adds _2 to the keys of a model's second series, and so on.
-func (s Summary) flatFigures(e Entry, width int) (all []figure) {
+// figures returns those of an entry's series, under their keys in the CSV and the JSON. The keys
+// of a model's second series end in _2, and so on up to the width.
+func (s Summary) figures(e Entry, width int) (all ordered.Map[float64]) {
 	for j := range width {
-		for _, x := range s.figures(e, j) {
-			if j > 0 {
-				x.key += fmt.Sprint("_", j+1)
-			}
-			all = append(all, x)
+		suffix := ""
+		if j > 0 {
+			suffix = fmt.Sprint("_", j+1)
 		}
+		o, zeros, missing := Unknown(s.Levels), math.NaN(), math.NaN()
+		if j < len(e.Outlooks) {
+			o = e.Outlooks[j]
+			zeros, missing = float64(o.Zeros), float64(o.ZerosAsMissing)
+		}
+		all = all.With("volatility"+suffix, o.Volatility).With("volatility_annualised"+suffix, o.Annualised)
+		var errors ordered.Map[float64]
+		for _, x := range present.Figures(o.Next)[1:] { // all but the mean
+			all, errors = all.With(x.Key+suffix, x.Value), errors.With(x.Key+"_mcse"+suffix, x.MCSE)
+		}
+		all = append(all, errors...).With("zeros"+suffix, zeros).With("zeros_as_missing"+suffix, missing)
 	}
 	return all
 }
@@ -84,8 +67,8 @@ func (s Summary) MarshalJSON() ([]byte, error) {
 			With("folder", ordered.OrNull(e.folder())).With("verdict", e.verdict()).With("converged", e.Converged).With("error", ordered.OrNull(e.Failure)).
 			With("model", ordered.OrNull(e.Model)).With("method", ordered.OrNull(e.Method)).With("n", e.n()).With("last_date", ordered.OrNull(e.LastDate)).
 			With("parameters", parameters)
-		for _, x := range s.flatFigures(e, width) {
-			object = object.With(x.key, x.value)
+		for _, x := range s.figures(e, width) {
+			object = object.With(x.Name, x.Value)
 		}
 		all = append(all, object.With("reading", ordered.OrNull(e.Reading)).With("warnings", e.Warnings.JSON()))
 	}
@@ -110,8 +93,8 @@ func (s Summary) WriteCSV(w *bufio.Writer) error {
 	for _, e := range s.Entries {
 		line := result.Row{}.Text("name", Printable(e.Name)).Text("file", Printable(e.File)).Text("column", Printable(strings.Join(e.Columns, " and "))).
 			Text("verdict", e.verdict()).Text("model", e.Model).Text("method", e.Method).Number("n", e.n()).Text("last_date", e.LastDate)
-		for _, x := range s.flatFigures(e, width) {
-			line = line.Number(x.key, x.value)
+		for _, x := range s.figures(e, width) {
+			line = line.Number(x.Name, x.Value)
 		}
 		for _, name := range parameters {
 			key := name

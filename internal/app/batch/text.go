@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/svfit/svfit/internal/app/present"
-	"github.com/svfit/svfit/internal/infer/predictive"
 	"github.com/svfit/svfit/internal/text/align"
 	"github.com/svfit/svfit/internal/text/lists"
 )
@@ -64,11 +63,8 @@ const verdictColumn = 3
 
 // header has the risks before the estimates, which a narrow screen may cut off.
 func (s Summary) header() []string {
-	header := []string{"series", "n", "last date", "verdict"}
-	for _, level := range s.Levels {
-		header = append(header, "VaR "+predictive.Percent(level)+"%", "ES "+predictive.Percent(level)+"%")
-	}
-	return slices.Concat(header, []string{"volatility", "variance", "zeros"}, s.parameters())
+	risks := present.RiskHeads(Unknown(s.Levels).Next)
+	return slices.Concat([]string{"series", "n", "last date", "verdict"}, risks, []string{"volatility", "variance", "zeros"}, s.parameters())
 }
 
 // rows returns one for each of the model's series.

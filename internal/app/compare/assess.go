@@ -11,6 +11,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/filtering"
 	"github.com/svfit/svfit/internal/infer/verdict"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // An Entry is one model with the data that all share, and what is found for it.
@@ -33,7 +34,7 @@ type Entry struct {
 
 // K counts the free parameters.
 func (e Entry) K() int {
-	return len(slices.DeleteFunc(slices.Clone(e.Settings), func(s framework.Setting) bool { return s.Fixed }))
+	return lists.Count(e.Settings, func(s framework.Setting) bool { return !s.Fixed })
 }
 
 // AIC is Akaike's criterion.

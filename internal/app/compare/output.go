@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
+	"strings"
 
 	"github.com/svfit/svfit/internal/io/page"
 	"github.com/svfit/svfit/internal/io/result"
@@ -15,7 +16,12 @@ import (
 
 // String returns the tables and the verdict.
 func (c *Comparison) String() string {
-	return c.title() + "\n\n" + c.Ranking.Text()
+	r := c.Ranking
+	text := c.title() + "\n\n" + align.Table("lrrrrrrrrl", r.rankRows(align.Fixed)) + rankLegend + "\n\n"
+	if rows := r.residualRows(align.Fixed); len(rows) > 1 {
+		text += align.Table("lrrrrrrr", rows) + residualLegend + "\n\n"
+	}
+	return text + strings.Join(r.Verdict(), "\n") + "\n"
 }
 
 func (c *Comparison) title() string {

@@ -8,6 +8,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/io/page"
 	"github.com/svfit/svfit/internal/io/result"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // page returns the report, with what is said of the run as a whole.
@@ -53,10 +54,8 @@ func (r Ranking) box() page.Verdict {
 func table(rows [][]string, caption string) page.Table {
 	t := page.Table{Header: rows[0], Caption: caption}
 	for _, row := range rows[1:] {
-		cells := []page.Cell{page.Text(row[0])}
-		for _, figure := range row[1:] {
-			cells = append(cells, page.Numeric(figure))
-		}
+		cells := lists.Of(row, page.Numeric)
+		cells[0] = page.Text(row[0])
 		t.Rows = append(t.Rows, cells)
 	}
 	return t
@@ -83,9 +82,7 @@ func (r Ranking) chart() page.Chart {
 		Title: "Distance from the best model, by each criterion", X: page.Axis{Label: "log likelihood units; 0 is the best", Zero: true},
 		Caption: "AIC and BIC are halved, which puts them on the scale of the log Bayes factor. A distance of 3 stands for odds of 20 to 1.",
 	}
-	for _, e := range r {
-		c.Y.Categories = append(c.Y.Categories, e.Model.Name)
-	}
+	c.Y.Categories = lists.Of(r, func(e Entry) string { return e.Model.Name })
 	for k, criterion := range []struct {
 		label string
 		value func(Entry) float64

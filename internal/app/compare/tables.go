@@ -9,7 +9,6 @@ import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/internal/app/present"
 	"github.com/svfit/svfit/internal/io/result"
-	"github.com/svfit/svfit/internal/text/align"
 )
 
 func (e Entry) note() string {
@@ -26,17 +25,7 @@ func (e Entry) note() string {
 	return strings.Join(notes, ", ")
 }
 
-// withNotes adds a column of notes to a header and a row for each model, if any has one.
-func (r Ranking) withNotes(rows [][]string) [][]string {
-	if !r.Sound() {
-		rows[0] = append(rows[0], "Note")
-		for i, e := range r {
-			rows[i+1] = append(rows[i+1], e.note())
-		}
-	}
-	return rows
-}
-
+// rankRows returns a header and a row for each model, with a column of notes if any has one.
 func (r Ranking) rankRows(fixed func(x float64, decimals int) string) [][]string {
 	rows := [][]string{{"Model", "log ML", "MC error", "log BF", "Probability", "max log L", "k", "AIC", "BIC"}}
 	for _, e := range r {
@@ -45,7 +34,13 @@ func (r Ranking) rankRows(fixed func(x float64, decimals int) string) [][]string
 			fixed(e.Maximum.LogLikelihood, 2), strconv.Itoa(e.K()), fixed(e.AIC(), 1), fixed(e.BIC(), 1),
 		})
 	}
-	return r.withNotes(rows)
+	if !r.Sound() {
+		rows[0] = append(rows[0], "Note")
+		for i, e := range r {
+			rows[i+1] = append(rows[i+1], e.note())
+		}
+	}
+	return rows
 }
 
 func (r Ranking) residualRows(fixed func(x float64, decimals int) string) [][]string {
@@ -69,15 +64,6 @@ const (
 		"listed model the same chance beforehand. k counts free parameters. Lower AIC and BIC are better."
 	residualLegend = "Under the right model these one-step residuals, at its maximum, are independent and standard normal."
 )
-
-// Text returns the tables and the verdict, for a terminal.
-func (r Ranking) Text() string {
-	text := align.Table("lrrrrrrrrl", r.rankRows(align.Fixed)) + rankLegend + "\n\n"
-	if rows := r.residualRows(align.Fixed); len(rows) > 1 {
-		text += align.Table("lrrrrrrr", rows) + residualLegend + "\n\n"
-	}
-	return text + strings.Join(r.Verdict(), "\n") + "\n"
-}
 
 // WriteCSV writes a row for each model, with the residual checks of its first series.
 func (r Ranking) WriteCSV(w *bufio.Writer) error {

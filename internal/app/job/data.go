@@ -15,6 +15,7 @@ import (
 	"github.com/svfit/svfit/internal/io/series"
 	"github.com/svfit/svfit/internal/io/table"
 	"github.com/svfit/svfit/internal/text/align"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // Data is a file as it was read for a model. It is immutable.
@@ -94,11 +95,8 @@ func readSource(ctx context.Context, name string) ([]byte, error) {
 }
 
 // Values returns a copy of each column as the model sees it.
-func (d *Data) Values() (columns [][]float64) {
-	for _, c := range d.Columns {
-		columns = append(columns, slices.Clone(c.Values))
-	}
-	return columns
+func (d *Data) Values() [][]float64 {
+	return lists.Of(d.Columns, func(c series.Column) []float64 { return slices.Clone(c.Values) })
 }
 
 // Doubts returns a copy of the warnings about the data.

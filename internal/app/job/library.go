@@ -10,6 +10,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/builtin"
 	"github.com/svfit/svfit/internal/io/config"
+	"github.com/svfit/svfit/internal/text/lists"
 	"github.com/svfit/svfit/internal/text/suggest"
 	"github.com/svfit/svfit/plugins"
 )
@@ -91,17 +92,11 @@ func (p Plugins) Register(registry *framework.Registry) error {
 // Offered names a "model", a "sampler" or an "estimator".
 type Offered struct{ Kind, Name string }
 
-func namesIn(o plugins.Offer) (names []Offered) {
-	for _, m := range o.Models {
-		names = append(names, Offered{"model", m.Name})
-	}
-	for _, s := range o.Samplers {
-		names = append(names, Offered{"sampler", s.Name})
-	}
-	for _, e := range o.Estimators {
-		names = append(names, Offered{"estimator", e.Name})
-	}
-	return names
+func namesIn(o plugins.Offer) []Offered {
+	return slices.Concat(
+		lists.Of(o.Models, func(m framework.Model) Offered { return Offered{"model", m.Name} }),
+		lists.Of(o.Samplers, func(s framework.Sampler) Offered { return Offered{"sampler", s.Name} }),
+		lists.Of(o.Estimators, func(e framework.Estimator) Offered { return Offered{"estimator", e.Name} }))
 }
 
 // Families returns the families of a list, which may name each once.

@@ -10,6 +10,7 @@ import (
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/internal/app/present"
 	"github.com/svfit/svfit/internal/io/result"
+	"github.com/svfit/svfit/internal/io/summary"
 	"github.com/svfit/svfit/internal/text/ordered"
 )
 
@@ -103,16 +104,10 @@ func (f *Forecast) periodJSON(object ordered.Object, p forecast.Period) ordered.
 }
 
 func withMatrix(object ordered.Object, key string, matrix [][]forecast.Figure) ordered.Object {
-	defined := func(x float64) *float64 {
-		if math.IsNaN(x) || math.IsInf(x, 0) {
-			return nil
-		}
-		return &x
-	}
-	values, errors := make([][]*float64, len(matrix)), make([][]*float64, len(matrix))
+	values, errors := make([][]summary.Number, len(matrix)), make([][]summary.Number, len(matrix))
 	for i, row := range matrix {
 		for _, x := range row {
-			values[i], errors[i] = append(values[i], defined(x.Value)), append(errors[i], defined(x.MCSE))
+			values[i], errors[i] = append(values[i], summary.Of(x.Value)), append(errors[i], summary.Of(x.MCSE))
 		}
 	}
 	return object.With(key, values).With(key+"_mcse", errors)

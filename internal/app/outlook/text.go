@@ -10,6 +10,7 @@ import (
 	"github.com/svfit/svfit/forecast"
 	"github.com/svfit/svfit/internal/app/present"
 	"github.com/svfit/svfit/internal/text/align"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // String returns the tables, without the warnings.
@@ -69,11 +70,9 @@ func (f *Forecast) bandTable(j int) string {
 	if output.Volatility {
 		heads = append(heads, "annualised 5%", "50%", "95%")
 	}
-	return f.stepTable("Bands of "+output.Name, heads, false, func(p forecast.Period) (figures []forecast.Figure) {
-		for _, x := range f.bandFigures(forecast.Period{Outputs: p.Outputs[j : j+1]}) {
-			figures = append(figures, x.Figure)
-		}
-		return figures
+	return f.stepTable("Bands of "+output.Name, heads, false, func(p forecast.Period) []forecast.Figure {
+		bands := f.bandFigures(forecast.Period{Outputs: p.Outputs[j : j+1]})
+		return lists.Of(bands, func(x present.Figure) forecast.Figure { return x.Figure })
 	})
 }
 
@@ -97,11 +96,8 @@ func (f *Forecast) stepTable(title string, heads []string, total bool, figures f
 	}
 	addErrors := func(label string) {
 		if slices.ContainsFunc(largest, func(e float64) bool { return e != 0 }) {
-			row := []string{label}
-			for _, e := range largest {
-				row = append(row, align.Decimal(e, decimals))
-			}
-			rows = append(rows, row)
+			cells := lists.Of(largest, func(e float64) string { return align.Decimal(e, decimals) })
+			rows = append(rows, append([]string{label}, cells...))
 		}
 		clear(largest)
 	}

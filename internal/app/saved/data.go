@@ -14,21 +14,13 @@ import (
 	"github.com/svfit/svfit/internal/infer/verdict"
 	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/internal/io/series"
-	"github.com/svfit/svfit/internal/text/align"
+	"github.com/svfit/svfit/internal/io/summary"
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
-// dataFor deals the fit's columns out to its model, and gives the mean that was removed from
-// each of its series.
-func (s *Fit) dataFor(family framework.Model) (data framework.Data, means []float64, err error) {
-	m := series.Outline(family, s.Options())
-	columns, wanted := s.Columns, len(m.Columns())
-	if len(columns) != wanted {
-		return data, nil, config.BadInput(fmt.Errorf("the result %s has %s, and model %s now takes %d: fit again", s.name, align.Count(len(columns), "column"), m.Name, wanted))
-	}
-	for _, column := range s.Data.Series[:len(m.Series)] {
-		means = append(means, *column.Mean)
-	}
-	return m.NewData(columns), means, nil
+// means returns what was removed from each column.
+func (s *Fit) means() []float64 {
+	return lists.Of(s.Data.Series, func(c summary.Column) float64 { return *c.Mean })
 }
 
 // ReadData reads c's file as the fit's was read, but for the keys that c gives and the
@@ -83,10 +75,7 @@ func (s *Fit) inheritMeaning(c *config.Config) {
 	if s.Data.PeriodsSource == string(series.PeriodsGiven) {
 		data.PeriodsPerYear = cmp.Or(data.PeriodsPerYear, s.Data.PeriodsPerYear)
 	}
-	data.Means = nil
-	for _, column := range s.Data.Series {
-		data.Means = append(data.Means, *column.Mean)
-	}
+	data.Means = s.means()
 }
 
 // inheritLayout gives c the settings that say how the file is written.

@@ -14,7 +14,9 @@ import (
 	"github.com/svfit/svfit/internal/infer/verdict"
 	"github.com/svfit/svfit/internal/io/config"
 	"github.com/svfit/svfit/internal/io/result"
+	"github.com/svfit/svfit/internal/io/series"
 	"github.com/svfit/svfit/internal/io/summary"
+	"github.com/svfit/svfit/internal/text/align"
 )
 
 // A Fit is immutable.
@@ -102,9 +104,11 @@ func (s *Fit) Origin(l job.Library) (o forecast.Origin, err error) {
 	if err != nil {
 		return o, err
 	}
-	if o.Data, o.Means, err = s.dataFor(family); err != nil {
-		return o, err
+	m := series.Outline(family, s.Options())
+	if has, takes := len(s.Columns), len(m.Columns()); has != takes {
+		return o, config.BadInput(fmt.Errorf("the result %s has %s, and model %s now takes %d: fit again", s.name, align.Count(has, "column"), m.Name, takes))
 	}
+	o.Data, o.Means = m.NewData(s.Columns), s.means()[:len(m.Series)]
 	problem, _, err := c.Member(family, o.Data)
 	if err != nil {
 		return o, err
