@@ -2,6 +2,7 @@ package fit
 
 import (
 	"context"
+	"errors"
 	"runtime"
 	"slices"
 
@@ -76,4 +77,35 @@ func (f *Fit) judge(monitors []verdict.Monitor) {
 	if usual := config.Default().Sampler.Name; !converged && usual != f.Sampler.Name && slices.Contains(f.Library.Registry.SamplersFor(f.Problem.Model), usual) {
 		f.Warnings.Add("try_default_sampler", "sampler %s did not converge: the default usually needs far fewer draws, so try --sampler %s", f.Sampler.Name, usual)
 	}
+}
+
+// estimate runs the job's estimator, and fills in what follows from the estimate alone.
+func (f *Fit) estimate(ctx context.Context) (err error) {
+	f.Estimates, err = framework.Estimate(ctx, f.Problem, *f.Estimator, f.EstimateOptions())
+	if _, ok := errors.AsType[*framework.SettingError](err); ok {
+		return f.Config.Blame(err)
+	} else if err != nil {
+		return f.Plugins.Blame(err)
+	}
+	e := f.Estimates
+	for i, s := range f.Settings {
+		one := fixedAt(s.Value)
+		if support := s.Parameter.Support; !s.Fixed {
+			one = summaryOf(e.Theta[i], e.StandardError(i), e.Quantile(i, support, 0.05), e.Theta[i], e.Quantile(i, support, 0.95))
+		}
+		f.Parameters = append(f.Parameters, one)
+	}
+	_, outside := f.centre()
+	for _, d := range f.Problem.Model.Derived {
+		figures := derived.None()
+		if outside == nil {
+			if figures, err = derived.AtEstimate(d, f.Problem.Model, e); err != nil {
+				return err
+			}
+		}
+		f.Derived = append(f.Derived, figures)
+	}
+	f.Converged = e.Converged
+	f.Warnings.Merge(e.Warnings...)
+	return nil
 }
