@@ -22,7 +22,7 @@ import (
 type parity struct {
 	against, binary, pattern string
 	tolerance                float64
-	onlyList, allowWording   bool
+	onlyList                 bool
 	old, new                 build
 	inputs                   map[string]string
 	// environment leads the Python example to an interpreter that can run it.
@@ -42,10 +42,9 @@ func parityCommand() *cobra.Command {
 and under the checkout, and compare what they print and write, but for times, versions
 and paths. Folders and plugins that the release made are also given to the checkout.
 
-It fails if a number differs by more than the tolerance, or if a file, JSON member, CSV
-column, command, flag or config key is lost. Changes of wording fail too, and are listed
-at the end with the additions, which pass. The release and its outputs are kept in the
-user's cache, under svfit/commits.`,
+It fails if a number differs by more than the tolerance, if any text has changed, or if a
+file, JSON member, CSV column, command, flag or config key is lost. Additions pass. The
+release and its outputs are kept in the user's cache, under svfit/commits.`,
 		Example: "  bench parity\n  bench parity --case '^fit/sv-t/|^study'",
 		Args:    cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
@@ -57,7 +56,6 @@ user's cache, under svfit/commits.`,
 	flags.StringVar(&p.binary, "binary", "", "the svfit `PROGRAM` to check (default: build the checkout's)")
 	flags.StringVar(&p.pattern, "case", "", "run only the cases whose names match this `REGEXP`")
 	flags.Float64Var(&p.tolerance, "tolerance", 1e-9, "the largest relative difference `D` that counts as rounding")
-	flags.BoolVar(&p.allowWording, "allow-wording", false, "pass a case that differs only in the words of its texts")
 	flags.BoolVar(&p.onlyList, "list", false, "print the cases and their commands, and run none")
 	return command
 }
@@ -80,7 +78,7 @@ func (p *parity) check(ctx context.Context, out io.Writer) error {
 		}
 		return nil
 	}
-	tally, failed, remarks := map[string]int{}, 0, map[string]string{}
+	tally := map[string]int{}
 	for _, c := range cases {
 		was := filepath.Join(p.old.bin, "parity", fmt.Sprintf("%.12x", sha256.Sum256(fmt.Append(nil, c, p.inputs, p.old.version))))
 		is := filepath.Join(scratch, strings.ReplaceAll(c.name, "/", "_"))
@@ -97,25 +95,15 @@ func (p *parity) check(ctx context.Context, out io.Writer) error {
 		}
 		tally[verdict]++
 		fmt.Fprintf(out, "%-40s %s%s\n", c.name, verdict, d.details())
-		for _, remark := range slices.Concat(d.reworded, d.added) {
-			remarks[remark] = cmp.Or(remarks[remark], c.name)
-		}
-		if verdict == different || verdict == reworded && !p.allowWording {
-			failed++
+		if verdict == different {
 			fmt.Fprintf(out, "    FAILED: diff -r %s %s\n", was, is)
 		} else if err := os.RemoveAll(is); err != nil {
 			return err
 		}
 	}
-	if len(remarks) > 0 {
-		fmt.Fprintln(out, "\nWording and additions, each with the first case that shows it:")
-	}
-	for _, remark := range slices.Sorted(maps.Keys(remarks)) {
-		fmt.Fprintf(out, "  %s (%s)\n", remark, remarks[remark])
-	}
-	fmt.Fprintf(out, "\nCases against %s: %d %s, %d %s, %d %s, %d %s.\n", p.against,
-		tally[identical], identical, tally[rounding], rounding, tally[reworded], reworded, tally[different], different)
-	if failed > 0 {
+	fmt.Fprintf(out, "\nCases against %s: %d %s, %d %s, %d %s.\n", p.against,
+		tally[identical], identical, tally[rounding], rounding, tally[different], different)
+	if tally[different] > 0 {
 		return errors.New("the two builds differ")
 	}
 	return nil

@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -62,8 +63,10 @@ func parityCases(ctx context.Context, old build) (cases []parityCase, err error)
 			return nil, err
 		}
 		add(strings.Join(strings.Fields("help "+queue[0]), "/"), "svfit "+queue[0]+" --help")
-		for _, name := range commandsIn(help.output) {
-			queue = append(queue, queue[0]+" "+name)
+		if match := commandsInHelp.FindStringSubmatch(help.output); match != nil {
+			for line := range strings.Lines(match[1]) {
+				queue = append(queue, queue[0]+" "+strings.Fields(line)[0])
+			}
 		}
 	}
 	// The error for an unknown key lists those of its section.
@@ -72,6 +75,8 @@ func parityCases(ctx context.Context, old build) (cases []parityCase, err error)
 	}
 	return cases, nil
 }
+
+var commandsInHelp = regexp.MustCompile(`(?s)Available Commands:\n(.*?)\n\n`)
 
 func addModelCases(add func(string, ...string), l listing, m listedModel, data string) {
 	input, weights := fmt.Sprintf(" in/%s%d.csv", data, len(m.Series)), ""

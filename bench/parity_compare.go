@@ -13,26 +13,24 @@ import (
 	"strings"
 
 	"github.com/BurntSushi/toml"
+
+	"github.com/svfit/svfit/internal/text/lists"
 )
 
-// A difference is how the outputs of a case have changed.
+// A difference is how the outputs of a case have changed. What is only added is no change.
 type difference struct {
 	largest float64 // of the relative differences between numbers
 	where   string
-	// broken names what was lost, or has changed in more than a number or its wording.
+	// broken names what was lost, or has changed in more than its numbers.
 	broken []string
-	// reworded holds the lines and sentences that are gone or have other words.
-	reworded []string
-	added    []string
 	// refused names the steps that the release ended with an error.
 	refused []string
 }
 
-// The verdicts on a case, from best to worst. An addition changes none.
+// The verdicts on a case, from best to worst.
 const (
 	identical = "identical"
 	rounding  = "equal to rounding"
-	reworded  = "different in wording"
 	different = "different"
 )
 
@@ -40,8 +38,6 @@ func (d difference) verdict(tolerance float64) string {
 	switch {
 	case d.broken != nil || d.largest > tolerance:
 		return different
-	case d.reworded != nil:
-		return reworded
 	case d.largest > 0:
 		return rounding
 	}
@@ -104,10 +100,6 @@ func compareFolders(before, after fs.FS, timed bool) (d difference, err error) {
 		} else if content != was[name] {
 			d.compareFile(name, factsOf(name, was[name], timed), factsOf(name, content, timed))
 		}
-		delete(is, name)
-	}
-	for name := range is {
-		d.added = append(d.added, "added the file "+name)
 	}
 	return d, nil
 }
@@ -121,39 +113,20 @@ var (
 )
 
 func (d *difference) compareFile(name string, was, is facts) {
-	// What befalls every row or element is told once.
-	tell := func(list *[]string, format, place string) {
-		if text := fmt.Sprintf(format, index.ReplaceAllString(place, "[]"), path.Base(name)); !slices.Contains(*list, text) {
-			*list = append(*list, text)
-		}
-	}
 	for _, place := range slices.Sorted(maps.Keys(was)) {
 		a := was[place]
-		b, kept := is[place]
-		delete(is, place)
-		switch {
-		case !kept && strings.HasPrefix(place, prose):
-			tell(&d.reworded, "gone %.200s in %s", place)
+		switch b, kept := is[place]; {
 		case !kept:
-			tell(&d.broken, "lost %s in %s", place)
+			// What befalls every row or element is told once.
+			d.broken = lists.Union(d.broken, fmt.Sprintf("%s: lost %.200s", name, index.ReplaceAllString(place, "[]")))
 		case a == b || unrepeatable.MatchString(place):
 		case number.ReplaceAllString(a, "#") == number.ReplaceAllString(b, "#"):
 			d.compareNumbers(name+": "+place, a, b)
-		case strings.Contains(a, " ") && strings.Contains(b, " ") && !exact.MatchString(place):
-			d.reworded = append(d.reworded, fmt.Sprintf("reworded in %s: %q → %q", path.Base(name), a, b))
 		default:
 			d.broken = append(d.broken, fmt.Sprintf("%s: %s was %.80q, and is %.80q", name, place, a, b))
 		}
 	}
-	for place := range is {
-		if _, within := is[place[:max(strings.LastIndex(place, "."), 0)]]; !within { // a new object is told without its members
-			tell(&d.added, "added %.200s in %s", place)
-		}
-	}
 }
-
-// exact matches the places whose text has spaces, but is read by programs.
-var exact = regexp.MustCompile(`(^|\.)(prior|priors\.\w+|verdict|warnings|parts\[[0-9]+\]\.\w+)(\[[0-9]+\])?$`)
 
 // compareNumbers takes two texts that differ in their numbers alone.
 func (d *difference) compareNumbers(where, was, is string) {
@@ -170,15 +143,10 @@ func (d *difference) compareNumbers(where, was, is string) {
 // facts holds a file's values by their place in it, as in "parameters.mu.sd" or "column h[12]".
 type facts map[string]string
 
-// prose starts the place of a line of text, which is the line without its numbers.
-const prose = "the line "
-
 var (
-	flagInHelp    = regexp.MustCompile(`(?m)^  (?:(-\w), |    )(--[\w-]+)`)
-	commandsInUse = regexp.MustCompile(`(?s)Available Commands:\n(.*?)\n\n`)
-	keysInError   = regexp.MustCompile(`unknown key; .*takes (.*)`)
-	timing        = regexp.MustCompile(`(?m)^#.* seconds \(.*$|, [0-9.]+ s\b`)
-	plot          = regexp.MustCompile(`<svg.*</svg>`)
+	keysInError = regexp.MustCompile(`unknown key; .*takes .*`)
+	timing      = regexp.MustCompile(`(?m)^#.* seconds \(.*$|, [0-9.]+ s\b`)
+	plot        = regexp.MustCompile(`<svg.*</svg>`)
 )
 
 func factsOf(name, content string, timed bool) facts {
@@ -201,14 +169,14 @@ func factsOf(name, content string, timed bool) facts {
 		err = f.addColumns(content)
 		f.addLines(strings.Join(commentLine.FindAllString(content, -1), ""))
 	default:
-		f.addNames(content)
 		if timed {
 			content = number.ReplaceAllString(plot.ReplaceAllString(content, ""), "0")
 		}
-		f.addLines(content)
+		// With a line for each key that an error lists, a new key is a mere addition.
+		f.addLines(keysInError.ReplaceAllStringFunc(content, strings.NewReplacer("takes ", "takes\n", ", ", "\n").Replace))
 	}
 	if err != nil {
-		return facts{"the unreadable content": strconv.QuoteToASCII(strings.ReplaceAll(content, " ", "_"))}
+		return facts{"the unreadable content": content}
 	}
 	return f
 }
@@ -225,7 +193,7 @@ func (f facts) addTree(place string, value any) {
 			f.addTree(fmt.Sprintf("%s[%d]", place, i), table)
 		}
 	case []any:
-		f[place] = fmt.Sprint("list_of_", len(v))
+		f[place] = fmt.Sprint("a list of ", len(v))
 		for i, element := range v {
 			f.addTree(fmt.Sprintf("%s[%d]", place, i), element)
 		}
@@ -242,7 +210,7 @@ func (f facts) addColumns(content string) error {
 		return err
 	}
 	f["rows"] = strconv.Itoa(len(rows))
-	// A column that is appended is a mere addition, and one that moves others shows as wording.
+	// A column that is appended is a mere addition, but one that moves others is not.
 	for j := range len(rows[0]) - 1 {
 		f.addLines(rows[0][j] + "," + rows[0][j+1])
 	}
@@ -254,40 +222,13 @@ func (f facts) addColumns(content string) error {
 	return nil
 }
 
-// addNames adds the flags and commands that a help lists, and the keys that an error lists.
-func (f facts) addNames(text string) {
-	for _, match := range flagInHelp.FindAllStringSubmatch(text, -1) {
-		f["the flag "+match[2]] = ""
-		if match[1] != "" {
-			f["the flag "+match[1]] = match[2]
-		}
-	}
-	for _, name := range commandsIn(text) {
-		f["the command "+name] = ""
-	}
-	for _, match := range keysInError.FindAllStringSubmatch(text, -1) {
-		for key := range strings.SplitSeq(match[1], ", ") {
-			f["the key "+key] = ""
-		}
-	}
-}
-
-func commandsIn(help string) (names []string) {
-	if match := commandsInUse.FindStringSubmatch(help); match != nil {
-		for line := range strings.Lines(match[1]) {
-			names = append(names, strings.Fields(line)[0])
-		}
-	}
-	return names
-}
-
 // addLines sets each line against the one with the same words, wherever that has moved.
 func (f facts) addLines(text string) {
 	seen := map[string]int{}
 	for line := range strings.Lines(text) {
 		line = strings.Join(strings.Fields(line), " ")
 		words := number.ReplaceAllString(line, "#")
-		f[fmt.Sprintf("%s%q[%d]", prose, words, seen[words])] = line
+		f[fmt.Sprintf("the line %q[%d]", words, seen[words])] = line
 		seen[words]++
 	}
 }
