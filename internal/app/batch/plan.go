@@ -167,16 +167,14 @@ func (b *run) plan(ctx context.Context) error {
 		b.units[i].name = name
 	}
 	// Many files of one layout share a note.
-	var distinct []string
 	files := map[string][]string{}
 	for i, choice := range choices {
-		if choice != "" && files[choice] == nil {
-			distinct = append(distinct, choice)
-		}
 		files[choice] = append(files[choice], b.inputs[i].path)
 	}
-	for _, choice := range distinct {
-		b.notes = append(b.notes, lists.Some(files[choice])+": "+choice)
+	for i, choice := range choices {
+		if choice != "" && files[choice][0] == b.inputs[i].path {
+			b.notes = append(b.notes, lists.Some(files[choice])+": "+choice)
+		}
 	}
 	b.notes = lists.Of(b.notes, Printable)
 	return nil

@@ -17,12 +17,9 @@ func (s Summary) String() string {
 	sides += strings.Repeat("r", len(header)-len(sides))
 	rows := [][]string{append(header, "source")}
 	for _, e := range s.Entries {
-		for _, row := range s.rows(e, parameters, func(x float64) string { return align.Decimal(x, 4) }) {
-			rows = append(rows, append(row, ""))
-			if row[0] == e.Name {
-				rows[len(rows)-1][len(row)] = e.source()
-			}
-		}
+		own := s.rows(e, parameters, func(x float64) string { return align.Decimal(x, 4) })
+		own[0] = append(own[0], e.source())
+		rows = append(rows, own...)
 	}
 	text := s.title() + "\n\n" + align.Table(sides+"l", rows) + s.legend() + "\n"
 	if doubtful := s.named(notConverged); len(doubtful) > 0 {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
 )
 
@@ -80,15 +81,13 @@ func (r Ranking) criteria() string {
 func (r Ranking) misfit() string {
 	const level = 0.01
 	var left []string
-	for _, c := range r[0].Residuals {
-		if c.Levels.P < level {
-			left = append(left, "level")
-		}
-		if c.Squares.P < level {
-			left = append(left, "size")
-		}
+	if slices.ContainsFunc(r[0].Residuals, func(c diagnostics.Residuals) bool { return c.Levels.P < level }) {
+		left = append(left, "level")
 	}
-	if left = slices.Compact(slices.Sorted(slices.Values(left))); len(left) == 0 {
+	if slices.ContainsFunc(r[0].Residuals, func(c diagnostics.Residuals) bool { return c.Squares.P < level }) {
+		left = append(left, "size")
+	}
+	if left == nil {
 		return ""
 	}
 	return fmt.Sprintf("Best does not mean right: the residuals of %s are still autocorrelated in %s (Box-Ljung p < %v).",

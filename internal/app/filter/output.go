@@ -113,11 +113,8 @@ func (f *Filter) lastText() string {
 	form, _ := f.Model.StateSpace()
 	rows, note := [][]string{{when, "mean", "sd", "5%", "50%", "95%"}}, ""
 	add := func(label string, scale float64, columns ...[]float64) {
-		row := []string{label}
-		for _, column := range columns {
-			row = append(row, align.Decimal(scale*column[last], 4))
-		}
-		rows = append(rows, row)
+		cells := lists.Of(columns, func(column []float64) string { return align.Decimal(scale*column[last], 4) })
+		rows = append(rows, append([]string{label}, cells...))
 	}
 	for _, s := range f.States {
 		add("state "+s.Name, 1, s.Mean, s.SD)

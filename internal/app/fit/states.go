@@ -8,6 +8,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/derived"
 	"github.com/svfit/svfit/internal/infer/filtering"
+	"github.com/svfit/svfit/internal/text/lists"
 	"github.com/svfit/svfit/samplers/transport"
 )
 
@@ -82,8 +83,6 @@ func (f *Fit) checkResiduals(ctx context.Context) error {
 	if err != nil {
 		return f.goWithout(ctx, "no_residuals", "residual checks", err)
 	}
-	for _, residuals := range f.normal {
-		f.Residuals = append(f.Residuals, diagnostics.CheckResiduals(residuals))
-	}
+	f.Residuals = lists.Of(f.normal, diagnostics.CheckResiduals)
 	return nil
 }

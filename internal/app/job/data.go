@@ -3,11 +3,14 @@ package job
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"slices"
 	"strconv"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/verdict"
@@ -33,6 +36,56 @@ func Read(ctx context.Context, c *config.Config, m framework.Model) (*Data, erro
 		return nil, err
 	}
 	return each[0], nil
+}
+
+// ReadForAll reads the file once for each model, but for those that agree on the roles. A model
+// with fewer columns than another has that one's too, so that their rows are the same. It is an
+// error if the models do not see the same series, but for its mean.
+func ReadForAll(ctx context.Context, c *config.Config, models []framework.Model) (each []*Data, err error) {
+	name, content, err := Content(ctx, c)
+	if err != nil {
+		return nil, err
+	}
+	all, o := models[Widest(models)].Columns(), c.Data
+	var set *series.Set
+	for _, m := range models {
+		own := m.Columns()
+		if own = append(own, all[len(own):]...); set == nil || !slices.Equal(own, o.Declared) {
+			o.Declared = own
+			if set, err = series.Read(name, content, o); err != nil {
+				return nil, c.Blame(err)
+			}
+		}
+		d, err := NewData(c, set, m)
+		if err != nil {
+			return nil, err
+		}
+		if each = append(each, d); !d.sameSeries(each[0]) {
+			return nil, config.BadInput(fmt.Errorf("models %s and %s read the series in different ways, so their figures have no common scale: "+
+				`list only models of the same series, and set data.zeros = "keep" or "missing" if the zeros are what differs`, models[0].Name, m.Name))
+		}
+	}
+	return each, nil
+}
+
+// Widest returns the index of the first model with the most columns.
+func Widest(models []framework.Model) (i int) {
+	for k, m := range models {
+		if len(m.Columns()) > len(models[i].Columns()) {
+			i = k
+		}
+	}
+	return i
+}
+
+func (d *Data) sameSeries(other *Data) bool {
+	for j, c := range d.Columns {
+		if o := other.Columns[j]; c.Explained() && o.Explained() &&
+			(c.ZerosAsMissing != o.ZerosAsMissing || !floats.Same(d.Undemeaned(j), other.Undemeaned(j))) {
+			return false
+		}
+	}
+	return true
 }
 
 // Content returns the data file, and its name in messages.
@@ -120,28 +173,6 @@ func (d *Data) String() string {
 		text += " Prices become 100 × log returns."
 	}
 	return text + "\n"
-}
-
-// checkOriginal refuses an account of the columns' origin that does not fit them.
-func (d *Data) checkOriginal(c *config.Config) error {
-	columns := d.Columns
-	for _, given := range []struct {
-		key     string
-		entries int
-	}{
-		{"data.original_columns", len(d.Original.Columns)},
-		{"data.original_kind", len(d.Original.Kinds)},
-		{"data.removed_mean", len(d.Original.Means)},
-	} {
-		switch {
-		case given.entries == 0:
-		case slices.ContainsFunc(columns, func(c series.Column) bool { return c.Kind != series.Raw }):
-			return c.Errorf(given.key, `describes columns that were prepared earlier, so it needs data.kind = "raw": set that, or remove it`)
-		case given.entries != len(columns):
-			return c.Errorf(given.key, "needs an entry for each of the %s chosen, and has %d", align.Count(len(columns), "column"), given.entries)
-		}
-	}
-	return nil
 }
 
 // Source returns column j with the name, the kind and the removed mean that it had
