@@ -63,7 +63,7 @@ func (d *desk) write(name, header string, n int, cells func(t int) string) {
 	for t := range n {
 		text = fmt.Appendf(text, "%s,%s\n", time.Date(2020, 1, 1+t, 0, 0, 0, 0, time.UTC).Format(time.DateOnly), cells(t))
 	}
-	check(d.T, errors.Join(os.MkdirAll(filepath.Dir(name), 0o777), os.WriteFile(name, text, 0o666)))
+	testenv.Write(d.T, name, string(text))
 }
 
 func (d *desk) try(ctx context.Context, o svfit.BatchOptions) (*svfit.BatchResult, error) {
@@ -80,15 +80,8 @@ func (d *desk) try(ctx context.Context, o svfit.BatchOptions) (*svfit.BatchResul
 func (d *desk) run(inputs ...string) *svfit.BatchResult {
 	d.Helper()
 	done, err := d.try(d.Context(), svfit.BatchOptions{Inputs: inputs})
-	check(d.T, err)
+	testenv.Check(d.T, err)
 	return done
-}
-
-func (d *desk) read(name string) string {
-	d.Helper()
-	content, err := os.ReadFile(name)
-	check(d.T, err)
-	return string(content)
 }
 
 // table returns the rows of summary.csv by name.
@@ -109,25 +102,23 @@ func TestConcurrentABatchAgreesWithFitAndForecast(t *testing.T) {
 		})
 		o := svfit.BatchOptions{Inputs: []string{"wide.csv"}, Levels: []float64{0.975}, UpperTail: true}
 		done, err := d.try(t.Context(), o)
-		check(t, err)
-		if err := done.Series[2].Err; err == nil || !strings.Contains(err.Error(), `line 42: "oops"`) {
-			t.Errorf("the bad cell gives %v", err)
-		}
+		testenv.Check(t, err)
+		testenv.WantError(t, done.Series[2].Err, `line 42: "oops"`)
 		for _, s := range done.Series[:2] {
-			check(t, s.Err)
+			testenv.Check(t, s.Err)
 			set(t, d.config, "data.file=wide.csv", "data.columns="+s.Columns[0])
 			fit := fitted(t, d.config)
 			dir, err := fit.Write(t.Context(), svfit.WriteOptions{})
-			check(t, err)
+			testenv.Check(t, err)
 			for _, name := range []string{"config.toml", "data.csv", "states.csv"} {
-				if d.read(filepath.Join(dir, name)) != d.read(filepath.Join(s.Dir, name)) {
+				if testenv.Read(t, dir, name) != testenv.Read(t, s.Dir, name) {
 					t.Errorf("%s of %s differs from that of a fit", name, s.Name)
 				}
 			}
 			saved, err := svfit.OpenFit(dir)
-			check(t, err)
+			testenv.Check(t, err)
 			want, err := svfit.Forecast(t.Context(), set(t, svfit.NewConfig(), "seed=7"), svfit.ForecastOptions{From: saved, Levels: o.Levels, UpperTail: true})
-			check(t, err)
+			testenv.Check(t, err)
 			if !reflect.DeepEqual(s.Next, want.Steps[0].Series) {
 				t.Errorf("%s: the forecast is %v, want %v", s.Name, s.Next, want.Steps[0].Series)
 			}
@@ -169,14 +160,14 @@ func TestABatchRedoesOnlyWhatChanged(t *testing.T) {
 	}{
 		{"an interruption", interrupted, 1, "2 series, one for each"},
 		{"nothing", func() {}, 0, ""},
-		{"a deleted folder", func() { check(t, os.RemoveAll("out/series/wide-a")) }, 1, ""},
-		{"a deleted file", func() { check(t, os.Remove("out/series/wide-a/states.csv")) }, 1, ""},
+		{"a deleted folder", func() { testenv.Check(t, os.RemoveAll("out/series/wide-a")) }, 1, ""},
+		{"a deleted file", func() { testenv.Check(t, os.Remove("out/series/wide-a/states.csv")) }, 1, ""},
 		{"a kill before the record", func() {
 			records, err := filepath.Glob("out/units/*/*wide-b")
-			check(t, errors.Join(err, os.Remove(records[0])))
+			testenv.Check(t, errors.Join(err, os.Remove(records[0])))
 		}, 1, ""},
 		{"another result in the folder", func() {
-			check(t, errors.Join(os.RemoveAll("out/series/wide-a"), os.CopyFS("out/series/wide-a", os.DirFS("out/series/wide-b"))))
+			testenv.Check(t, errors.Join(os.RemoveAll("out/series/wide-a"), os.CopyFS("out/series/wide-a", os.DirFS("out/series/wide-b"))))
 		}, 1, ""},
 		{"a new file that comes first", func() { d.write("in/new.csv", "r", 300, func(t int) string { return fmt.Sprint(y[600+t]) }) }, 1, ""},
 		{"a changed column", func() { wide(func(t int) float64 { return y[301+t] }) }, 1, "replaced: wide-b"},
@@ -197,9 +188,9 @@ func TestABatchRedoesOnlyWhatChanged(t *testing.T) {
 		for _, run := range []svfit.RunOptions{{Shard: 2, Shards: 2}, {Shard: 1, Shards: 2}, {Merge: true}} {
 			run.Dir = fresh
 			_, err := d.try(t.Context(), svfit.BatchOptions{Inputs: []string{"in"}, RunOptions: run})
-			check(t, err)
+			testenv.Check(t, err)
 		}
-		if d.read("out/summary.json") != d.read(fresh+"/summary.json") {
+		if testenv.Read(t, "out/summary.json") != testenv.Read(t, fresh+"/summary.json") {
 			t.Errorf("after %s, the summary is not that of fresh shards", step.what)
 		}
 	}
@@ -208,9 +199,8 @@ func TestABatchRedoesOnlyWhatChanged(t *testing.T) {
 	}
 	set(t, d.config, "seed=2")
 	o := svfit.BatchOptions{Inputs: []string{"in"}}
-	if _, err := d.try(t.Context(), o); !errors.Is(err, svfit.ErrInput) || !strings.Contains(err.Error(), "seed was 1, and is now 2\nAdd --force") {
-		t.Errorf("a changed config gives %v", err)
-	}
+	_, err := d.try(t.Context(), o)
+	refused(t, err, "seed was 1, and is now 2\nAdd --force")
 	o.Force = true
 	if _, err := d.try(t.Context(), o); err != nil || d.fitted != 3 {
 		t.Errorf("with force, %d were fitted: %v", d.fitted, err)
@@ -222,12 +212,10 @@ func TestABatchKeepsTheUsersFiles(t *testing.T) {
 	d := newDesk(t, "model.name=garch", "output.report=false")
 	d.write("a.csv", "r", 300, func(t int) string { return fmt.Sprint(y[t]) })
 	d.run("a.csv")
-	check(t, os.WriteFile("out/series/a/notes.txt", nil, 0o666))
+	testenv.Check(t, os.WriteFile("out/series/a/notes.txt", nil, 0o666))
 	d.write("a.csv", "r", 301, func(t int) string { return fmt.Sprint(y[t]) })
-	if err := d.run("a.csv").Series[0].Err; err == nil || !strings.Contains(err.Error(), "notes.txt") {
-		t.Errorf("got %v", err)
-	}
-	check(t, os.Remove("out/series/a/notes.txt"))
+	testenv.WantError(t, d.run("a.csv").Series[0].Err, "notes.txt")
+	testenv.Check(t, os.Remove("out/series/a/notes.txt"))
 	if d.run("a.csv"); d.table()["a"]["n"] != "301" {
 		t.Errorf("with the file gone, the row is %v", d.table()["a"])
 	}
@@ -246,7 +234,7 @@ func TestAConfigOfABatchChangesOnlyItsOwnSeries(t *testing.T) {
 	d := smallDesk(t)
 	config := func(dir, more string) {
 		text := "data.file = '../a.csv'\nestimator.name = 'qml'\noutput.report = false\n" + more
-		check(t, errors.Join(os.MkdirAll(dir, 0o777), os.WriteFile(dir+"/fit.toml", []byte(text), 0o666)))
+		testenv.Write(t, dir+"/fit.toml", text)
 	}
 	const fixed = "model.fixed.phi = 0.5"
 	want := func(fitted int, note string, inputs ...string) {
@@ -285,7 +273,7 @@ func TestABatchTriesAgainWhatItCouldNotWrite(t *testing.T) {
 	}
 	registry := builtins(t)
 	qml, err := registry.Estimator("qml")
-	check(t, err)
+	testenv.Check(t, err)
 	hooked, duringFit := qml, false
 	hooked.Name, hooked.Run = "hooked", func(ctx context.Context, e *framework.Estimation) (*framework.Estimates, error) {
 		if duringFit {
@@ -293,24 +281,24 @@ func TestABatchTriesAgainWhatItCouldNotWrite(t *testing.T) {
 		}
 		return qml.Run(ctx, e)
 	}
-	check(t, registry.RegisterEstimator(hooked))
+	testenv.Check(t, registry.RegisterEstimator(hooked))
 	set(t, d.config, "estimator.name=hooked")
 	run := func(o svfit.RunOptions) *svfit.BatchResult {
 		done, err := d.try(t.Context(), svfit.BatchOptions{Inputs: []string{"a.csv"}, Registry: registry, RunOptions: o})
-		check(t, err)
+		testenv.Check(t, err)
 		return done
 	}
 	for _, late := range []bool{false, true} {
-		check(t, os.RemoveAll("out"))
+		testenv.Check(t, os.RemoveAll("out"))
 		run(svfit.RunOptions{PlanOnly: true})
 		if duringFit = late; !late {
-			check(t, block())
+			testenv.Check(t, block())
 		}
 		if run(svfit.RunOptions{}).Series[0].Err == nil {
 			t.Fatal("the series was written")
 		}
 		duringFit = false
-		check(t, os.Remove("out/series"))
+		testenv.Check(t, os.Remove("out/series"))
 		if run(svfit.RunOptions{Merge: true}).Series[0].Err == nil {
 			t.Error("a merge hides the failure")
 		}
@@ -340,17 +328,17 @@ func TestABatchKeepsTheUsersPageAndFits(t *testing.T) {
 		_, err := d.try(t.Context(), svfit.BatchOptions{Inputs: []string{"a.csv"}, RunOptions: svfit.RunOptions{Force: true}})
 		refused(t, err, phrase)
 	}
-	mine := func() { check(t, os.WriteFile("out/report.html", []byte("mine"), 0o666)) }
+	mine := func() { testenv.Check(t, os.WriteFile("out/report.html", []byte("mine"), 0o666)) }
 	d.run("a.csv")
 	mine()
 	d.run("b.csv")
 	set(t, d.config, "output.report=true")
 	refuses("report.html")
-	check(t, os.Remove("out/report.html"))
+	testenv.Check(t, os.Remove("out/report.html"))
 
-	check(t, os.CopyFS("out/series/keep", os.DirFS("out/series/a")))
+	testenv.Check(t, os.CopyFS("out/series/keep", os.DirFS("out/series/a")))
 	refuses("keep")
-	check(t, os.Rename("out/series/keep", "keep"))
+	testenv.Check(t, os.Rename("out/series/keep", "keep"))
 
 	// The series b is no longer an input, but is still the batch's own.
 	_, err := d.try(t.Context(), svfit.BatchOptions{Inputs: []string{"a.csv"}, RunOptions: svfit.RunOptions{Force: true}})
@@ -367,12 +355,10 @@ func TestABatchNoticesAFileThatChangesUnderIt(t *testing.T) {
 	write := func(n int) { d.write("a.csv", "r", n, func(t int) string { return fmt.Sprint(y[t]) }) }
 	write(300)
 	done, err := d.try(t.Context(), svfit.BatchOptions{Inputs: []string{"a.csv"}, RunOptions: svfit.RunOptions{Progress: func(svfit.Progress) { write(301) }}})
-	check(t, err)
-	if err := done.Series[0].Err; err == nil || !strings.Contains(err.Error(), "changed during the run") {
-		t.Errorf("got %v", err)
-	}
+	testenv.Check(t, err)
+	testenv.WantError(t, done.Series[0].Err, "changed during the run")
 	write(300)
-	check(t, d.run("a.csv").Series[0].Err)
+	testenv.Check(t, d.run("a.csv").Series[0].Err)
 }
 
 // oddBatch has headers that mean something to a spreadsheet, a browser, a terminal or a file system.
@@ -395,7 +381,7 @@ func TestBadSeriesAreNamedAndTextStaysText(t *testing.T) {
 			t.Errorf("%s has the row %v", name, row)
 		}
 	}
-	page := d.read("out/report.html")
+	page := testenv.Read(t, "out/report.html")
 	if table["w-SUM-A"]["column"] != "'=SUM(A)" || strings.Contains(page, "<script") || !strings.Contains(page, `href="series/w-up/report.html"`) ||
 		strings.ContainsAny(done.String()+d.notes, "\x1b\u202e") {
 		t.Errorf("some text is live:\n%v\n%q", table["w-SUM-A"], done)
@@ -409,7 +395,7 @@ func TestLongABatchPageInABrowser(t *testing.T) {
 	testenv.Long(t)
 	_, done := oddBatch(t)
 	page, err := filepath.Abs(filepath.Join(done.Dir, "report.html"))
-	check(t, err)
+	testenv.Check(t, err)
 	browsertest.Check(t, page)
 }
 
@@ -429,7 +415,7 @@ func TestMinutePricesWithZerosAndAJump(t *testing.T) {
 			}
 			fmt.Fprintf(text, "%s,%v\n", time.Date(2024, 3, 4, 0, i+1, 0, 0, time.UTC).Format("2006-01-02 15:04"), price)
 		}
-		check(t, os.WriteFile(name+".csv", text.Bytes(), 0o666))
+		testenv.Check(t, os.WriteFile(name+".csv", text.Bytes(), 0o666))
 	}
 	done, table := d.run("*.csv"), d.table()
 	for name, treated := range map[string]string{"z04": "40 kept", "z06": "60 missing", "z40": "400 missing", "jump": ""} {

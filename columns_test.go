@@ -14,6 +14,7 @@ import (
 
 	"github.com/svfit/svfit"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // line is the regression y ~ N(a + b x, s²), whose maximum likelihood is least squares.
@@ -84,7 +85,7 @@ func newLineCase(t *testing.T) *lineCase {
 		}
 		m.Likelihood = func() framework.Likelihood { return line{} }
 		m.Recursion = &framework.Recursion{States: []string{"scale"}, Equations: func() framework.Equations { return line{} }}
-		check(c.T, c.registry.RegisterModel(m))
+		testenv.Check(c.T, c.registry.RegisterModel(m))
 	}
 	rng, text := framework.NewRand(1, 0, "test"), []byte("close,return,dummy,count\n100,0.1,0,1\n")
 	logPrice, y := math.Log(100), 0.0
@@ -95,7 +96,7 @@ func newLineCase(t *testing.T) *lineCase {
 		text = fmt.Appendf(text, "%v,%v,%v,%v\n", math.Exp(logPrice), y, dummy, count)
 		c.returns, c.dummy, c.count = append(c.returns, y), append(c.dummy, dummy), append(c.count, count)
 	}
-	check(c.T, os.WriteFile(c.file, text, 0o600))
+	testenv.Check(c.T, os.WriteFile(c.file, text, 0o600))
 	return c
 }
 
@@ -121,22 +122,22 @@ func (c *lineCase) follow(y, x []float64, demeaned bool, settings ...string) *sv
 	}
 	a, b := stat.LinearRegression(x, y, nil, false)
 	fit, err := svfit.Fit(c.Context(), c.config(settings...), svfit.FitOptions{Registry: c.registry, Output: output(c.T)})
-	check(c.T, err)
+	testenv.Check(c.T, err)
 	c.near("the fit", []float64{fit.Parameters[0].Mean, fit.Parameters[1].Mean}, []float64{a - mean, b}, searchError)
 	if len(fit.Data.Warnings()) > 0 {
 		c.Errorf("warned of %v", fit.Data.Warnings())
 	}
 
 	again, err := svfit.Fit(c.Context(), load(c.T, filepath.Join(fit.Dir, "config.toml")), svfit.FitOptions{Registry: c.registry})
-	check(c.T, err)
+	testenv.Check(c.T, err)
 	if !slices.EqualFunc(again.Data.Columns(), fit.Data.Columns(), slices.Equal) || len(again.Data.Warnings()) > 0 {
 		c.Errorf("the folder's config reads other data, with the warnings %v", again.Data.Warnings())
 	}
 
 	saved, err := svfit.OpenFit(fit.Dir)
-	check(c.T, err)
+	testenv.Check(c.T, err)
 	filtered, err := svfit.Filter(c.Context(), c.config(), svfit.FilterOptions{From: saved, Registry: c.registry})
-	check(c.T, err)
+	testenv.Check(c.T, err)
 	want := make([]float64, len(y))
 	for t := range y {
 		want[t] = line{}.term(filtered.Parameters, y[t]-mean, x[t])
@@ -148,7 +149,7 @@ func (c *lineCase) follow(y, x []float64, demeaned bool, settings ...string) *sv
 
 	const last = 10
 	tested, err := svfit.Backtest(c.Context(), c.config(append(settings, fmt.Sprint("backtest.last=", last))...), svfit.BacktestOptions{Registry: c.registry, Output: output(c.T)})
-	check(c.T, err)
+	testenv.Check(c.T, err)
 	n := len(y) - last
 	if a, b = stat.LinearRegression(x[:n], y[:n], nil, false); demeaned {
 		a -= stat.Mean(y[:n], nil)
@@ -179,20 +180,20 @@ func TestALagNeedsNoColumn(t *testing.T) {
 	a, b := stat.LinearRegression(x, c.returns, nil, false)
 
 	compared, err := svfit.Compare(t.Context(), c.config("data.columns=[close, dummy]", "sampler.draws=100"), svfit.CompareOptions{Models: []string{"ar", "line"}, Registry: c.registry})
-	check(c.T, err)
+	testenv.Check(c.T, err)
 	i := slices.IndexFunc(compared.Models, func(m svfit.CompareModel) bool { return m.Model.Name == "ar" })
-	check(c.T, compared.Models[i].Err)
+	testenv.Check(c.T, compared.Models[i].Err)
 	c.near("the comparison", compared.Models[i].Parameters[:2], []float64{a, b}, searchError)
 
 	_, err = svfit.Compare(t.Context(), c.config(), svfit.CompareOptions{Models: []string{"ar", "ar-values"}, Registry: c.registry})
 	refused(t, err, "read the series in different ways")
 
 	batch, err := svfit.Batch(t.Context(), c.config("model.name=ar", "output.report=false"), svfit.BatchOptions{RunOptions: svfit.RunOptions{Dir: filepath.Join(t.TempDir(), "batch")}, Registry: c.registry})
-	check(c.T, err)
+	testenv.Check(c.T, err)
 	saved, err := svfit.OpenFit(batch.Series[0].Dir)
-	check(c.T, err)
+	testenv.Check(c.T, err)
 	filtered, err := svfit.Filter(t.Context(), c.config(), svfit.FilterOptions{From: saved, Registry: c.registry})
-	check(c.T, err)
+	testenv.Check(c.T, err)
 	c.near("the batch", filtered.Parameters[:2], []float64{a, b}, searchError)
 	if slices.ContainsFunc(filtered.Warnings, func(w svfit.Warning) bool { return w.Code == "covariates_held" }) {
 		t.Error("the filter holds a lag at its last value")

@@ -33,16 +33,16 @@ func ExampleCompare() {
 // compared makes a short run, whose Monte Carlo errors are still only about 0.03.
 func compared(t *testing.T, config *svfit.Config, registry *framework.Registry, models ...string) *svfit.CompareResult {
 	t.Helper()
-	check(t, config.Set("sampler", "{ chains = 2, warmup = 400, draws = 600 }"))
+	testenv.Check(t, config.Set("sampler", "{ chains = 2, warmup = 400, draws = 600 }"))
 	c, err := svfit.Compare(t.Context(), config, svfit.CompareOptions{Models: models, Registry: registry})
-	check(t, err)
+	testenv.Check(t, err)
 	return c
 }
 
 func compareWithReference(t *testing.T, cases []reference.Case) {
 	for _, c := range cases {
 		config, err := svfit.Load(testenv.Shared(t, "data", "series", c.File))
-		check(t, errors.Join(err, config.SetFlag("", "data.columns", c.Column), config.Set("data.zeros", "keep")))
+		testenv.Check(t, errors.Join(err, config.SetFlag("", "data.columns", c.Column), config.Set("data.zeros", "keep")))
 		got := compared(t, config, nil, c.Model).Models[0]
 		if !got.Reliable || !(math.Abs(got.LogMarginalLikelihood-c.LogMarginalLikelihood) < 0.2) {
 			t.Errorf("%s: the log marginal likelihood is %.2f (reliable: %v), want %.2f", c.Name(), got.LogMarginalLikelihood, got.Reliable, c.LogMarginalLikelihood)
@@ -81,13 +81,13 @@ func TestCompareCountsFreeParametersAndObservedReturns(t *testing.T) {
 		// The filter at the maximum gives the total with all its constants.
 		own := config("model.name=" + m.Model.Name)
 		if m.Model.Name == "garch" {
-			check(t, own.Set("model.arch_order", "2"))
+			testenv.Check(t, own.Set("model.arch_order", "2"))
 		}
 		for i, p := range m.Model.Parameters {
-			check(t, own.Set("model.fixed."+p.Name, fmt.Sprint(m.Parameters[i])))
+			testenv.Check(t, own.Set("model.fixed."+p.Name, fmt.Sprint(m.Parameters[i])))
 		}
 		filtered, err := svfit.Filter(t.Context(), own, svfit.FilterOptions{})
-		check(t, err)
+		testenv.Check(t, err)
 		l := filtered.LogLikelihood
 		if !(math.Abs(m.LogLikelihood-l)+math.Abs(m.BIC-(k*math.Log(180)-2*l))+math.Abs(m.AIC-(2*k-2*l)) < 1e-6) || m.Residuals[0].N != 180 {
 			t.Errorf("%s: log L %v, AIC %v and BIC %v do not follow from log L = %v and k = %v", m.Model.Name, m.LogLikelihood, m.AIC, m.BIC, l, k)
@@ -98,9 +98,9 @@ func TestCompareCountsFreeParametersAndObservedReturns(t *testing.T) {
 func TestTheTrueModelWinsInAnyUnits(t *testing.T) {
 	for truth, parameters := range map[string]string{"sv": "{ mu = 0, phi = 0.9, sigma = 0.6 }", "garch": "{ omega = 0.1, alpha = 0.35, beta = 0.6 }"} {
 		config := svfit.NewConfig()
-		check(t, errors.Join(config.Set("model.name", truth), config.Set("model.fixed", parameters)))
+		testenv.Check(t, errors.Join(config.Set("model.name", truth), config.Set("model.fixed", parameters)))
 		s, err := svfit.Simulate(t.Context(), config, svfit.SimulateOptions{N: 500})
-		check(t, err)
+		testenv.Check(t, err)
 		var first *svfit.CompareResult
 		for _, scale := range []float64{1, 100} {
 			c := compared(t, configFor(t, "return", 500, func(i int) any { return scale * s.Data.Series[0][i] }), nil, "garch", "sv")
@@ -128,7 +128,7 @@ func TestConcurrentAFailedModelRanksLastOnAnyCores(t *testing.T) {
 	registry := builtins(t)
 	twin, err := registry.Model("sv")
 	twin.Name, twin.Covariates = "twin", []string{"volume"}
-	check(t, errors.Join(err, registry.RegisterModel(twin), registry.RegisterModel(framework.Model{
+	testenv.Check(t, errors.Join(err, registry.RegisterModel(twin), registry.RegisterModel(framework.Model{
 		Name: "broken", Series: []string{"y"}, Likelihood: func() framework.Likelihood { return unevaluable{} },
 	})))
 	y := simulated(t, 100)
@@ -146,9 +146,7 @@ func TestConcurrentAFailedModelRanksLastOnAnyCores(t *testing.T) {
 		!strings.Contains(c.Verdict[0], "cannot be told apart") || !slices.Contains(c.Verdict, "Failed, and so not ranked: broken.") {
 		t.Errorf("got %v with the error %v", c, last.Err)
 	}
-	if _, err := c.Write(t.Context(), svfit.WriteOptions{Dir: t.TempDir() + "/out"}); err != nil {
-		t.Error(err)
-	}
+	testenv.Must(c.Write(t.Context(), svfit.WriteOptions{Dir: t.TempDir() + "/out"}))(t)
 	config = configFor(t, "return", len(y), func(i int) any { return y[i] })
 	if _, err := svfit.Compare(t.Context(), config, svfit.CompareOptions{Models: []string{"broken"}, Registry: registry}); err == nil || errors.Is(err, svfit.ErrInput) {
 		t.Errorf("with no model left, got the error %v", err)

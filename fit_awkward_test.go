@@ -3,11 +3,8 @@ package svfit_test
 import (
 	"encoding/json"
 	"fmt"
-	"io/fs"
 	"math"
 	"math/rand/v2"
-	"os"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -85,7 +82,7 @@ func tryAwkward(t *testing.T, few bool) {
 		t.Run(model.Name, func(t *testing.T) {
 			t.Parallel()
 			ordinary, err := awkward{n: ordinaryLength, spoil: unspoilt}.fit(t, model, y)
-			check(t, err)
+			testenv.Check(t, err)
 			for _, a := range awkwardSeries {
 				t.Run(a.name, func(t *testing.T) {
 					fit, err := a.fit(t, model, y)
@@ -93,7 +90,7 @@ func tryAwkward(t *testing.T, few bool) {
 						refused(t, err, a.refusal)
 						return
 					}
-					check(t, err)
+					testenv.Check(t, err)
 					checkDefined(t, fit)
 					if a.warning != "" && !warns(fit, a.warning) {
 						t.Errorf("no warning %s", a.warning)
@@ -121,9 +118,9 @@ func (a awkward) fit(t *testing.T, m framework.Model, y []float64) (*svfit.FitRe
 		return strings.ReplaceAll(strings.Join(cells, ","), "NaN", "NA")
 	}
 	config := configFor(t, "t,"+strings.Join(m.Series, ","), a.n, row, "model.name="+m.Name)
-	check(t, config.SetFlag("--column", "data.columns", m.Series...))
+	testenv.Check(t, config.SetFlag("--column", "data.columns", m.Series...))
 	if len(m.States) > 0 {
-		check(t, config.Set("sampler", "{ chains = 2, warmup = 500, draws = 1000 }"))
+		testenv.Check(t, config.Set("sampler", "{ chains = 2, warmup = 500, draws = 1000 }"))
 	}
 	return svfit.Fit(t.Context(), config, svfit.FitOptions{})
 }
@@ -134,16 +131,9 @@ var notANumber = regexp.MustCompile(`(?i)\b(nan|inf)\b`)
 // undefined and a fit may fail to converge, but not without a warning of its own.
 func checkDefined(t *testing.T, fit *svfit.FitResult) {
 	dir, err := fit.Write(t.Context(), *output(t))
-	check(t, err)
-	texts := map[string]string{"the table": fit.String()}
-	check(t, fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
-		if err == nil && !entry.IsDir() {
-			var text []byte
-			text, err = os.ReadFile(filepath.Join(dir, name))
-			texts[name] = string(text)
-		}
-		return err
-	}))
+	testenv.Check(t, err)
+	texts := testenv.Files(t, dir)
+	texts["the table"] = fit.String()
 	for name, text := range texts {
 		if found := notANumber.FindString(text); found != "" {
 			t.Errorf("%s holds %s", name, found)
@@ -158,7 +148,7 @@ func checkDefined(t *testing.T, fit *svfit.FitResult) {
 	var summary struct {
 		Parameters map[string]struct{ Estimate, SD *float64 }
 	}
-	check(t, json.Unmarshal([]byte(texts["summary.json"]), &summary))
+	testenv.Check(t, json.Unmarshal([]byte(texts["summary.json"]), &summary))
 	warned := len(fit.Warnings) > len(fit.Data.Warnings())
 	for name, p := range summary.Parameters {
 		if p.Estimate == nil || (p.SD == nil || !fit.Converged) && !warned {

@@ -12,13 +12,14 @@ import (
 
 	"github.com/svfit/svfit"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // scaledReturns returns a config for the example's last n returns, multiplied by scale.
 func scaledReturns(t *testing.T, n int, scale float64, settings ...string) *svfit.Config {
 	t.Helper()
 	data, err := svfit.ReadData(t.Context(), load(t, "examples/sp500.csv"))
-	check(t, err)
+	testenv.Check(t, err)
 	y := data.Columns()[0][data.Len()-n:]
 	return configFor(t, "return", n, func(i int) any { return scale * y[i] }, append(settings, "data.kind=returns")...)
 }
@@ -66,9 +67,7 @@ func TestShortSeriesIsRefusedOrFlagged(t *testing.T) {
 			if undefined && (len(r.Warnings) < 2 || !strings.Contains(r.String(), "rely on these figures")) {
 				t.Errorf("%s on %d returns has no standard error, and says only:\n%v%v", model, n, r, r.Warnings)
 			}
-			if _, err := json.Marshal(r); err != nil {
-				t.Error(err)
-			}
+			testenv.Must(json.Marshal(r))(t)
 		}
 	}
 }
@@ -77,11 +76,11 @@ func TestShortSeriesIsRefusedOrFlagged(t *testing.T) {
 func fitAt(t *testing.T, theta ...float64) *svfit.FitResult {
 	t.Helper()
 	registry := builtins(t)
-	check(t, registry.RegisterEstimator(framework.Estimator{Name: "given", Run: func(context.Context, *framework.Estimation) (*framework.Estimates, error) {
+	testenv.Check(t, registry.RegisterEstimator(framework.Estimator{Name: "given", Run: func(context.Context, *framework.Estimation) (*framework.Estimates, error) {
 		return &framework.Estimates{Theta: theta, Covariance: []float64{0.01, 0, 0.01, 0, 0, 0.01}, Converged: theta[1] < 1}, nil
 	}}))
 	r, err := svfit.Fit(t.Context(), scaledReturns(t, 200, 1, "estimator.name=given"), svfit.FitOptions{Registry: registry})
-	check(t, err)
+	testenv.Check(t, err)
 	return r
 }
 

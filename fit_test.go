@@ -13,6 +13,7 @@ import (
 
 	"github.com/svfit/svfit"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // Scaling y by c moves mu by log c² and nothing else, but for mu's prior: across
@@ -85,14 +86,14 @@ func TestTheAdvisedDrawsAreEnough(t *testing.T) {
 	for _, c := range []struct{ sampler, draws string }{{"scripted", "2000"}, {"transport", "50"}} {
 		config := configFor(t, "return", len(y), func(i int) any { return y[i] }, "sampler.name="+c.sampler, "sampler.draws="+c.draws)
 		fit, err := svfit.Fit(t.Context(), config, svfit.FitOptions{Registry: slow})
-		check(t, err)
+		testenv.Check(t, err)
 		advice := regexp.MustCompile(`sampler.draws=(\d+) should be enough`).FindStringSubmatch(fmt.Sprint(fit.Warnings))
 		if fit.Converged || advice == nil {
 			t.Fatalf("%s: converged is %v, with %v", c.sampler, fit.Converged, fit.Warnings)
 		}
-		check(t, config.Set("sampler.draws", advice[1]))
+		testenv.Check(t, config.Set("sampler.draws", advice[1]))
 		fit, err = svfit.Fit(t.Context(), config, svfit.FitOptions{Registry: slow})
-		check(t, err)
+		testenv.Check(t, err)
 		if warns(fit, "low_ess") {
 			t.Errorf("%s with %s draws: %v", c.sampler, advice[1], fit.Warnings)
 		}
@@ -107,7 +108,7 @@ func (s step) Step() float64 { return s() }
 // only calls move, so as to give the verdict each kind of bad run.
 func scripted(t *testing.T, move func(*framework.Chain)) *framework.Registry {
 	registry := builtins(t)
-	check(t, registry.RegisterSampler(framework.Sampler{
+	testenv.Check(t, registry.RegisterSampler(framework.Sampler{
 		Name: "scripted",
 		Start: func(_ context.Context, chain *framework.Chain) (framework.Kernel, error) {
 			return step(func() float64 { move(chain); return 1 }), nil
@@ -142,7 +143,7 @@ func TestConcurrentVerdicts(t *testing.T) {
 	} {
 		config := configFor(t, "return", len(y), func(i int) any { return y[i] }, "sampler.name=scripted", "sampler.draws=500", "model.fixed="+c.fixed)
 		fit, err := svfit.Fit(t.Context(), config, svfit.FitOptions{Registry: scripted(t, c.move)})
-		check(t, err)
+		testenv.Check(t, err)
 		if fit.Converged != c.converged || !slices.Equal(codes(fit), c.codes) {
 			t.Errorf("%s: converged is %v, with %v", c.name, fit.Converged, fit.Warnings)
 		}
@@ -156,7 +157,7 @@ func (flat) LogLikelihood([]float64, framework.Data, []float64) float64 { return
 // Nothing here may rest on the built-in models' shape: one column and one state.
 func TestAModelWithCovariatesAndNoState(t *testing.T) {
 	registry := scripted(t, func(c *framework.Chain) { c.Rand.Normals(c.State.Position) })
-	check(t, registry.RegisterModel(framework.Model{
+	testenv.Check(t, registry.RegisterModel(framework.Model{
 		Name: "regression", Series: []string{"y"}, Covariates: []string{"x"},
 		Parameters: []framework.Parameter{{Name: "slope", Support: framework.Real(), Prior: "normal(0, 1)"}},
 		Likelihood: func() framework.Likelihood { return flat{} },
@@ -170,14 +171,14 @@ func TestAModelWithCovariatesAndNoState(t *testing.T) {
 	} {
 		_, err := svfit.Fit(t.Context(), config, options)
 		refused(t, err, c.refusal)
-		check(t, config.Set(c.key, c.cure))
+		testenv.Check(t, config.Set(c.key, c.cure))
 	}
 	fit, err := svfit.Fit(t.Context(), config, options)
-	check(t, err)
+	testenv.Check(t, err)
 	dir, err := fit.Write(t.Context(), *output(t))
-	check(t, err)
+	testenv.Check(t, err)
 	again, err := svfit.Fit(t.Context(), load(t, filepath.Join(dir, "config.toml")), options)
-	check(t, err)
+	testenv.Check(t, err)
 	if !slices.EqualFunc(fit.Data.Columns(), again.Data.Columns(), slices.Equal) || again.Data.Columns()[1][0] != 0 {
 		t.Error("the result's data differs from what was fitted")
 	}

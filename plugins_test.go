@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
@@ -14,6 +13,7 @@ import (
 	"github.com/svfit/svfit"
 	"github.com/svfit/svfit/estimators/ml"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/garch"
 	"github.com/svfit/svfit/models/sv"
 	"github.com/svfit/svfit/plugins"
@@ -42,31 +42,21 @@ func fitWithPlugins(ctx context.Context, config *svfit.Config) (*svfit.FitResult
 }
 
 func TestConcurrentFitsShareAPlugin(t *testing.T) {
-	self, err := os.Executable()
-	config := svfit.NewConfig()
-	if err := errors.Join(err, config.AddPlugin(self), config.Set("data.file", filepath.Join("examples", "sp500.csv")),
-		config.Set("data.from", "2019-10-01"), config.Set("model.name", "mine"), config.Set("sampler", "{chains=1, warmup=20, draws=20}")); err != nil {
-		t.Fatal(err)
-	}
-	if _, err := svfit.Fit(t.Context(), config, svfit.FitOptions{}); !errors.Is(err, svfit.ErrInput) || !strings.Contains(err.Error(), "OpenPlugins") {
-		t.Errorf("a fit that was given no plugin: %v", err)
-	}
+	config := load(t, "examples/sp500.csv", "data.from=2019-10-01", "model.name=mine", "sampler={chains=1, warmup=20, draws=20}")
+	testenv.Check(t, config.AddPlugin(testenv.Must(os.Executable())(t)))
+	_, err := svfit.Fit(t.Context(), config, svfit.FitOptions{})
+	refused(t, err, "OpenPlugins")
 	alone, err := fitWithPlugins(t.Context(), config)
-	check(t, err)
+	testenv.Check(t, err)
 	// The result must outlast its plugin.
-	if _, err := alone.Write(t.Context(), *output(t)); err != nil {
-		t.Error(err)
-	}
+	testenv.Must(alone.Write(t.Context(), *output(t)))(t)
 
 	// The context bounds only the start.
 	starting, started := context.WithCancel(t.Context())
 	shared, err := svfit.OpenPlugins(starting, config, svfit.PluginOptions{Log: io.Discard})
 	started()
-	check(t, err)
-	options := svfit.FitOptions{Plugins: shared}
-	if options.Registry, err = svfit.NewRegistry(); err != nil {
-		t.Fatal(err)
-	}
+	testenv.Check(t, err)
+	options := svfit.FitOptions{Plugins: shared, Registry: builtins(t)}
 	var fits sync.WaitGroup
 	for range 4 {
 		fits.Go(func() {
@@ -76,9 +66,7 @@ func TestConcurrentFitsShareAPlugin(t *testing.T) {
 		})
 	}
 	fits.Wait()
-	if err := errors.Join(shared.Close(), shared.Close()); err != nil {
-		t.Error(err)
-	}
+	testenv.Check(t, errors.Join(shared.Close(), shared.Close()))
 	if _, err := svfit.Fit(t.Context(), config, options); !errors.Is(err, plugins.ErrFailed) || errors.Is(err, svfit.ErrInput) || !strings.Contains(err.Error(), "closed") {
 		t.Errorf("a fit after Close: %v", err)
 	}
@@ -86,13 +74,13 @@ func TestConcurrentFitsShareAPlugin(t *testing.T) {
 
 func TestAPluginsFamilyAndEstimatorFitAsTheBuiltInsDo(t *testing.T) {
 	self, err := os.Executable()
-	check(t, err)
+	testenv.Check(t, err)
 	var fits []*svfit.FitResult
 	for _, choice := range [][]string{{"model.name=garch"}, {"model.name=family"}, {"model.name=garch", "estimator.name=theirs"}} {
 		config := scaledReturns(t, 300, 1, choice...)
-		check(t, config.AddPlugin(self))
+		testenv.Check(t, config.AddPlugin(self))
 		fit, err := fitWithPlugins(t.Context(), config)
-		check(t, err)
+		testenv.Check(t, err)
 		fits = append(fits, fit)
 		figures := func(r *svfit.FitResult) string {
 			return fmt.Sprintf("%.3f %.3f %.2f %v", r.Estimates.Theta, r.LastOutputs[0].Q50, r.Residuals[0].Kurtosis, codes(r))

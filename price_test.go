@@ -10,6 +10,7 @@ import (
 
 	"github.com/svfit/svfit"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // everyDay fits returns that are dated seven days a week, and are in percent at a scale of 1.
@@ -22,9 +23,9 @@ func everyDay(t *testing.T, scale float64) *svfit.SavedFit {
 		return fmt.Sprintf("%s,%.12g", time.Date(2020, 1, 1+day, 0, 0, 0, 0, time.UTC).Format(time.DateOnly), scale*y)
 	}, "model.name=gjr")
 	fit, err := svfit.Fit(t.Context(), config, svfit.FitOptions{Output: output(t)})
-	check(t, err)
+	testenv.Check(t, err)
 	saved, err := svfit.OpenFit(fit.Dir)
-	check(t, err)
+	testenv.Check(t, err)
 	return saved
 }
 
@@ -39,7 +40,7 @@ func TestPriceIsTheSameFromDecimalsAndPercent(t *testing.T) {
 	decimal, errDecimal := priceOf(t, everyDay(t, 0.01), "")
 	doubtful := everyDay(t, 0.1)
 	told, errTold := priceOf(t, doubtful, "percent")
-	check(t, errors.Join(errPercent, errDecimal, errTold))
+	testenv.Check(t, errors.Join(errPercent, errDecimal, errTold))
 	if a, b := percent.Quotes[0], decimal.Quotes[0]; percent.Units != "percent" || decimal.Units != "decimal" || !(math.Abs(a.Call-b.Call) < a.MCSE/10) {
 		t.Errorf("%v\n%v", percent, decimal)
 	}
@@ -57,7 +58,7 @@ func TestPriceStatesSevenDayWeeksAndFollowsItsSettings(t *testing.T) {
 	dated, errDated := priceOf(t, from, "")
 	set, errSet := priceOf(t, from, "", "data.periods_per_year=250")
 	reseeded, errSeed := priceOf(t, from, "", "seed=2")
-	check(t, errors.Join(errDated, errSet, errSeed))
+	testenv.Check(t, errors.Join(errDated, errSet, errSeed))
 	if !strings.Contains(dated.String(), "365 periods a year, from the dates") || !strings.Contains(set.String(), "250 periods a year, as set") {
 		t.Errorf("%v\n%v", dated, set)
 	}

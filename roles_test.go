@@ -2,8 +2,6 @@ package svfit_test
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -11,6 +9,7 @@ import (
 
 	"github.com/svfit/svfit"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // A model under other names has the same draws, so its page may differ only in those names.
@@ -19,7 +18,7 @@ func TestAModelWithItsOwnNamesGetsTheWholeReport(t *testing.T) {
 	for _, name := range []string{"sv-leverage", "dcsv"} {
 		registry := builtins(t)
 		m, err := registry.Model(name)
-		check(t, err)
+		testenv.Check(t, err)
 		own := m
 		own.Name, own.Parameters, own.States, own.Outputs = "own", slices.Clone(m.Parameters), slices.Clone(m.States), slices.Clone(m.Outputs)
 		for i := range own.Parameters {
@@ -31,16 +30,14 @@ func TestAModelWithItsOwnNamesGetsTheWholeReport(t *testing.T) {
 		for i := range own.Outputs {
 			own.Outputs[i].Name = fmt.Sprint("o", i)
 		}
-		check(t, registry.RegisterModel(own))
+		testenv.Check(t, registry.RegisterModel(own))
 		page := func(m framework.Model) string {
 			config := configFor(t, "a,b", 100, func(i int) any { return fmt.Sprint(y[i], ",", y[i]+y[100+i]) },
 				"model.name="+m.Name, "data.kind=returns", "sampler={chains=2, warmup=100, draws=100}")
-			check(t, config.SetFlag("", "data.columns", []string{"a", "b"}[:len(m.Series)]...))
+			testenv.Check(t, config.SetFlag("", "data.columns", []string{"a", "b"}[:len(m.Series)]...))
 			fit, err := svfit.Fit(t.Context(), config, svfit.FitOptions{Registry: registry, Output: output(t)})
-			check(t, err)
-			html, err := os.ReadFile(filepath.Join(fit.Dir, "report.html"))
-			check(t, err)
-			return string(html)
+			testenv.Check(t, err)
+			return testenv.Read(t, fit.Dir, "report.html")
 		}
 		got, want := page(own), page(m)
 		drawn := regexp.MustCompile(`<h2.*?</h2>| d="[^"]*"`)

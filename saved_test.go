@@ -3,11 +3,11 @@ package svfit_test
 import (
 	"encoding/json"
 	"errors"
-	"os"
 	"path/filepath"
 	"testing"
 
 	"github.com/svfit/svfit"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func garchConfig(t *testing.T) *svfit.Config {
@@ -17,9 +17,9 @@ func garchConfig(t *testing.T) *svfit.Config {
 func TestAFreshFitServesAsItsFolderDoes(t *testing.T) {
 	ctx, config := t.Context(), garchConfig(t)
 	fit, err := svfit.Fit(ctx, config, svfit.FitOptions{Output: output(t)})
-	check(t, err)
+	testenv.Check(t, err)
 	saved, err := svfit.OpenFit(fit.Dir)
-	check(t, err)
+	testenv.Check(t, err)
 	outputs := func(from svfit.Fitted) (string, error) {
 		plain, data := svfit.NewConfig(), svfit.NewConfig()
 		errSet := data.Set("data.file", "examples/sp500.csv")
@@ -36,9 +36,8 @@ func TestAFreshFitServesAsItsFolderDoes(t *testing.T) {
 		t.Errorf("got %v and\n%s\nwant\n%s", err, got, want)
 	}
 	for _, none := range []svfit.Fitted{nil, (*svfit.FitResult)(nil), (*svfit.SavedFit)(nil)} {
-		if _, err := svfit.Forecast(ctx, svfit.NewConfig(), svfit.ForecastOptions{From: none}); !errors.Is(err, svfit.ErrInput) {
-			t.Errorf("%#v gave %v", none, err)
-		}
+		_, err := svfit.Forecast(ctx, svfit.NewConfig(), svfit.ForecastOptions{From: none})
+		refused(t, err, "")
 	}
 }
 
@@ -46,9 +45,7 @@ func TestOutputIsCheckedFirstAndNeverLost(t *testing.T) {
 	dir, started := filepath.Join(t.TempDir(), "fit"), 0
 	options := svfit.FitOptions{Output: &svfit.WriteOptions{Dir: dir}, Started: func(*svfit.Data) {
 		started++
-		if err := os.WriteFile(dir, []byte("the user's"), 0o600); err != nil {
-			t.Error(err)
-		}
+		testenv.Write(t, dir, "the user's")
 	}}
 	fit, err := svfit.Fit(t.Context(), garchConfig(t), options)
 	if err == nil || fit == nil || filepath.Base(fit.Dir) != "fit-2" {

@@ -1,11 +1,9 @@
 package svfit_test
 
 import (
-	"bytes"
 	"encoding/csv"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -14,14 +12,8 @@ import (
 
 	"github.com/svfit/svfit"
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 // refused wants an ErrInput that has the words.
 func refused(t *testing.T, err error, words string) {
@@ -33,7 +25,7 @@ func refused(t *testing.T, err error, words string) {
 
 func builtins(t *testing.T) *framework.Registry {
 	registry, err := svfit.NewRegistry()
-	check(t, err)
+	testenv.Check(t, err)
 	return registry
 }
 
@@ -42,7 +34,7 @@ func set(t *testing.T, config *svfit.Config, settings ...string) *svfit.Config {
 	t.Helper()
 	for _, setting := range settings {
 		key, value, _ := strings.Cut(setting, "=")
-		check(t, config.Set(key, value))
+		testenv.Check(t, config.Set(key, value))
 	}
 	return config
 }
@@ -50,7 +42,7 @@ func set(t *testing.T, config *svfit.Config, settings ...string) *svfit.Config {
 func load(t *testing.T, file string, settings ...string) *svfit.Config {
 	t.Helper()
 	config, err := svfit.Load(file)
-	check(t, err)
+	testenv.Check(t, err)
 	return set(t, config, settings...)
 }
 
@@ -61,8 +53,7 @@ func configFor(t *testing.T, header string, n int, row func(t int) any, settings
 	for i := range n {
 		text = fmt.Appendln(text, row(i))
 	}
-	path := filepath.Join(t.TempDir(), "data.csv")
-	check(t, os.WriteFile(path, text, 0o666))
+	path := testenv.Write(t, filepath.Join(t.TempDir(), "data.csv"), string(text))
 	return load(t, path, settings...)
 }
 
@@ -74,7 +65,7 @@ func output(t *testing.T) *svfit.WriteOptions {
 func fitted(t *testing.T, config *svfit.Config) *svfit.FitResult {
 	t.Helper()
 	fit, err := svfit.Fit(t.Context(), config, svfit.FitOptions{})
-	check(t, err)
+	testenv.Check(t, err)
 	return fit
 }
 
@@ -82,7 +73,7 @@ func simulated(t *testing.T, n int) []float64 {
 	t.Helper()
 	config := set(t, svfit.NewConfig(), "model.fixed={ mu = 0, phi = 0.9, sigma = 0.4 }")
 	s, err := svfit.Simulate(t.Context(), config, svfit.SimulateOptions{N: n})
-	check(t, err)
+	testenv.Check(t, err)
 	return s.Data.Series[0]
 }
 
@@ -98,10 +89,8 @@ func warns(r *svfit.FitResult, code string) bool { return slices.Contains(codes(
 // records returns the rows of a CSV file, with their cells by name.
 func records(t *testing.T, dir, file string) (table []map[string]string) {
 	t.Helper()
-	text, err := os.ReadFile(filepath.Join(dir, file))
-	check(t, err)
-	rows, err := csv.NewReader(bytes.NewReader(text)).ReadAll()
-	check(t, err)
+	rows, err := csv.NewReader(strings.NewReader(testenv.Read(t, dir, file))).ReadAll()
+	testenv.Check(t, err)
 	for _, row := range rows[1:] {
 		cells := map[string]string{}
 		for j, cell := range row {
@@ -115,6 +104,6 @@ func records(t *testing.T, dir, file string) (table []map[string]string) {
 func number(t *testing.T, cell string) float64 {
 	t.Helper()
 	x, err := strconv.ParseFloat(cell, 64)
-	check(t, err)
+	testenv.Check(t, err)
 	return x
 }

@@ -19,7 +19,7 @@ func calibrated(t *testing.T, model, method string) *svfit.StudyResult {
 	}
 	config := load(t, file, "model.name="+model, "study.n=40", "study.replications=250", "study.methods="+method)
 	r, err := svfit.Study(t.Context(), config, svfit.StudyOptions{RunOptions: svfit.RunOptions{Dir: filepath.Join(t.TempDir(), "study")}})
-	check(t, err)
+	testenv.Check(t, err)
 	return r
 }
 

@@ -39,7 +39,7 @@ const studyOfSV = "[study]\ntruth = { mu = 0, phi = 0.95, sigma = 0.3 }\n"
 func tryStudy(t *testing.T, text string, registry *framework.Registry, settings ...string) (*svfit.StudyResult, error) {
 	t.Helper()
 	path, dir := filepath.Join(t.TempDir(), "s.toml"), filepath.Join(t.TempDir(), "out")
-	check(t, os.WriteFile(path, []byte(text), 0o600))
+	testenv.Check(t, os.WriteFile(path, []byte(text), 0o600))
 	config, err := svfit.Load(path)
 	for pair := range slices.Chunk(settings, 2) {
 		err = errors.Join(err, config.Set(pair[0], pair[1]))
@@ -57,7 +57,7 @@ func tryStudy(t *testing.T, text string, registry *framework.Registry, settings 
 func studied(t *testing.T, text string, settings ...string) *svfit.StudyResult {
 	t.Helper()
 	r, err := tryStudy(t, text, nil, settings...)
-	check(t, err)
+	testenv.Check(t, err)
 	return r
 }
 
@@ -101,7 +101,7 @@ func TestStudyShowsRobustIntervalsCoverOnHeavyTails(t *testing.T) {
 			}
 		}
 		summary, err := r.MarshalJSON()
-		check(t, err)
+		testenv.Check(t, err)
 		if !strings.Contains(r.String(), "sandwich standard errors") || !strings.Contains(string(summary), `"standard_errors":"sandwich"`) {
 			t.Errorf("the kind of standard error is not named in\n%s\n%s", r, summary)
 		}
@@ -165,17 +165,16 @@ func TestConcurrentStudyNumbersDependOnSeedAndLabelAlone(t *testing.T) {
 	timings := regexp.MustCompile(`"seconds\w*":[^,]*`)
 	whole := func(r *svfit.StudyResult) string {
 		summary, err := r.MarshalJSON()
-		check(t, err)
+		testenv.Check(t, err)
 		return timings.ReplaceAllString(string(summary), "")
 	}
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	first := studied(t, text)
 	runtime.GOMAXPROCS(4)
-	record, err := os.ReadFile(filepath.Join(first.Dir, "config.toml"))
-	check(t, err)
+	record := testenv.Read(t, first.Dir, "config.toml")
 	for claim, holds := range map[string]bool{
 		"more cores change nothing":     whole(first) == whole(studied(t, text)),
-		"the folder's config repeats":   whole(first) == whole(studied(t, string(record))),
+		"the folder's config repeats":   whole(first) == whole(studied(t, record)),
 		"another seed gives others":     numbers(first, 0) != numbers(studied(t, text, "seed", "2", "study.methods", "qml"), 0),
 		"a place in the list is no key": numbers(first, 2) == numbers(studied(t, text, "study.methods", "again,qml"), 0),
 		"labels have their own streams": numbers(first, 1) != numbers(first, 2),
@@ -225,7 +224,7 @@ func TestStudyTakesThePosteriorsMeanMedianOrMode(t *testing.T) {
 // An estimator that returns its start, and fails on a series that opens with a loss.
 func TestStudyStartsAtTheTruthAndCountsFailures(t *testing.T) {
 	registry := builtins(t)
-	check(t, registry.RegisterEstimator(framework.Estimator{Name: "idle", Summary: "stays put", Run: func(_ context.Context, e *framework.Estimation) (*framework.Estimates, error) {
+	testenv.Check(t, registry.RegisterEstimator(framework.Estimator{Name: "idle", Summary: "stays put", Run: func(_ context.Context, e *framework.Estimation) (*framework.Estimates, error) {
 		if y := e.Target.Data().Series[0][0]; y < 0 {
 			return nil, fmt.Errorf("a loss of %g", y)
 		}
@@ -234,7 +233,7 @@ func TestStudyStartsAtTheTruthAndCountsFailures(t *testing.T) {
 		return &framework.Estimates{Theta: theta, Covariance: make([]float64, 6), StandardErrors: "none"}, nil
 	}}))
 	r, err := tryStudy(t, studyOfSV+"n = 50\nreplications = 20\nstart_at = 'truth'\nmethods = ['idle', { name = 'idle', label = 'cold', start_at = 'guess' }]", registry)
-	check(t, err)
+	testenv.Check(t, err)
 	warm, cold := r.Methods[0], r.Methods[1]
 	if warm.Quantities[0].RMSE > 1e-12 || !(cold.Quantities[0].RMSE > 1e-3) {
 		t.Errorf("mu's RMSE is %v from the truth, and %v from the guess", warm.Quantities[0].RMSE, cold.Quantities[0].RMSE)
@@ -291,9 +290,9 @@ func TestStudyCutsOnlyAFilesReplications(t *testing.T) {
 func TestStudyConfigErrorsNameKeyAndLine(t *testing.T) {
 	registry := builtins(t)
 	regression, err := registry.Model("sv")
-	check(t, err)
+	testenv.Check(t, err)
 	regression.Name, regression.Covariates = "sv-x", []string{"x"}
-	check(t, registry.RegisterModel(regression))
+	testenv.Check(t, registry.RegisterModel(regression))
 	const method = studyOfSV + "[[study.method]]\n"
 	for text, want := range map[string]string{
 		"seed = 2":                  "s.toml: study: is missing",

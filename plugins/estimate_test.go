@@ -11,6 +11,7 @@ import (
 	"github.com/svfit/svfit/estimators/ml"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/builtin"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/garch"
 )
 
@@ -47,9 +48,7 @@ func TestEachRouteGivesTheEstimatesOfOneProcess(t *testing.T) {
 	data := smallProblem(t, model).Data
 	member := func(m framework.Model) framework.Model {
 		m, _, err := m.With(framework.Options{"arch_order": 2, "presample": 3.0}, data)
-		if err != nil {
-			t.Fatal(err)
-		}
+		testenv.Check(t, err)
 		return m
 	}
 	standard := builtin.Models()[slices.IndexFunc(builtin.Models(), func(m framework.Model) bool { return m.Name == "garch" })]
@@ -69,10 +68,7 @@ func TestEachRouteGivesTheEstimatesOfOneProcess(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			estimate := func(m framework.Model, e framework.Estimator) string {
 				p := framework.Problem{Model: m, Data: data, Fixed: map[string]float64{m.Parameters[1].Name: 0.2}}
-				estimates, err := framework.Estimate(t.Context(), p, e, framework.EstimateOptions{Seed: 7})
-				if err != nil {
-					t.Fatal(err)
-				}
+				estimates := testenv.Must(framework.Estimate(t.Context(), p, e, framework.EstimateOptions{Seed: 7}))(t)
 				// A likelihood is summed in another order across the wire.
 				return fmt.Sprintf("%.4f %.4f %v %v %v", estimates.Theta, estimates.LogLikelihood, estimates.StandardErrors, estimates.Statistics, len(estimates.Warnings))
 			}
@@ -83,7 +79,7 @@ func TestEachRouteGivesTheEstimatesOfOneProcess(t *testing.T) {
 	}
 
 	_, err := framework.Estimate(t.Context(), framework.Problem{Model: second.Models[0], Data: data}, first.Estimators[2], framework.EstimateOptions{})
-	wantWords(t, err, "estimator needy needs", "own process")
+	testenv.WantError(t, err, "estimator needy needs", "own process")
 	_, err = framework.Estimate(t.Context(), framework.Problem{Model: model, Data: data}, first.Estimators[1], framework.EstimateOptions{Options: framework.Options{"refuse": true}})
 	if fault, ok := errors.AsType[*framework.SettingError](err); !ok || fault.Name != "refuse" {
 		t.Errorf("got %v, want the option blamed", err)
@@ -96,9 +92,7 @@ func TestProxyOfAFamily(t *testing.T) {
 	theta := []float64{0.1, 0.3, 0.1, 0.7}
 	behaviour := func(m framework.Model) []any {
 		m, options, err := m.With(framework.Options{"arch_order": 2}, framework.Data{Series: [][]float64{{1, -3}}})
-		if err != nil {
-			t.Fatal(err)
-		}
+		testenv.Check(t, err)
 		form, _ := m.StateSpace()
 		first := make([]float64, 2)
 		form.Equations().Initial(theta, first, make([]float64, 3))

@@ -10,6 +10,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/builtin"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/dcsv"
 	"github.com/svfit/svfit/models/errorlaw"
 	"github.com/svfit/svfit/plugins/internal/wire"
@@ -62,9 +63,7 @@ func TestLimitsHoldOnEachRoute(t *testing.T) {
 func TestDeclaredLogVarianceEarnsItsMethods(t *testing.T) {
 	m := bare(variant("declared")).Declare(framework.Structure{LogVariance: errorlaw.Normal().Errors(3)})
 	proxy, _, err := linked(t, "first", Offer{Models: []framework.Model{m}}).Models[0].With(nil, framework.Data{})
-	if err != nil {
-		t.Fatal(err)
-	}
+	testenv.Check(t, err)
 	mixture := builtInSampler("mixture")
 	if !samePosterior(samplertest.Sample(t, smallProblem(t, proxy), mixture, shortRun()), samplertest.Sample(t, smallProblem(t, m), mixture, shortRun())) {
 		t.Error("the posteriors differ")
@@ -74,9 +73,7 @@ func TestDeclaredLogVarianceEarnsItsMethods(t *testing.T) {
 		var thetas [2][]float64
 		for i, m := range []framework.Model{proxy, m} {
 			e, err := framework.Estimate(t.Context(), framework.Problem{Model: m, Data: data}, builtInEstimator(name), framework.EstimateOptions{})
-			if err != nil {
-				t.Fatal(err)
-			}
+			testenv.Check(t, err)
 			thetas[i] = e.Theta
 		}
 		if !slices.Equal(thetas[0], thetas[1]) {
@@ -102,9 +99,7 @@ func TestPluginThatPredatesDeclarationsKeepsItsRoutes(t *testing.T) {
 			}
 		}
 	})
-	if err != nil {
-		t.Fatal(err)
-	}
+	testenv.Check(t, err)
 	mine, _, err := o.Models[0].With(nil, framework.Data{})
 	if err != nil || !slices.Equal(mine.Parameters, variant("mine").Parameters) {
 		t.Fatalf("got parameters %v and error %v, want the roles of sv's", mine.Parameters, err)
@@ -112,7 +107,5 @@ func TestPluginThatPredatesDeclarationsKeepsItsRoutes(t *testing.T) {
 	samplertest.Sample(t, smallProblem(t, mine), builtInSampler("mixture"), shortRun())
 	all := builtin.Models()
 	withLimits := all[slices.IndexFunc(all, func(m framework.Model) bool { return m.Structure().Limits != nil })]
-	if _, err := framework.Estimate(t.Context(), framework.Problem{Model: withLimits, Data: smallProblem(t, mine).Data}, o.Estimators[0], framework.EstimateOptions{}); err != nil {
-		t.Error(err)
-	}
+	testenv.Must(framework.Estimate(t.Context(), framework.Problem{Model: withLimits, Data: smallProblem(t, mine).Data}, o.Estimators[0], framework.EstimateOptions{}))(t)
 }

@@ -19,6 +19,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/builtin"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/sv"
 	"github.com/svfit/svfit/samplers/transport"
 )
@@ -39,15 +40,11 @@ func linked(t *testing.T, name string, o Offer) Offer {
 	end := &endpoint{offer: o}
 	client, _ := plugin.TestPluginGRPCConn(t, false, map[string]plugin.Plugin{name: end})
 	t.Cleanup(func() { _ = client.Close() })
-	if _, err := client.Dispense(name); err != nil {
-		t.Fatal(err)
-	}
+	testenv.Must(client.Dispense(name))(t)
 	proxies, err := describe(t.Context(), end.conn, end.broker, blameOn(name), func(warning string) {
 		t.Errorf("plugin %s is up to date, but the host says that it %s", name, warning)
 	})
-	if err != nil {
-		t.Fatal(err)
-	}
+	testenv.Check(t, err)
 	return proxies
 }
 
@@ -61,9 +58,7 @@ func tappedWithLog(t *testing.T, o Offer, tap func(method string, reply any), lo
 	t.Helper()
 	listener := bufconn.Listen(1 << 20)
 	server := grpc.NewServer()
-	if err := registerServices(server, nil, o); err != nil {
-		t.Fatal(err)
-	}
+	testenv.Check(t, registerServices(server, nil, o))
 	go func() { _ = server.Serve(listener) }()
 	t.Cleanup(server.Stop)
 	conn, err := grpc.NewClient("passthrough:///memory", grpc.WithTransportCredentials(insecure.NewCredentials()),
@@ -75,19 +70,14 @@ func tappedWithLog(t *testing.T, o Offer, tap func(method string, reply any), lo
 			}
 			return err
 		}))
-	if err != nil {
-		t.Fatal(err)
-	}
+	testenv.Check(t, err)
 	t.Cleanup(func() { _ = conn.Close() })
 	return describe(t.Context(), conn, nil, blameOn("tapped"), (&output{name: "tapped", log: log}).warn)
 }
 
 func tappedModel(t *testing.T, m framework.Model, tap func(method string, reply any)) framework.Model {
 	t.Helper()
-	o, err := tapped(t, Offer{Models: []framework.Model{m}}, tap)
-	if err != nil {
-		t.Fatal(err)
-	}
+	o := testenv.Must(tapped(t, Offer{Models: []framework.Model{m}}, tap))(t)
 	return o.Models[0]
 }
 
@@ -129,5 +119,3 @@ func samePosterior(a, b *framework.Posterior) bool {
 	}
 	return text(*a) == text(*b) && reflect.DeepEqual(a.Settings, b.Settings)
 }
-
-var wantWords = samplertest.WantError

@@ -37,9 +37,7 @@ func whiteNoiseModel() framework.Model {
 func TestProxiesConform(t *testing.T) {
 	testenv.Statistical(t)
 	for _, m := range linked(t, "first", Offer{Models: []framework.Model{samplertest.Regression(), dcsv.Model(), whiteNoiseModel()}}).Models {
-		if err := conformance.CheckModel(t.Context(), m, conformance.Options{Seed: 1}); err != nil {
-			t.Error(err)
-		}
+		testenv.Check(t, conformance.CheckModel(t.Context(), m, conformance.Options{Seed: 1}))
 	}
 }
 
@@ -66,8 +64,8 @@ func (s *stale) Evaluate(theta []float64, at framework.Batch, out framework.Term
 func TestKitSeesStateThroughAProxy(t *testing.T) {
 	m := samplertest.Wrapped(bare(variant("stale")), func(e framework.Equations) framework.Equations { return &stale{Equations: e} })
 	direct := conformance.CheckModel(t.Context(), m, conformance.Options{})
-	wantWords(t, direct, "arguments alone")
-	wantWords(t, conformance.CheckModel(t.Context(), tappedModel(t, m, func(string, any) {}), conformance.Options{}), "arguments alone")
+	testenv.WantError(t, direct, "arguments alone")
+	testenv.WantError(t, conformance.CheckModel(t.Context(), tappedModel(t, m, func(string, any) {}), conformance.Options{}), "arguments alone")
 }
 
 func TestRepliesOfTheWrongLength(t *testing.T) {
@@ -92,7 +90,7 @@ func TestRepliesOfTheWrongLength(t *testing.T) {
 			}
 		})
 		err := conformance.CheckModel(t.Context(), proxy, conformance.Options{})
-		wantWords(t, err, "plugin tapped: model mine: in the reply to "+c.method+", "+c.field+" has the wrong length")
+		testenv.WantError(t, err, "plugin tapped: model mine: in the reply to "+c.method+", "+c.field+" has the wrong length")
 	}
 }
 
@@ -126,8 +124,8 @@ func TestPanicsInGuessAndDerive(t *testing.T) {
 	m.Derived[0].Value = func([]float64) float64 { panic("no value") }
 	proxy := tappedModel(t, m, func(string, any) {})
 	_, err := framework.Sample(t.Context(), smallProblem(t, proxy), ownSampler("local"), shortRun())
-	wantWords(t, err, "plugin tapped", "model mine panicked", "model_proxy_test.go:", "no guess")
-	wantWords(t, proxy.Derived[0].Evaluate(columns.New(3, 1), make([]float64, 1)), "plugin tapped", "model mine", "half_life panicked", "no value")
+	testenv.WantError(t, err, "plugin tapped", "model mine panicked", "model_proxy_test.go:", "no guess")
+	testenv.WantError(t, proxy.Derived[0].Evaluate(columns.New(3, 1), make([]float64, 1)), "plugin tapped", "model mine", "half_life panicked", "no value")
 
 	replaced, values := proxy.Derived[0], []float64{0}
 	replaced.Value = func([]float64) float64 { return 2 }
@@ -144,17 +142,12 @@ func TestCallsAreFew(t *testing.T) {
 	const draws = deriveBatch + 5
 	parameters, values := columns.New(3, draws), columns.New(2, draws)
 	framework.NewRand(1, 0, "draws").Normals(parameters[0])
-	if err := errors.Join(proxy.Derived[1].Evaluate(parameters, values[0]), m.Derived[1].Evaluate(parameters, values[1])); err != nil {
-		t.Fatal(err)
-	}
+	testenv.Check(t, errors.Join(proxy.Derived[1].Evaluate(parameters, values[0]), m.Derived[1].Evaluate(parameters, values[1])))
 	if !slices.Equal(values[0], values[1]) || calls["Derive"] != 2 {
 		t.Errorf("got equal values %v from %d calls, want true from 2", slices.Equal(values[0], values[1]), calls["Derive"])
 	}
 
-	target, err := framework.NewTarget(framework.Problem{Model: proxy, Data: samplertest.Simulated(t, m, 20).Data})
-	if err != nil {
-		t.Fatal(err)
-	}
+	target := testenv.Must(framework.NewTarget(framework.Problem{Model: proxy, Data: samplertest.Simulated(t, m, 20).Data}))(t)
 	path, gradient := make([]float64, 20), make([]float64, 20)
 	target.Gradient([]float64{0, 0.9, 0.2}, path, gradient)
 	for range 2 {
@@ -175,6 +168,6 @@ func TestFaultyDescriptions(t *testing.T) {
 	} {
 		_, err := tapped(t, Offer{Models: []framework.Model{variant("mine")}, Samplers: []framework.Sampler{ownSampler("own")}},
 			func(_ string, reply any) { spoil(reply.(*wire.Description)) })
-		wantWords(t, err, "plugin tapped", want)
+		testenv.WantError(t, err, "plugin tapped", want)
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/builtin"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/errorlaw"
 	"github.com/svfit/svfit/models/sv"
 	"github.com/svfit/svfit/plugins/internal/wire"
@@ -22,9 +23,7 @@ func TestAPluginForecastsAsItsModelDoes(t *testing.T) {
 	theta := map[string]float64{"mu": -1, "phi": 0.8, "sigma": 0.4, "rho": -0.5, "nu": 5, "omega": 0.1, "alpha": 0.1, "beta": 0.8}
 	models := builtin.Models()
 	garch, _, err := models[slices.IndexFunc(models, func(m framework.Model) bool { return m.Name == "garch" })].With(nil, data)
-	if err != nil {
-		t.Fatal(err)
-	}
+	testenv.Check(t, err)
 	for _, c := range []struct {
 		model framework.Model
 		draws int
@@ -47,10 +46,7 @@ func TestAPluginForecastsAsItsModelDoes(t *testing.T) {
 		var both []*forecast.Forecast
 		var calls atomic.Int64
 		for _, origin.Model = range []framework.Model{c.model, tappedModel(t, c.model, func(string, any) { calls.Add(1) })} {
-			f, err := forecast.Run(t.Context(), origin, forecast.Options{Horizon: 2, Paths: 10_000})
-			if err != nil {
-				t.Fatal(err)
-			}
+			f := testenv.Must(forecast.Run(t.Context(), origin, forecast.Options{Horizon: 2, Paths: 10_000}))(t)
 			both = append(both, f)
 		}
 		if want, got := both[0].Steps[:c.exact], both[1].Steps[:c.exact]; !reflect.DeepEqual(got, want) {
@@ -77,5 +73,5 @@ func TestMomentsCrossOnlyIfTheModelHasThem(t *testing.T) {
 		}
 	}).Equations()
 	e.(framework.LocationScale).Moments([]float64{0, 0.9, 0.2}, 0, framework.Batch{State: [][]float64{{0}}}, []float64{0}, []float64{0})
-	wantWords(t, e.(framework.Fallible).Err(), "in the reply to Moments, values has the wrong length")
+	testenv.WantError(t, e.(framework.Fallible).Err(), "in the reply to Moments, values has the wrong length")
 }

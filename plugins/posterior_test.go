@@ -9,6 +9,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/plugins/internal/wire"
 )
 
@@ -90,7 +91,7 @@ func TestMisshapenPosteriors(t *testing.T) {
 		values := pack(columns...)
 		spoil(packed, values)
 		_, err := unpackPosterior(packed, values, problem, true, o)
-		wantWords(t, err, want)
+		testenv.WantError(t, err, want)
 	}
 }
 
@@ -103,9 +104,7 @@ func TestPosteriorLargerThanAMessage(t *testing.T) {
 	s := framework.Sampler{Name: "still", Start: func(_ context.Context, c *framework.Chain) (framework.Kernel, error) { return still{c.Rand}, nil }}
 	// This connection takes messages of at most 4 MiB, which one column exceeds.
 	proxies, err := tapped(t, Offer{Models: []framework.Model{whiteNoiseModel()}, Samplers: []framework.Sampler{s}}, func(string, any) {})
-	if err != nil {
-		t.Fatal(err)
-	}
+	testenv.Check(t, err)
 	data := framework.Data{Series: [][]float64{{1}}}
 	o := framework.SampleOptions{Schedule: framework.Schedule{Chains: 1, Draws: 600_000, Thin: 1}}
 	got := samplertest.Sample(t, framework.Problem{Model: proxies.Models[0], Data: data}, proxies.Samplers[0], o)

@@ -2,7 +2,6 @@ package plugins
 
 import (
 	"io"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -56,10 +55,7 @@ func TestOutputDoesNotFloodTheLog(t *testing.T) {
 
 func TestChecksumIsOfTheScript(t *testing.T) {
 	const abc = "BA7816BF8F01CFEA414140DE5DAE2223B00361A396177A9CB410FF61F20015AD" // from FIPS 180
-	path := filepath.Join(t.TempDir(), "model.py")
-	if err := os.WriteFile(path, []byte("abc"), 0o600); err != nil {
-		t.Fatal(err)
-	}
+	path := testenv.Write(t, filepath.Join(t.TempDir(), "model.py"), "abc")
 	python, err := findPython()
 	if err != nil {
 		testenv.Missing(t, "%v", err)

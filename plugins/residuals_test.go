@@ -7,6 +7,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/infer/filtering"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func TestResidualsAreTakenBesideTheModel(t *testing.T) {
@@ -18,10 +19,7 @@ func TestResidualsAreTakenBesideTheModel(t *testing.T) {
 	})
 	data := framework.Data{Series: [][]float64{{0.3, -1.2, 0.1, 2.5, -0.4}}}
 	residuals := func(m framework.Model) []float64 {
-		normal, err := filtering.Residuals(t.Context(), m, theta, data, 1, nil)
-		if err != nil {
-			t.Fatal(err)
-		}
+		normal := testenv.Must(filtering.Residuals(t.Context(), m, theta, data, 1, nil))(t)
 		return normal[0]
 	}
 	if got, want := residuals(proxy), residuals(model); !slices.Equal(got, want) || evaluations > 0 {

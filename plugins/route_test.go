@@ -14,6 +14,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/builtin"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/errorlaw"
 	"github.com/svfit/svfit/models/sv"
 	"github.com/svfit/svfit/plugins/internal/wire"
@@ -130,9 +131,7 @@ func TestAnOutdatedPluginGetsOneWarning(t *testing.T) {
 					c.age(d)
 				}
 			}, &log)
-			if err != nil {
-				t.Fatal(err)
-			}
+			testenv.Check(t, err)
 			for range 2 {
 				samplertest.Sample(t, smallProblem(t, o.Models[0]), c.sampler, shortRun())
 			}
@@ -161,7 +160,7 @@ func TestExtrasAreRefusedAcrossProcesses(t *testing.T) {
 		run := shortRun()
 		run.Options = c.options
 		_, err := framework.Sample(t.Context(), smallProblem(t, c.model), c.sampler, run)
-		wantWords(t, err, "model mine offers only to a method in its own process")
+		testenv.WantError(t, err, "model mine offers only to a method in its own process")
 	}
 }
 
@@ -188,7 +187,7 @@ func TestFailuresOfARunBlameTheRightPlugin(t *testing.T) {
 		{models[1], ownSampler("local"), "models", []string{"gave NaN"}},
 	} {
 		_, err := framework.Sample(t.Context(), smallProblem(t, c.model), c.sampler, shortRun())
-		wantWords(t, err, c.words...)
+		testenv.WantError(t, err, c.words...)
 		if blamed, _ := errors.AsType[pluginError](err); blamed.name != c.blamed {
 			t.Errorf("%v blames %q, want %q", err, blamed.name, c.blamed)
 		}

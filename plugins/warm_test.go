@@ -8,6 +8,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/builtin"
 	"github.com/svfit/svfit/internal/testkit/samplertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func TestAWarmStartReachesAPluginsSampler(t *testing.T) {
@@ -39,16 +40,13 @@ func TestAWarmStartReachesAPluginsEstimator(t *testing.T) {
 	p := smallProblem(t, builtin.Models()[0])
 	// The first point lies outside the model, and is passed over.
 	p.Priors, p.Start = nil, [][]float64{{0, 2, 0.3}, {-1, 0.8, 0.3}}
-	got, err := framework.Estimate(t.Context(), p, remote, framework.EstimateOptions{})
-	if err != nil {
-		t.Fatal(err)
-	}
+	got := testenv.Must(framework.Estimate(t.Context(), p, remote, framework.EstimateOptions{}))(t)
 	for i, want := range p.Start[1] {
 		if math.Abs(got.Theta[i]-want) > 1e-12 {
 			t.Errorf("got %v, want %v", got.Theta, p.Start[1])
 		}
 	}
 	p.Start = [][]float64{{1}}
-	_, err = framework.Estimate(t.Context(), p, remote, framework.EstimateOptions{})
-	wantWords(t, err, "Problem.Start", "3 parameters")
+	_, err := framework.Estimate(t.Context(), p, remote, framework.EstimateOptions{})
+	testenv.WantError(t, err, "Problem.Start", "3 parameters")
 }

@@ -41,7 +41,7 @@ type trial struct {
 func (d desk) backtest(args ...string) (r trial) {
 	d.Helper()
 	r.printed, _ = d.run(append([]string{"backtest", "--out=out", "--force"}, args...)...)
-	check(d.T, json.Unmarshal([]byte(d.read("out/summary.json")), &r))
+	testenv.Check(d.T, json.Unmarshal([]byte(d.read("out/summary.json")), &r))
 	r.daily = d.read("out/daily.csv")
 	return r
 }
@@ -54,7 +54,7 @@ func TestBacktestFollowsItsSeedAndNotTheCores(t *testing.T) {
 	run := func(cores, seed string) string {
 		command := svfitIn(t, d.dir, append([]string{"backtest", "y.csv", "--last=8", "--refit=2", "--seed", seed, "--out=out", "--force"}, briefRefits...)...)
 		command.Env = append(os.Environ(), "GOMAXPROCS="+cores)
-		check(t, command.Run())
+		testenv.Check(t, command.Run())
 		return d.read("out/daily.csv") + d.read("out/refits.csv")
 	}
 	first := run("1", "1")
@@ -174,7 +174,7 @@ func TestBacktestPageInABrowser(t *testing.T) {
 	d := newDesk(t)
 	d.backtest(prices(t), "--set=data.from=2017-01-01", "--models=garch,gjr-t")
 	dated := filepath.Join(d.dir, "backtest-dated.html")
-	check(t, os.Rename(filepath.Join(d.dir, "out", "report.html"), dated))
+	testenv.Check(t, os.Rename(filepath.Join(d.dir, "out", "report.html"), dated))
 	// No dates, a hostile name, and failed refits.
 	y := slices.Concat(d.simulate(100), make([]float64, 60), d.simulate(20))
 	d.put("y.csv", "<img src=x>\n"+strings.Join(lists.Of(y, func(x float64) string { return fmt.Sprint(x) }), "\n"))

@@ -87,7 +87,7 @@ func TestAWorkbookWithEmptyRows(t *testing.T) {
 	d := newDesk(t)
 	const rows = 60
 	y, book := d.simulate(3*rows), excelize.NewFile()
-	check(t, book.SetSheetRow("Sheet1", "A1", &[]any{"Date", "North", "South", "West"}))
+	testenv.Check(t, book.SetSheetRow("Sheet1", "A1", &[]any{"Date", "North", "South", "West"}))
 	level, text := []float64{100, 50, 20}, "Date,North,South,West\n"
 	for i := range rows {
 		day := time.Date(2024, 1, 1+i, 0, 0, 0, 0, time.UTC)
@@ -99,9 +99,9 @@ func TestAWorkbookWithEmptyRows(t *testing.T) {
 			}
 			text += fmt.Sprintf("%s,%v,%v,%v\n", day.Format(time.DateOnly), level[0], level[1], level[2])
 		}
-		check(t, book.SetSheetRow("Sheet1", fmt.Sprint("A", i+2), &cells))
+		testenv.Check(t, book.SetSheetRow("Sheet1", fmt.Sprint("A", i+2), &cells))
 	}
-	check(t, errors.Join(book.SaveAs(filepath.Join(d.dir, "book.xlsx")), book.Close()))
+	testenv.Check(t, errors.Join(book.SaveAs(filepath.Join(d.dir, "book.xlsx")), book.Close()))
 	d.put("clean.csv", text)
 	for _, choice := range [][]string{{"--column=South"}, {"--model=dcsv", "--column=West", "--column=North"}} {
 		choice = append(choice, "--set=data.kind=prices", "--set=sampler.draws=20", "--set=sampler.warmup=20", "--force")

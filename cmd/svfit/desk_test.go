@@ -4,7 +4,6 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"fmt"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -57,10 +56,7 @@ func newDesk(t *testing.T) desk {
 	return desk{t, t.TempDir()}
 }
 
-func (d desk) put(name, text string) {
-	d.Helper()
-	check(d.T, os.WriteFile(filepath.Join(d.dir, name), []byte(text), 0o666))
-}
+func (d desk) put(name, text string) { testenv.Write(d.T, filepath.Join(d.dir, name), text) }
 
 // putReturns writes one column of returns, times scale.
 func (d desk) putReturns(name string, scale float64, y []float64) {
@@ -106,14 +102,14 @@ func (f *figures) UnmarshalJSON(text []byte) error {
 func (d desk) report(args ...string) (r report) {
 	d.Helper()
 	stdout, stderr := d.run(append(args, "--json")...)
-	check(d.T, json.Unmarshal([]byte(stdout), &r))
+	testenv.Check(d.T, json.Unmarshal([]byte(stdout), &r))
 	r.said = stderr
 	return r
 }
 
 func (d desk) load(name string) (r report) {
 	d.Helper()
-	check(d.T, json.Unmarshal([]byte(d.read(name)), &r))
+	testenv.Check(d.T, json.Unmarshal([]byte(d.read(name)), &r))
 	return r
 }
 

@@ -57,7 +57,7 @@ func runDocs(t *testing.T, long bool) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			p := page{root: root, dir: t.TempDir(), bin: t.TempDir()}
-			check(t, os.CopyFS(filepath.Join(p.dir, "examples"), os.DirFS(filepath.Join(root, "examples"))))
+			testenv.Check(t, os.CopyFS(filepath.Join(p.dir, "examples"), os.DirFS(filepath.Join(root, "examples"))))
 			for _, b := range fencedBlocks(t, read(t, filepath.Join(root, name))) {
 				skipped := true
 				if !t.Run("line_"+strconv.Itoa(b.line), func(t *testing.T) { p.run(t, b); skipped = false }) || skipped && b.file != "" {
@@ -115,7 +115,7 @@ func (p page) run(t *testing.T, b block) {
 	if b.file != "" {
 		path = filepath.Join(p.dir, b.file)
 	}
-	check(t, os.WriteFile(path, []byte(b.text), 0o666))
+	testenv.Check(t, os.WriteFile(path, []byte(b.text), 0o666))
 	switch b.kind {
 	case "sh":
 		p.shell(t, b.text)
@@ -197,7 +197,7 @@ func inSource(t *testing.T, root, snippet string) bool {
 // checkoutFiles returns the paths from the root that end in one of the suffixes, outside
 // hidden folders.
 func checkoutFiles(t *testing.T, suffixes ...string) (names []string) {
-	check(t, fs.WalkDir(os.DirFS(testenv.Root(t)), ".", func(name string, entry fs.DirEntry, err error) error {
+	testenv.Check(t, fs.WalkDir(os.DirFS(testenv.Root(t)), ".", func(name string, entry fs.DirEntry, err error) error {
 		switch {
 		case err != nil:
 			return err
@@ -213,13 +213,5 @@ func checkoutFiles(t *testing.T, suffixes ...string) (names []string) {
 
 func read(t *testing.T, path string) string {
 	t.Helper()
-	content := testenv.Must(os.ReadFile(path))(t)
-	return strings.ReplaceAll(string(content), "\r\n", "\n")
-}
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
+	return strings.ReplaceAll(testenv.Read(t, path), "\r\n", "\n")
 }

@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // An outlook is what these tests read of a forecast's JSON.
@@ -35,7 +37,7 @@ type period struct {
 func (d desk) forecast(args ...string) (o outlook) {
 	d.Helper()
 	o.text, o.said = d.run(append([]string{"forecast", "--json", "--paths=10000"}, args...)...)
-	check(d.T, json.Unmarshal([]byte(o.text), &o))
+	testenv.Check(d.T, json.Unmarshal([]byte(o.text), &o))
 	return o
 }
 
@@ -124,8 +126,8 @@ func TestAMovedFolderForecastsWithItsUncertainty(t *testing.T) {
 	fit := d.report("fit", "y.csv", "--set=output.state_draws=0", "--set=sampler.draws=500", "--out=fit")
 	d.report("fit", "y.csv", "--estimator=ml", "--out=point", fmt.Sprintf("--set=model.fixed={mu = %v, phi = %v, sigma = %v}",
 		fit.Parameters["mu"].Estimate, fit.Parameters["phi"].Estimate, fit.Parameters["sigma"].Estimate))
-	check(t, os.Rename(filepath.Join(d.dir, "fit"), filepath.Join(d.dir, "moved")))
-	check(t, os.Remove(filepath.Join(d.dir, "y.csv")))
+	testenv.Check(t, os.Rename(filepath.Join(d.dir, "fit"), filepath.Join(d.dir, "moved")))
+	testenv.Check(t, os.Remove(filepath.Join(d.dir, "y.csv")))
 	f, point := d.forecast("moved", "--horizon=20"), d.forecast("point", "--horizon=20")
 	// A known last state would leave step 1 only the spread of one shock.
 	if width := 2 * math.Log(f.Steps[0].High/f.Steps[0].Low); f.Draws != 2000 || !(width > 1.2*2*1.645*fit.Parameters["sigma"].Estimate) {

@@ -14,7 +14,7 @@ import (
 // be written again: every later release must pass these tests on them as they are.
 func withFormat1(t *testing.T) desk {
 	d := newDesk(t)
-	check(t, os.CopyFS(d.dir, os.DirFS(filepath.Join("testdata", "format1"))))
+	testenv.Check(t, os.CopyFS(d.dir, os.DirFS(filepath.Join("testdata", "format1"))))
 	return d
 }
 
@@ -64,12 +64,12 @@ func TestLongADamagedResultIsRefused(t *testing.T) {
 	for _, file := range d.load("sampler/summary.json").Files {
 		name := "sampler/" + file
 		path := filepath.Join(d.dir, name)
-		check(t, os.Rename(path, filepath.Join(d.dir, "aside")))
+		testenv.Check(t, os.Rename(path, filepath.Join(d.dir, "aside")))
 		d.refuses(file, filter...)
-		check(t, os.Mkdir(path, 0o777))
+		testenv.Check(t, os.Mkdir(path, 0o777))
 		d.refuses(file+": it is not a plain file", filter...)
-		check(t, os.Remove(path))
-		check(t, os.Rename(filepath.Join(d.dir, "aside"), path))
+		testenv.Check(t, os.Remove(path))
+		testenv.Check(t, os.Rename(filepath.Join(d.dir, "aside"), path))
 		if file == "config.toml" {
 			continue
 		}

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"github.com/spf13/cobra"
+
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func TestEveryCommandHasHelpWithAnExampleThatParses(t *testing.T) {
@@ -15,7 +17,7 @@ func TestEveryCommandHasHelpWithAnExampleThatParses(t *testing.T) {
 		path := command.CommandPath()
 		var help strings.Builder
 		command.SetOut(&help)
-		check(t, command.Help())
+		testenv.Check(t, command.Help())
 		if command.Short == "" || !strings.Contains(help.String(), "Examples:\n"+command.Example) {
 			t.Errorf("%s lacks a summary or an example:\n%s", path, &help)
 		}

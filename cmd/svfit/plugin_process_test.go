@@ -36,16 +36,16 @@ func startWatched(t *testing.T, script string, args ...string) *watchedRun {
 	t.Helper()
 	dir := t.TempDir()
 	pipe := filepath.Join(dir, "alive")
-	check(t, syscall.Mkfifo(pipe, 0o600))
+	testenv.Check(t, syscall.Mkfifo(pipe, 0o600))
 	held := testenv.Must(os.OpenFile(pipe, os.O_RDWR, 0))(t)
 	alive := testenv.Must(os.Open(pipe))(t)
 	t.Cleanup(func() { _ = alive.Close() })
-	check(t, os.WriteFile(filepath.Join(dir, "plug"), []byte("#!/bin/sh\nexec 9>alive\necho $$ >&9\necho \"$PLUGIN_UNIX_SOCKET_DIR\" >&9\nsleep 300 &\n"+script+"\n"), 0o700))
+	testenv.Check(t, os.WriteFile(filepath.Join(dir, "plug"), []byte("#!/bin/sh\nexec 9>alive\necho $$ >&9\necho \"$PLUGIN_UNIX_SOCKET_DIR\" >&9\nsleep 300 &\n"+script+"\n"), 0o700))
 
 	r := &watchedRun{Cmd: svfitIn(t, dir, append(args, "--plugin", "./plug", "--out", "result")...), alive: bufio.NewReader(alive), held: held}
 	stderr := testenv.Must(r.StderrPipe())(t)
 	r.stderr = bufio.NewReader(io.TeeReader(stderr, &r.said))
-	check(t, r.Start())
+	testenv.Check(t, r.Start())
 	return r
 }
 
@@ -77,7 +77,7 @@ func (r *watchedRun) finish(t *testing.T, sockets string, status int, message st
 	if got := r.ProcessState.ExitCode(); got != status || !regexp.MustCompile(message).MatchString(said) || regexp.MustCompile(`goroutine \d|rpc error|Traceback`).MatchString(said) {
 		t.Errorf("got status %d, want %d and %s, in:\n%s", got, status, message, said)
 	}
-	check(t, r.held.Close())
+	testenv.Check(t, r.held.Close())
 	gone := make(chan struct{})
 	go func() { _, _ = io.Copy(io.Discard, r.alive); close(gone) }()
 	select {
@@ -161,7 +161,7 @@ func TestSignalsLeaveNothingOfAPlugin(t *testing.T) {
 			if c.fault == "print" {
 				r.await(t, "under way")
 			}
-			check(t, syscall.Kill(pid, c.toPlugin))
+			testenv.Check(t, syscall.Kill(pid, c.toPlugin))
 			_ = r.Process.Signal(c.toCmd) // signal 0 does nothing, and svfit may have ended by now
 			r.finish(t, sockets, c.status, c.message)
 		})
@@ -172,18 +172,18 @@ func TestSignalsLeaveNothingOfAPlugin(t *testing.T) {
 func TestAnOrphanEnds(t *testing.T) {
 	t.Parallel()
 	sockets, err := os.MkdirTemp("/tmp", "orphan") //nolint:usetesting // a socket's path must be short
-	check(t, err)
+	testenv.Check(t, err)
 	parent := exec.CommandContext(t.Context(), "sh", "-c", "faulty-plugin & read line; exit 0")
 	parent.Env = append(parent.Environ(), "SVFIT_PLUGIN=svfit-plugin", "PLUGIN_UNIX_SOCKET_DIR="+sockets)
 	stdin := testenv.Must(parent.StdinPipe())(t)
 	pipe := testenv.Must(parent.StdoutPipe())(t)
-	check(t, parent.Start())
+	testenv.Check(t, parent.Start())
 	stdout := bufio.NewReader(pipe)
 	testenv.Must(stdout.ReadString('\n'))(t)
-	check(t, stdin.Close())
+	testenv.Check(t, stdin.Close())
 	_, err = io.Copy(io.Discard, stdout) // until the plugin has gone
-	check(t, err)
-	check(t, parent.Wait())
+	testenv.Check(t, err)
+	testenv.Check(t, parent.Wait())
 	if _, err := os.Stat(sockets); err == nil {
 		t.Errorf("left %s", sockets)
 	}

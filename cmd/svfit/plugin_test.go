@@ -115,7 +115,7 @@ func TestPluginCheckPrintsJSON(t *testing.T) {
 	} {
 		stdout, stderr, status := checkPlanted(t, bug, "--json")
 		var report checkReport
-		check(t, json.Unmarshal([]byte(stdout), &report))
+		testenv.Check(t, json.Unmarshal([]byte(stdout), &report))
 		got := lists.Of(report.Checks, func(r conformance.Result) string { return string(r.Status) })
 		if right := bug == "none"; report.Passed != right || (status == 0) != right || !slices.Equal(got, lists.Of(want, func(s conformance.Status) string { return string(s) })) {
 			t.Errorf("with the bug %q: exit status %d\n%s%s", bug, status, stdout, stderr)

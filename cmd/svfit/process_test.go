@@ -13,7 +13,7 @@ import (
 
 func TestAFailedWriteExits1(t *testing.T) {
 	readOnly := testenv.Must(os.Open(prices(t)))(t)
-	defer func() { check(t, readOnly.Close()) }()
+	defer func() { testenv.Check(t, readOnly.Close()) }()
 	command := svfitIn(t, t.TempDir(), "list")
 	command.Stdout = readOnly
 	if err := command.Run(); command.ProcessState.ExitCode() != statusFailed {
@@ -47,6 +47,6 @@ func TestConcurrentProgressBarEnds(t *testing.T) {
 		go func() { _, _ = io.Copy(io.Discard, screen) }()
 		bar.update(svfit.Progress{Done: done, Total: 100})
 		bar.clear() // must return, whether or not the bar is full
-		check(t, terminal.Close())
+		testenv.Check(t, terminal.Close())
 	}
 }

@@ -56,7 +56,7 @@ PartitionName=test Nodes=ALL Default=YES State=UP
 func freePorts(t *testing.T) (ports [2]int) {
 	for i := range ports {
 		listener := testenv.Must(new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0"))(t)
-		defer func() { check(t, listener.Close()) }()
+		defer func() { testenv.Check(t, listener.Close()) }()
 		ports[i] = listener.Addr().(*net.TCPAddr).Port
 	}
 	return ports
@@ -75,13 +75,13 @@ func startCluster(t *testing.T) *cluster {
 		programs[name] = path
 	}
 	dir, err := os.MkdirTemp("", "slurm") //nolint:usetesting // Slurm has sockets here, whose paths must be short
-	check(t, err)
-	t.Cleanup(func() { check(t, os.RemoveAll(dir)) })
+	testenv.Check(t, err)
+	t.Cleanup(func() { testenv.Check(t, os.RemoveAll(dir)) })
 	host := testenv.Must(os.Hostname())(t)
 	host, _, _ = strings.Cut(host, ".")
 	me := testenv.Must(user.Current())(t)
 	ports, config := freePorts(t), filepath.Join(dir, "slurm.conf")
-	check(t, os.WriteFile(config, fmt.Appendf(nil, clusterConfig, host, me.Username, dir, ports[0], ports[1]), 0o644))
+	testenv.Check(t, os.WriteFile(config, fmt.Appendf(nil, clusterConfig, host, me.Username, dir, ports[0], ports[1]), 0o644))
 
 	// No setting of a real cluster's may reach this one, or the reverse.
 	c := &cluster{dir: dir, env: []string{"SLURM_CONF=" + config}}
@@ -96,7 +96,7 @@ func startCluster(t *testing.T) *cluster {
 		daemon.Cancel = func() error { return daemon.Process.Signal(syscall.SIGTERM) }
 		// If the test is killed, its daemons go with it.
 		daemon.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
-		check(t, daemon.Start())
+		testenv.Check(t, daemon.Start())
 		t.Cleanup(func() { _ = daemon.Wait() }) // it ends by a signal
 	}
 	c.await(t, "idle", "sinfo", "--noheader", "--format=%T")
@@ -131,7 +131,7 @@ type submitted struct {
 
 func (c *cluster) submit(t *testing.T, dir string, args ...string) (s submitted) {
 	t.Helper()
-	check(t, json.Unmarshal([]byte(succeed(t, c.command(t, dir, "svfit", args...))), &s))
+	testenv.Check(t, json.Unmarshal([]byte(succeed(t, c.command(t, dir, "svfit", args...))), &s))
 	return s
 }
 
@@ -139,9 +139,9 @@ func TestLongSlurmGivesTheSameNumbers(t *testing.T) {
 	testenv.Long(t)
 	c := startCluster(t)
 	dir := filepath.Join(t.TempDir(), `Ann's "50%j" $HOME `+"`id`")
-	check(t, os.Mkdir(dir, 0o777))
+	testenv.Check(t, os.Mkdir(dir, 0o777))
 	const config, out, slashed = `it's a "study".toml`, "two\nlines, 100%A", `back\slash %j`
-	check(t, os.WriteFile(filepath.Join(dir, config), []byte(smallStudy), 0o666))
+	testenv.Check(t, os.WriteFile(filepath.Join(dir, config), []byte(smallStudy), 0o666))
 	study := []string{"study", config, "--set", "model.priors.phi=beta(20, 1.5)", "--json", "--out"}
 	batch := append(smallBatch(t, dir), "--json", "--out")
 	with := func(args []string, more ...string) []string { return slices.Concat(args, more) }

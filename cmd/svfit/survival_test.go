@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"maps"
 	"os"
 	"os/exec"
@@ -41,7 +40,7 @@ type running struct {
 func launch(t *testing.T, command *exec.Cmd) running {
 	t.Helper()
 	pipe := testenv.Must(command.StderrPipe())(t)
-	check(t, command.Start())
+	testenv.Check(t, command.Start())
 	return running{command, bufio.NewReader(pipe)}
 }
 
@@ -81,7 +80,7 @@ func matches(t *testing.T, elem ...string) []string {
 func frozenAt(t *testing.T, dir, file string) (r running, before map[string]string) {
 	t.Helper()
 	for seed := 2; seed < 50; seed++ {
-		before = contents(t, filepath.Join(dir, "fit"))
+		before = testenv.Files(t, filepath.Join(dir, "fit"))
 		earlier := len(matches(t, dir, ".svfit-*", "output", file))
 		staged := func() bool { return len(matches(t, dir, ".svfit-*", "output", file)) > earlier }
 		r = launch(t, svfitIn(t, dir, quickFit(t, manyPaths, "--out=fit", "--force", fmt.Sprint("--seed=", seed))...)).started(t)
@@ -93,7 +92,7 @@ func frozenAt(t *testing.T, dir, file string) (r running, before map[string]stri
 		for giveUp := time.Now().Add(time.Minute); !staged() && !replaced() && time.Now().Before(giveUp); {
 			time.Sleep(200 * time.Microsecond)
 		}
-		check(t, r.Process.Signal(syscall.SIGSTOP))
+		testenv.Check(t, r.Process.Signal(syscall.SIGSTOP))
 		var state syscall.WaitStatus
 		testenv.Must(syscall.Wait4(r.Process.Pid, &state, syscall.WUNTRACED, nil))(t)
 		if staged() && !replaced() {
@@ -106,36 +105,23 @@ func frozenAt(t *testing.T, dir, file string) (r running, before map[string]stri
 	return r, nil
 }
 
-// contents returns every file under dir, by name.
-func contents(t *testing.T, dir string) map[string]string {
-	t.Helper()
-	files := map[string]string{}
-	check(t, fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
-		if err == nil && !entry.IsDir() {
-			files[name] = read(t, filepath.Join(dir, name))
-		}
-		return err
-	}))
-	return files
-}
-
 // wholeSeed returns the seed of the result in dir, all of whose files must be
 // there, complete, and of that one run.
 func wholeSeed(t *testing.T, dir string) int {
 	t.Helper()
-	files := contents(t, dir)
+	files := testenv.Files(t, dir)
 	var summary struct {
 		Seed  int
 		Files []string
 	}
-	check(t, json.Unmarshal([]byte(files["summary.json"]), &summary))
+	testenv.Check(t, json.Unmarshal([]byte(files["summary.json"]), &summary))
 	slices.Sort(summary.Files)
 	if names := slices.Sorted(maps.Keys(files)); !slices.Equal(names, summary.Files) {
 		t.Fatalf("%s holds %v, not %v", dir, names, summary.Files)
 	}
 	again := filepath.Join(t.TempDir(), "again")
 	expect(t, svfitIn(t, dir, "fit", "config.toml", "--out", again), 0, "Wrote")
-	for name, text := range contents(t, again) {
+	for name, text := range testenv.Files(t, again) {
 		if strings.HasSuffix(name, ".csv") && withoutComments(text) != withoutComments(files[name]) {
 			t.Errorf("%s of %s is not what its config gives", name, dir)
 		}
@@ -166,12 +152,12 @@ func TestConcurrentInterruptOfReadingAndOfSampling(t *testing.T) {
 		stdin, r := testenv.Must(command.StdinPipe())(t), launch(t, command)
 		if sampling {
 			testenv.Must(io.WriteString(stdin, read(t, prices(t))))(t)
-			check(t, stdin.Close())
+			testenv.Check(t, stdin.Close())
 			r.started(t)
 		} else {
 			testenv.Must(stdin.Write(make([]byte, 4<<20)))(t) // more than a pipe holds
 		}
-		check(t, r.Process.Signal(os.Interrupt))
+		testenv.Check(t, r.Process.Signal(os.Interrupt))
 		r.expect(t, statusInterrupted, "interrupted")
 		holdsOnly(t, dir)
 	}
@@ -200,7 +186,7 @@ func TestLongEveryMethodIsInterrupted(t *testing.T) {
 			command := svfitIn(t, dir, append([]string{"fit", long, "--out=fit"}, method...)...)
 			command.Stdout = stalledPager(t)
 			r := launch(t, command).started(t)
-			check(t, r.Process.Signal([]os.Signal{syscall.SIGINT, syscall.SIGTERM}[i%2]))
+			testenv.Check(t, r.Process.Signal([]os.Signal{syscall.SIGINT, syscall.SIGTERM}[i%2]))
 			// The fastest estimators may have written their result by now.
 			if strings.Contains(r.expect(t, statusInterrupted, "interrupted; "), nothingKept) {
 				holdsOnly(t, dir)
@@ -215,11 +201,11 @@ func TestAnInterruptWhileWritingSaysWhichResultIsThere(t *testing.T) {
 	t.Parallel()
 	dir := withOldResult(t)
 	r, before := frozenAt(t, dir, "paths.csv")
-	check(t, r.Process.Signal(syscall.SIGINT))
-	check(t, r.Process.Signal(syscall.SIGCONT))
+	testenv.Check(t, r.Process.Signal(syscall.SIGINT))
+	testenv.Check(t, r.Process.Signal(syscall.SIGCONT))
 	// The write may yet outrun the signal.
 	status, said := r.end(t)
-	unchanged := maps.Equal(before, contents(t, filepath.Join(dir, "fit")))
+	unchanged := maps.Equal(before, testenv.Files(t, filepath.Join(dir, "fit")))
 	if unchanged != strings.Contains(said, nothingKept) || unchanged && status != statusInterrupted {
 		t.Errorf("status %d, with the old result there %v: %s", status, unchanged, said)
 	}
@@ -232,16 +218,16 @@ func TestAnInterruptWhileWritingSaysWhichResultIsThere(t *testing.T) {
 func stalledPager(t *testing.T) *os.File {
 	t.Helper()
 	pager, stdout, err := os.Pipe()
-	check(t, err)
+	testenv.Check(t, err)
 	t.Cleanup(func() { _, _ = pager.Close(), stdout.Close() })
 	fd := int(stdout.Fd())
-	check(t, syscall.SetNonblock(fd, true))
+	testenv.Check(t, syscall.SetNonblock(fd, true))
 	for _, size := range []int{4096, 1} {
 		for chunk, full := make([]byte, size), error(nil); !errors.Is(full, syscall.EAGAIN); {
 			_, full = syscall.Write(fd, chunk)
 		}
 	}
-	check(t, syscall.SetNonblock(fd, false))
+	testenv.Check(t, syscall.SetNonblock(fd, false))
 	return stdout
 }
 
@@ -254,7 +240,7 @@ func TestAnInterruptAfterWritingKeepsTheResult(t *testing.T) {
 	for giveUp := time.Now().Add(time.Minute); matches(t, dir, "fit") == nil && time.Now().Before(giveUp); {
 		time.Sleep(time.Millisecond)
 	}
-	check(t, r.Process.Signal(syscall.SIGINT))
+	testenv.Check(t, r.Process.Signal(syscall.SIGINT))
 	r.expect(t, statusInterrupted, "interrupted; kept fit, written in full")
 	wholeSeed(t, filepath.Join(dir, "fit"))
 	holdsOnly(t, dir, "fit")
@@ -266,9 +252,9 @@ func TestLongAKilledRunIsSweptUpAndALiveOneIsNot(t *testing.T) {
 	dir := withOldResult(t)
 	for _, file := range []string{"config.toml", "draws/chain_4.csv", "paths.csv"} {
 		r, before := frozenAt(t, dir, file)
-		check(t, r.Process.Kill())
+		testenv.Check(t, r.Process.Kill())
 		r.end(t)
-		if !maps.Equal(before, contents(t, filepath.Join(dir, "fit"))) || len(matches(t, dir, ".svfit-*")) != 1 {
+		if !maps.Equal(before, testenv.Files(t, filepath.Join(dir, "fit"))) || len(matches(t, dir, ".svfit-*")) != 1 {
 			t.Fatalf("a kill at %s left %v", file, matches(t, dir, "*"))
 		}
 		expect(t, svfitIn(t, dir, quickFit(t, "--out=other", "--force")...), 0, "Wrote other")
@@ -276,7 +262,7 @@ func TestLongAKilledRunIsSweptUpAndALiveOneIsNot(t *testing.T) {
 	}
 	live, _ := frozenAt(t, dir, "paths.csv")
 	expect(t, svfitIn(t, dir, quickFit(t, "--out=fit", "--force")...), 0, "Wrote fit")
-	check(t, live.Process.Signal(syscall.SIGCONT))
+	testenv.Check(t, live.Process.Signal(syscall.SIGCONT))
 	live.expect(t, 0, "Wrote fit")
 	if wholeSeed(t, filepath.Join(dir, "fit")) == 1 {
 		t.Error("the run that ended last was lost")
@@ -308,7 +294,7 @@ func TestConcurrentRunsNeverShareAFolder(t *testing.T) {
 				testenv.Must(io.WriteString(stdin, read(t, prices(t))+strings.Repeat("\n", 1<<17)))(t)
 			}
 			for _, stdin := range inputs {
-				check(t, stdin.Close())
+				testenv.Check(t, stdin.Close())
 			}
 			failures, seeds := 0, map[int]bool{}
 			for _, r := range runs {
@@ -339,9 +325,9 @@ func inShell(t *testing.T, dir string, shell []string, script string, args []str
 func TestAWriteThatRunsOutOfRoomKeepsTheOldResult(t *testing.T) {
 	t.Parallel()
 	dir := withOldResult(t)
-	before := contents(t, dir)
+	before := testenv.Files(t, dir)
 	expect(t, inShell(t, dir, []string{"sh"}, `ulimit -f 200; exec "$@"`, quickFit(t, manyPaths, "--out=fit", "--force")), statusFailed, "fit: file too large; nothing there was changed")
-	if holdsOnly(t, dir, "fit"); !maps.Equal(before, contents(t, dir)) {
+	if holdsOnly(t, dir, "fit"); !maps.Equal(before, testenv.Files(t, dir)) {
 		t.Error("the old result has changed")
 	}
 }
@@ -385,9 +371,9 @@ func TestFoldersWithoutPermissionAreFoundBeforeTheRun(t *testing.T) {
 	}
 	dir := withOldResult(t)
 	for _, locked := range []string{".", "fit", "fit/draws"} {
-		check(t, os.Chmod(filepath.Join(dir, locked), 0o500))
+		testenv.Check(t, os.Chmod(filepath.Join(dir, locked), 0o500))
 		_, said, status := finish(t, inShell(t, dir, shell, `exec "$@"`, quickFit(t, "--out=fit", "--force")))
-		check(t, os.Chmod(filepath.Join(dir, locked), 0o700))
+		testenv.Check(t, os.Chmod(filepath.Join(dir, locked), 0o700))
 		if status != statusUsage || !strings.Contains(said, "permission denied") || strings.Contains(said, "read as") {
 			t.Errorf("with %s locked, status %d: %s", locked, status, said)
 		}

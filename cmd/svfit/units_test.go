@@ -44,7 +44,7 @@ func smallBatch(t *testing.T, dir string) []string {
 			text = fmt.Appendf(text, "%.5f%c", random.NormFloat64()*math.Exp(math.Sin(float64(day+9*column)/15)), ",,,,\n"[column])
 		}
 	}
-	check(t, os.WriteFile(filepath.Join(dir, "wide.csv"), text, 0o666))
+	testenv.Check(t, os.WriteFile(filepath.Join(dir, "wide.csv"), text, 0o666))
 	return []string{"batch", "wide.csv", "--set=sampler.chains=2", "--set=sampler.warmup=50", "--set=sampler.draws=100"}
 }
 
@@ -74,7 +74,7 @@ func sameNumbers(t *testing.T, dir, a, b string) {
 	numbers := func(folder string) map[string]any {
 		var summary any
 		folder = filepath.Join(dir, folder)
-		check(t, json.Unmarshal([]byte(read(t, filepath.Join(folder, "summary.json"))), &summary))
+		testenv.Check(t, json.Unmarshal([]byte(read(t, filepath.Join(folder, "summary.json"))), &summary))
 		found := map[string]any{"summary": untimed(summary)}
 		chains := testenv.Must(fs.Glob(os.DirFS(folder), "*/*/draws/*.csv"))(t)
 		for _, name := range chains {
@@ -104,14 +104,14 @@ func stopMidway(t *testing.T, command *exec.Cmd, folder string, signal os.Signal
 	}
 	var said bytes.Buffer
 	command.Stderr = &said
-	check(t, command.Start())
+	testenv.Check(t, command.Start())
 	// The run goes in short steps, so that it cannot finish while this test is kept waiting.
 	for deadline := time.Now().Add(time.Minute); len(records()) < 2 && time.Now().Before(deadline); {
-		check(t, command.Process.Signal(syscall.SIGCONT))
+		testenv.Check(t, command.Process.Signal(syscall.SIGCONT))
 		time.Sleep(time.Millisecond)
-		check(t, command.Process.Signal(syscall.SIGSTOP))
+		testenv.Check(t, command.Process.Signal(syscall.SIGSTOP))
 	}
-	check(t, command.Process.Signal(signal))
+	testenv.Check(t, command.Process.Signal(signal))
 	_ = command.Process.Signal(syscall.SIGCONT) // it may be gone
 	if err := command.Wait(); err == nil || len(records()) < 2 {
 		t.Fatalf("the run was not stopped midway: %v: %s", err, &said)
@@ -167,7 +167,7 @@ func identicalHoweverRun(t *testing.T, dir string, args ...string) {
 func TestAStudyIsIdenticalHoweverRun(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
-	check(t, os.WriteFile(filepath.Join(dir, "study.toml"), []byte(smallStudy), 0o666))
+	testenv.Check(t, os.WriteFile(filepath.Join(dir, "study.toml"), []byte(smallStudy), 0o666))
 	identicalHoweverRun(t, dir, "study", "study.toml")
 }
 

@@ -25,16 +25,6 @@ import (
 	"github.com/svfit/svfit/samplers/transport"
 )
 
-func must[T any](value T, err error) func(*testing.T) T {
-	return func(t *testing.T) T {
-		t.Helper()
-		if err != nil {
-			t.Fatal(err)
-		}
-		return value
-	}
-}
-
 // build returns the path of an example's executable.
 func build(t *testing.T, name string) string {
 	t.Helper()
@@ -50,7 +40,7 @@ func build(t *testing.T, name string) string {
 
 func open(t *testing.T, name string) plugins.Offer {
 	t.Helper()
-	p := must(plugins.Open(t.Context(), build(t, name), plugins.OpenOptions{}))(t)
+	p := testenv.Must(plugins.Open(t.Context(), build(t, name), plugins.OpenOptions{}))(t)
 	t.Cleanup(func() { _ = p.Close() })
 	return p.Offer()
 }
@@ -59,12 +49,12 @@ func open(t *testing.T, name string) plugins.Offer {
 func TestLongEllipticalRunsOnSkewTFromAnotherExecutable(t *testing.T) {
 	testenv.Long(t)
 	model, elliptical := open(t, "skewt").Models[0], open(t, "elliptical").Samplers[0]
-	simulation := must(framework.Simulate(model, []float64{-0.5, 0.9, 0.3, 6, -0.4, -0.5}, 60, nil, framework.NewRand(1, 0, "data")))(t)
+	simulation := testenv.Must(framework.Simulate(model, []float64{-0.5, 0.9, 0.3, 6, -0.4, -0.5}, 60, nil, framework.NewRand(1, 0, "data")))(t)
 	problem := framework.Problem{Model: model, Data: simulation.Data, Fixed: map[string]float64{"mu": -0.5, "phi": 0.9, "sigma": 0.3, "nu": 6, "rho": -0.5}}
 	o := framework.SampleOptions{Seed: 1, Schedule: framework.Schedule{Chains: 1, Warmup: 30, Draws: 200, Thin: 1}}
-	want := must(framework.Sample(t.Context(), problem, transport.Sampler(), o))(t)
+	want := testenv.Must(framework.Sample(t.Context(), problem, transport.Sampler(), o))(t)
 	o.Options = framework.Options{"sweeps": 1}
-	got := must(framework.Sample(t.Context(), problem, elliptical, o))(t)
+	got := testenv.Must(framework.Sample(t.Context(), problem, elliptical, o))(t)
 	a, b := diagnostics.Summarise(got.Parameter("lambda")), diagnostics.Summarise(want.Parameter("lambda"))
 	if !(math.Abs(a.Mean-b.Mean) < 4*math.Hypot(a.MCSE, b.MCSE) && a.ESSBulk > 20) {
 		t.Errorf("lambda is %.3f ± %.3f from %.0f effective draws, but %.3f ± %.3f by transport", a.Mean, a.MCSE, a.ESSBulk, b.Mean, b.MCSE)
@@ -74,9 +64,7 @@ func TestLongEllipticalRunsOnSkewTFromAnotherExecutable(t *testing.T) {
 func set(t *testing.T, config *svfit.Config, values map[string]string) {
 	t.Helper()
 	for key, value := range values {
-		if err := config.Set(key, value); err != nil {
-			t.Fatal(err)
-		}
+		testenv.Check(t, config.Set(key, value))
 	}
 }
 
@@ -94,9 +82,7 @@ func TestEveryCommandFollowsTheLagOfAR(t *testing.T) {
 		file = fmt.Appendln(file, y[i])
 	}
 	program := build(t, "ar")
-	if err := os.WriteFile(program+".csv", file, 0o666); err != nil {
-		t.Fatal(err)
-	}
+	testenv.Check(t, os.WriteFile(program+".csv", file, 0o666))
 	configure := func(own map[string]string) *svfit.Config {
 		config := svfit.NewConfig()
 		set(t, config, map[string]string{"plugin": fmt.Sprintf("[{path=%q}]", program), "data.file": program + ".csv", "data.kind": "returns", "model.name": "sv-ar"})
@@ -104,14 +90,14 @@ func TestEveryCommandFollowsTheLagOfAR(t *testing.T) {
 		return config
 	}
 	config := configure(map[string]string{"model.fixed": "{" + fixed + "}", "sampler": "{chains=1, warmup=100, draws=200}"})
-	running := must(svfit.OpenPlugins(t.Context(), config, svfit.PluginOptions{Log: t.Output()}))(t)
+	running := testenv.Must(svfit.OpenPlugins(t.Context(), config, svfit.PluginOptions{Log: t.Output()}))(t)
 	defer func() { _ = running.Close() }()
 
-	fit := must(svfit.Fit(t.Context(), config, svfit.FitOptions{Plugins: running}))(t)
+	fit := testenv.Must(svfit.Fit(t.Context(), config, svfit.FitOptions{Plugins: running}))(t)
 	draws := fit.Posterior.Parameter("a")[0]
 	reference.Near(t, "the estimate of a", stat.Mean(draws, nil), a, 4*math.Sqrt((1-a*a)/n))
 
-	ahead := must(svfit.Forecast(t.Context(), svfit.NewConfig(), svfit.ForecastOptions{From: fit, Horizon: 5, Paths: 10_000, Plugins: running}))(t)
+	ahead := testenv.Must(svfit.Forecast(t.Context(), svfit.NewConfig(), svfit.ForecastOptions{From: fit, Horizon: 5, Paths: 10_000, Plugins: running}))(t)
 	for k, step := range ahead.Steps {
 		got, want := step.Series[0].Mean, stat.MomentAbout(float64(k+1), draws, 0, nil)*y[n-1]
 		// No step has a larger variance than the stationary one.
@@ -119,7 +105,7 @@ func TestEveryCommandFollowsTheLagOfAR(t *testing.T) {
 	}
 
 	config = configure(map[string]string{"model.fixed": fmt.Sprintf("{%s, a=%v}", fixed, a)})
-	filtered := must(svfit.Filter(t.Context(), config, svfit.FilterOptions{Plugins: running}))(t).Series[0]
+	filtered := testenv.Must(svfit.Filter(t.Context(), config, svfit.FilterOptions{Plugins: running}))(t).Series[0]
 	reference.Near(t, "the filter's next mean", filtered.Next.Mean.Value, a*y[n-1], 1e-9)
 	for i := 1; i < n; i++ {
 		reference.Near(t, fmt.Sprint("residual ", i+1), filtered.Residuals[i], y[i]-a*y[i-1], 1e-3)
@@ -127,12 +113,10 @@ func TestEveryCommandFollowsTheLagOfAR(t *testing.T) {
 
 	set(t, config, map[string]string{"backtest.last": "20", "backtest.levels": "[0.95]"})
 	var table bytes.Buffer
-	if err := must(svfit.Backtest(t.Context(), config, svfit.BacktestOptions{Plugins: running}))(t).WriteCSV(&table); err != nil {
-		t.Fatal(err)
-	}
-	rows := must(csv.NewReader(&table).ReadAll())(t)
+	testenv.Check(t, testenv.Must(svfit.Backtest(t.Context(), config, svfit.BacktestOptions{Plugins: running}))(t).WriteCSV(&table))
+	rows := testenv.Must(csv.NewReader(&table).ReadAll())(t)
 	for i := range 20 {
-		got := must(strconv.ParseFloat(rows[1+i][slices.Index(rows[0], "var_95")], 64))(t)
+		got := testenv.Must(strconv.ParseFloat(rows[1+i][slices.Index(rows[0], "var_95")], 64))(t)
 		reference.Near(t, fmt.Sprint("the backtest's VaR on day ", i+1), got, distuv.UnitNormal.Quantile(0.95)-a*y[n-21+i], 1e-3)
 	}
 }
@@ -141,18 +125,16 @@ func TestEveryCommandFollowsTheLagOfAR(t *testing.T) {
 // is small.
 func TestRealizedConfigFitsTheOxfordManSeries(t *testing.T) {
 	testenv.Statistical(t)
-	data := must(os.ReadFile(testenv.Shared(t, "data", "series", "sp500_oxfordman_2000_2020.csv")))(t)
+	data := testenv.Must(os.ReadFile(testenv.Shared(t, "data", "series", "sp500_oxfordman_2000_2020.csv")))(t)
 	dir := filepath.Dir(build(t, "realized"))
-	for name, content := range map[string][]byte{"realized.csv": data, "realized.toml": must(os.ReadFile(filepath.Join("realized", "realized.toml")))(t)} {
-		if err := os.WriteFile(filepath.Join(dir, name), content, 0o666); err != nil {
-			t.Fatal(err)
-		}
+	for name, content := range map[string][]byte{"realized.csv": data, "realized.toml": testenv.Must(os.ReadFile(filepath.Join("realized", "realized.toml")))(t)} {
+		testenv.Check(t, os.WriteFile(filepath.Join(dir, name), content, 0o666))
 	}
-	config := must(svfit.Load(filepath.Join(dir, "realized.toml")))(t)
+	config := testenv.Must(svfit.Load(filepath.Join(dir, "realized.toml")))(t)
 	set(t, config, map[string]string{"data.from": "2017-01-01", "sampler.chains": "1", "sampler.warmup": "200", "sampler.draws": "300"})
-	running := must(svfit.OpenPlugins(t.Context(), config, svfit.PluginOptions{Log: t.Output()}))(t)
+	running := testenv.Must(svfit.OpenPlugins(t.Context(), config, svfit.PluginOptions{Log: t.Output()}))(t)
 	defer func() { _ = running.Close() }()
-	fit := must(svfit.Fit(t.Context(), config, svfit.FitOptions{Plugins: running}))(t)
+	fit := testenv.Must(svfit.Fit(t.Context(), config, svfit.FitOptions{Plugins: running}))(t)
 	mean := map[string]float64{}
 	for _, p := range fit.Parameters {
 		mean[p.Name] = p.Mean

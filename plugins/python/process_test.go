@@ -19,8 +19,8 @@ import (
 // shortDir returns a folder whose path leaves room for a socket's name.
 func shortDir(t *testing.T) string {
 	dir, err := os.MkdirTemp("/tmp", "svfit-test-") //nolint:usetesting // the path of t.TempDir is too long
-	check(t, err)
-	t.Cleanup(func() { check(t, os.RemoveAll(dir)) })
+	testenv.Check(t, err)
+	t.Cleanup(func() { testenv.Check(t, os.RemoveAll(dir)) })
 	return dir
 }
 
@@ -28,14 +28,14 @@ func shortDir(t *testing.T) string {
 // ready, and returns when all the processes that it started have ended.
 func killAndOutlast(t *testing.T, command *exec.Cmd, ready string) {
 	said, says, err := os.Pipe()
-	check(t, err)
+	testenv.Check(t, err)
 	// Every descendant inherits this pipe, so it closes only with the last of them.
 	life, lives, err := os.Pipe()
-	check(t, err)
+	testenv.Check(t, err)
 	command.Stdout, command.Stderr, command.ExtraFiles = says, says, []*os.File{lives}
-	check(t, command.Start())
-	check(t, says.Close())
-	check(t, lives.Close())
+	testenv.Check(t, command.Start())
+	testenv.Check(t, says.Close())
+	testenv.Check(t, lives.Close())
 	var text string
 	for lines := bufio.NewReader(said); !strings.Contains(text, ready); {
 		line, err := lines.ReadString('\n')
@@ -43,12 +43,12 @@ func killAndOutlast(t *testing.T, command *exec.Cmd, ready string) {
 			t.Fatalf("it ended early, after:\n%s", text)
 		}
 	}
-	check(t, command.Process.Signal(syscall.SIGKILL))
+	testenv.Check(t, command.Process.Signal(syscall.SIGKILL))
 	_ = command.Wait() // it was killed
 	_, err = io.Copy(io.Discard, life)
-	check(t, err)
-	check(t, life.Close())
-	check(t, said.Close())
+	testenv.Check(t, err)
+	testenv.Check(t, life.Close())
+	testenv.Check(t, said.Close())
 }
 
 func wantEmpty(t *testing.T, dir string) {
@@ -62,7 +62,7 @@ func wantEmpty(t *testing.T, dir string) {
 func TestAnOrphanClearsUp(t *testing.T) {
 	dir := shortDir(t)
 	sockets := filepath.Join(dir, "a 100%41 σ?")
-	check(t, os.Mkdir(sockets, 0o700))
+	testenv.Check(t, os.Mkdir(sockets, 0o700))
 	command := exec.CommandContext(t.Context(), "sh", "-c", `"$@" & wait`, "sh", usePython(t), example)
 	command.Env = append(os.Environ(), "SVFIT_PLUGIN=svfit-plugin", "PLUGIN_UNIX_SOCKET_DIR="+sockets)
 	killAndOutlast(t, command, "1|1|unix|"+sockets)
@@ -97,7 +97,7 @@ func TestLongCommand(t *testing.T) {
 			if err != nil {
 				t.Fatalf("%v\n%s", err, &complaints)
 			}
-			check(t, json.Unmarshal(output, into))
+			testenv.Check(t, json.Unmarshal(output, into))
 		}
 		for _, name := range []string{"mu", "phi", "sigma"} {
 			got, want := python.Parameters[name], builtIn.Parameters[name]

@@ -35,13 +35,6 @@ const (
 
 var update = flag.Bool("update", false, "rewrite "+descriptor)
 
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 // usePython puts a Python that has the packages first on PATH, and returns it.
 func usePython(t *testing.T) string {
 	python := testenv.Python(t, "numpy", "grpc", "google.protobuf")
@@ -53,8 +46,8 @@ func usePython(t *testing.T) string {
 func open(t *testing.T, path string, o plugins.OpenOptions) *plugins.Plugin {
 	usePython(t)
 	plugin, err := plugins.Open(t.Context(), path, o)
-	check(t, err)
-	t.Cleanup(func() { check(t, plugin.Close()) })
+	testenv.Check(t, err)
+	t.Cleanup(func() { testenv.Check(t, plugin.Close()) })
 	return plugin
 }
 
@@ -62,13 +55,13 @@ func TestDescriptorIsThatOfTheProtocol(t *testing.T) {
 	want := protodesc.ToFileDescriptorProto((&wire.Description{}).ProtoReflect().Descriptor().ParentFile())
 	if *update {
 		content, err := proto.Marshal(want)
-		check(t, err)
-		check(t, os.WriteFile(descriptor, content, 0o666))
+		testenv.Check(t, err)
+		testenv.Check(t, os.WriteFile(descriptor, content, 0o666))
 	}
 	content, err := os.ReadFile(descriptor)
-	check(t, err)
+	testenv.Check(t, err)
 	var got descriptorpb.FileDescriptorProto
-	check(t, proto.Unmarshal(content, &got))
+	testenv.Check(t, proto.Unmarshal(content, &got))
 	if !proto.Equal(&got, want) {
 		t.Errorf("%s is out of step with model.proto: run go test ./plugins/python -run Descriptor -update", descriptor)
 	}
@@ -91,7 +84,9 @@ func TestMissingPackagesAreNamed(t *testing.T) {
 
 func TestExample(t *testing.T) {
 	model := open(t, example, plugins.OpenOptions{}).Offer().Models[0]
-	t.Run("conforms", func(t *testing.T) { check(t, conformance.CheckModel(t.Context(), model, conformance.Options{})) })
+	t.Run("conforms", func(t *testing.T) {
+		testenv.Check(t, conformance.CheckModel(t.Context(), model, conformance.Options{}))
+	})
 	t.Run("forecasts as the built-in model", func(t *testing.T) {
 		builtIn := samplertest.Model("sv")
 		origin := forecast.Origin{Data: samplertest.Simulated(t, builtIn, 20).Data, Chains: []framework.Draws{{
@@ -100,7 +95,7 @@ func TestExample(t *testing.T) {
 		var losses []float64
 		for _, origin.Model = range []framework.Model{builtIn, model} {
 			f, err := forecast.Run(t.Context(), origin, forecast.Options{})
-			check(t, err)
+			testenv.Check(t, err)
 			losses = append(losses, f.Total.Series[0].Risks[1].VaR.Value)
 		}
 		reference.Near(t, "the ratio of the VaRs", losses[0]/losses[1], 1, 1e-10)
@@ -114,9 +109,9 @@ func TestExample(t *testing.T) {
 		var densities []float64
 		for _, problem.Model = range []framework.Model{problem.Model, model} {
 			target, err := framework.NewTarget(problem)
-			check(t, err)
+			testenv.Check(t, err)
 			densities = append(densities, target.LogDensity([]float64{-1, 0.9, 0.3}, path))
-			check(t, target.Err())
+			testenv.Check(t, target.Err())
 		}
 		reference.Near(t, "the ratio of the log densities", densities[0]/densities[1], 1, n*0x1p-52)
 	})
@@ -140,7 +135,9 @@ func TestOtherModels(t *testing.T) {
 		t.Errorf("an exception gave: %v", err)
 	}
 	for _, model := range models[:2] {
-		t.Run(model.Name, func(t *testing.T) { check(t, conformance.CheckModel(t.Context(), model, conformance.Options{})) })
+		t.Run(model.Name, func(t *testing.T) {
+			testenv.Check(t, conformance.CheckModel(t.Context(), model, conformance.Options{}))
+		})
 	}
 	if got := models[0].Derived[0].Value([]float64{0.5, 0, 3}); got != 1.5 {
 		t.Errorf("the derived quantity is %v, want 1.5", got)
@@ -158,7 +155,7 @@ func TestOtherModels(t *testing.T) {
 	); declared != want {
 		t.Errorf("the models declare\n%s\nwant\n%s", declared, want)
 	}
-	check(t, plugin.Close())
+	testenv.Check(t, plugin.Close())
 	// A plugin that had to be killed would not have said the second.
 	for _, want := range []string{"A print before serve", "A clean exit"} {
 		if !strings.Contains(log.String(), want) {

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/svfit/svfit/internal/io/series"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // forecasting returns a model that has a forecast, and a hit, on each of the rows.
@@ -20,9 +21,7 @@ func TestModelsAreJudgedOnTheDaysThatAllForecast(t *testing.T) {
 	data := &series.Set{Columns: []series.Column{{Values: make([]float64, 10)}}}
 	o := Options{Data: data, Last: 5, Levels: []float64{0.5}}
 	c := Card{Options: o, Models: []Model{forecasting(6, 7, 8, 9), forecasting(5, 6, 7, 9)}}
-	if err := c.judge(); err != nil {
-		t.Fatal(err)
-	}
+	testenv.Check(t, c.judge())
 	for _, m := range c.Models {
 		if len(m.Days) != 3 || m.Days[0].Row != 6 || m.Days[2].Row != 9 || m.Checks[0].Hits != 3 {
 			t.Errorf("judged on %+v", m.Days)

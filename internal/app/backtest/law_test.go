@@ -32,9 +32,7 @@ func TestADayIsTheForecastFromTheSameDraws(t *testing.T) {
 		window := o.Data.Window(0, 100)
 		data := framework.Data{Series: [][]float64{window.Columns[0].Values}}
 		model, _, err := o.Family.With(nil, data)
-		if err != nil {
-			t.Fatal(err)
-		}
+		testenv.Check(t, err)
 		origin := forecast.Origin{Model: model, Data: data, Means: []float64{window.Columns[0].Mean}, Parameters: c.centre}
 		f := fit{members: []filtering.Member{{Theta: c.centre}}}
 		if c.draws > 1 {

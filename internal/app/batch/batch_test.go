@@ -1,13 +1,13 @@
 package batch
 
 import (
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/svfit/svfit/internal/io/series"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func TestNames(t *testing.T) {
@@ -49,9 +49,7 @@ func TestNames(t *testing.T) {
 func TestExpand(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for _, name := range []string{"d/a.csv", "d/b.XLSX", "d/~$b.xlsx", "d/.c.csv", "d/notes.md", "d/s.toml", "c/one.toml", "out/summary.csv", "x[1].csv"} {
-		if err := os.MkdirAll(filepath.Dir(name), 0o777); err != nil || os.WriteFile(name, nil, 0o666) != nil {
-			t.Fatal(name, err)
-		}
+		testenv.Write(t, name, "")
 	}
 	for inputs, want := range map[string]string{
 		"d ./d/a.csv":    "d/a.csv d/b.XLSX",

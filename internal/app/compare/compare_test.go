@@ -12,29 +12,23 @@ import (
 	"github.com/svfit/svfit/diagnostics"
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/browsertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/models/garch"
 	"github.com/svfit/svfit/models/sv"
 	"github.com/svfit/svfit/samplers/importance"
 )
 
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 // On a short series both ways are sound, and they share no approximation.
 func TestTheGridAndThePathsGiveTheSameMarginalLikelihood(t *testing.T) {
 	m := sv.Models()[0]
 	s, err := framework.Simulate(m, []float64{0, 0.9, 0.4}, 60, nil, framework.NewRand(1, 0, "data"))
-	check(t, err)
+	testenv.Check(t, err)
 	s.Data.Series[0][7] = math.NaN()
 	var weights []diagnostics.Weights
 	for _, m := range []framework.Model{m, integrated(t.Context(), m, nil, &tally{})} {
 		p := framework.Problem{Model: m, Data: s.Data, Fixed: map[string]float64{"phi": 0.9}}
 		posterior, err := framework.Sample(t.Context(), p, importance.Sampler(), framework.SampleOptions{Schedule: framework.Schedule{Chains: 1, Warmup: 200, Draws: 800, Thin: 1}})
-		check(t, err)
+		testenv.Check(t, err)
 		weights = append(weights, posterior.Weighted.Weights)
 	}
 	if a, b := weights[0], weights[1]; !sound(b) || !(math.Abs(a.LogMean-b.LogMean) < 4*math.Hypot(a.LogMeanMCSE, b.LogMeanMCSE)) {
@@ -47,7 +41,7 @@ func TestTheGridAndThePathsGiveTheSameMarginalLikelihood(t *testing.T) {
 func TestPoorWeightsGiveWayToTheGrid(t *testing.T) {
 	m := sv.Models()[0]
 	s, err := framework.Simulate(m, []float64{0, 0.3, 2}, 1500, nil, framework.NewRand(1, 0, "data"))
-	check(t, err)
+	testenv.Check(t, err)
 	e := Entry{
 		Problem:  framework.Problem{Model: m, Data: s.Data, Fixed: map[string]float64{"mu": 0, "phi": 0.3, "sigma": 2}},
 		sampling: framework.SampleOptions{Schedule: framework.Schedule{Chains: 1, Draws: 200, Thin: 1}},
@@ -68,20 +62,20 @@ func entry(t *testing.T, name string, logMarginal, logLikelihood float64, k int)
 	}
 	var err error
 	e.Settings, err = e.Problem.Settings()
-	check(t, err)
+	testenv.Check(t, err)
 	e.Model.Name = name
 	return e
 }
 
 func TestAParameterAtItsBoundIsShownThere(t *testing.T) {
 	m, _, err := garch.Models()[0].With(nil, framework.Data{Series: [][]float64{{1, -1}}})
-	check(t, err)
+	testenv.Check(t, err)
 	// Large and small returns take turns, so the best alpha is 0.
 	y := slices.Repeat([]float64{2, -0.1, -2, 0.1}, 25)
 	e := Entry{Problem: framework.Problem{Model: m, Data: framework.Data{Series: [][]float64{y}}}}
 	e.Settings, err = e.Problem.Settings()
-	check(t, err)
-	check(t, e.maximise(t.Context()))
+	testenv.Check(t, err)
+	testenv.Check(t, e.maximise(t.Context()))
 	if row := (Ranking{e}).parameterTable().Rows[1]; row[1].Text != "alpha" || row[2].Text != "0 (bound)" {
 		t.Errorf("got %+v, with the warnings %v", row, e.Warnings)
 	}
@@ -110,7 +104,7 @@ func TestVerdictsAndTheirPages(t *testing.T) {
 		if name == "doubtful" {
 			html, err := r.page("", `<img src="x.png">`, []string{"failed: <script>throw 1</script>"}).HTML()
 			pages = append(pages, filepath.Join(t.TempDir(), "comparison.html"))
-			check(t, errors.Join(err, os.WriteFile(pages[0], html, 0o666)))
+			testenv.Check(t, errors.Join(err, os.WriteFile(pages[0], html, 0o666)))
 		}
 	}
 	t.Run("in a browser", func(t *testing.T) { browsertest.Check(t, pages...) })

@@ -2,7 +2,6 @@ package scaffold
 
 import (
 	"go/format"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -14,19 +13,13 @@ import (
 
 func goMod(t *testing.T, m Module) *modfile.File {
 	t.Helper()
-	files, err := m.Files()
-	if err != nil {
-		t.Fatal(err)
-	}
+	files := testenv.Must(m.Files())(t)
 	for name, content := range files {
 		if formatted, err := format.Source(content); strings.HasSuffix(name, ".go") && string(formatted) != string(content) {
 			t.Errorf("%s is not formatted: %v", name, err)
 		}
 	}
-	mod, err := modfile.Parse("go.mod", files["go.mod"], nil)
-	if err != nil {
-		t.Fatal(err)
-	}
+	mod := testenv.Must(modfile.Parse("go.mod", files["go.mod"], nil))(t)
 	return mod
 }
 
@@ -47,15 +40,9 @@ func TestACheckoutWithSpacesInItsPath(t *testing.T) {
 	checkout := filepath.Join(t.TempDir(), "my (own) svfit")
 	files := map[string][]byte{}
 	for _, name := range []string{"go.mod", "go.sum"} {
-		content, err := os.ReadFile(filepath.Join(testenv.Root(t), name))
-		if err != nil {
-			t.Fatal(err)
-		}
-		files[name] = content
+		files[name] = []byte(testenv.Read(t, testenv.Root(t), name))
 	}
-	if err := Write(checkout, files); err != nil {
-		t.Fatal(err)
-	}
+	testenv.Check(t, Write(checkout, files))
 	mod := goMod(t, Module{Model: "mine", Checkout: checkout})
 	if got := mod.Replace[0].New.Path; got != checkout {
 		t.Errorf("svfit is replaced by %q", got)

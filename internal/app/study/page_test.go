@@ -3,7 +3,6 @@ package study
 import (
 	"errors"
 	"math"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -11,6 +10,7 @@ import (
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/app/study/calibration"
 	"github.com/svfit/svfit/internal/testkit/browsertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // invented summarises made-up fits by a biased estimator, a sampler whose ranks of sigma pile up at
@@ -49,10 +49,7 @@ func invented(replications int, fromPrior bool) *Summary {
 
 func html(t *testing.T, s *Summary) string {
 	t.Helper()
-	text, err := s.Page("[study]\nn = 500\n", nil).HTML()
-	if err != nil {
-		t.Fatal(err)
-	}
+	text := testenv.Must(s.Page("[study]\nn = 500\n", nil).HTML())(t)
 	return string(text)
 }
 
@@ -84,11 +81,7 @@ func TestPageDoesNotGrowWithTheStudy(t *testing.T) {
 func TestPageInABrowser(t *testing.T) {
 	var paths []string
 	for name, s := range map[string]*Summary{"study": invented(400, false), "calibration": invented(400, true)} {
-		path := filepath.Join(t.TempDir(), name+".html")
-		if err := os.WriteFile(path, []byte(html(t, s)), 0o600); err != nil {
-			t.Fatal(err)
-		}
-		paths = append(paths, path)
+		paths = append(paths, testenv.Write(t, filepath.Join(t.TempDir(), name+".html"), html(t, s)))
 	}
 	browsertest.Check(t, paths...)
 }

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func oneMethod(label string, replications int) Design {
@@ -135,9 +136,7 @@ func TestLabelsAndReasonsStayTextInCSV(t *testing.T) {
 	for _, write := range []func(*bufio.Writer) error{s.WriteSummary, func(w *bufio.Writer) error { return s.Estimates(w)(r) }} {
 		var text strings.Builder
 		w := bufio.NewWriter(&text)
-		if err := errors.Join(write(w), w.Flush()); err != nil {
-			t.Fatal(err)
-		}
+		testenv.Check(t, errors.Join(write(w), w.Flush()))
 		rows, err := csv.NewReader(strings.NewReader(text.String())).ReadAll()
 		if err != nil || len(rows) != 2 || !slices.Contains(rows[1], `'=1+1, "x"`) {
 			t.Errorf("%v in\n%s", err, &text)

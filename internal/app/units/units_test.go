@@ -12,31 +12,15 @@ import (
 	"path/filepath"
 	"reflect"
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"syscall"
 	"testing"
 
 	"github.com/svfit/svfit/internal/io/result"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 	"github.com/svfit/svfit/plugins"
 )
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func wantError(t *testing.T, err error, phrases ...string) {
-	t.Helper()
-	for _, phrase := range phrases {
-		if err == nil || !strings.Contains(err.Error(), phrase) {
-			t.Errorf("got %v, want %q", err, phrase)
-		}
-	}
-}
 
 func plan(parts ...Part) Plan {
 	return Plan{Kind: "study", Units: 12, Parts: parts, Outputs: []string{"table.csv", "series"}}
@@ -45,7 +29,7 @@ func plan(parts ...Part) Plan {
 func open(t *testing.T, dir string, parts ...Part) *Folder {
 	t.Helper()
 	f, err := Open(t.Context(), dir, plan(parts...), false)
-	check(t, err)
+	testenv.Check(t, err)
 	return f
 }
 
@@ -58,14 +42,14 @@ func run(t *testing.T, f *Folder, shard Shard) (done []int) {
 		done = append(done, unit)
 		return squares.Do(ctx, unit)
 	}}, Options{Shard: shard, Workers: 1})
-	check(t, err)
+	testenv.Check(t, err)
 	return done
 }
 
 func wantSquares(t *testing.T, f *Folder) {
 	t.Helper()
 	var got []int
-	check(t, Each(t.Context(), f, func(_, record int) error { got = append(got, record); return nil }))
+	testenv.Check(t, Each(t.Context(), f, func(_, record int) error { got = append(got, record); return nil }))
 	if !slices.Equal(got, []int{0, 1, 4, 9, 16, 25, 36, 49, 64, 81, 100, 121}) {
 		t.Errorf("got %v", got)
 	}
@@ -79,9 +63,9 @@ func TestRecordsKeepEveryBit(t *testing.T) {
 	}
 	f := open(t, t.TempDir())
 	for _, x := range []float64{math.NaN(), math.Float64frombits(0xfff8000000000123), math.Copysign(0, -1), math.Inf(-1), 5e-324, 0.1} {
-		check(t, write(f, 0, record{x, new(0.0), "\xff\n"}))
+		testenv.Check(t, write(f, 0, record{x, new(0.0), "\xff\n"}))
 		got, _, err := Read[record](f, 0)
-		check(t, err)
+		testenv.Check(t, err)
 		if math.Float64bits(got.X) != math.Float64bits(x) || got.Zero == nil || got.Text != "\xff\n" {
 			t.Errorf("%v came back as %+v", x, got)
 		}
@@ -93,24 +77,20 @@ func TestDamagedRecordsAreRedone(t *testing.T) {
 	run(t, f, Shard{})
 	other := open(t, t.TempDir(), Part{"seed", "2"})
 	run(t, other, Shard{})
-	content := func(f *Folder, unit int) []byte {
-		text, err := os.ReadFile(f.path(unit))
-		check(t, err)
-		return text
-	}
+	content := func(f *Folder, unit int) []byte { return []byte(testenv.Read(t, f.path(unit))) }
 	flipped := content(f, 5)
 	flipped[len(flipped)-1] ^= 1
 	for unit, text := range map[int][]byte{1: nil, 3: content(f, 3)[:40], 5: flipped, 7: content(f, 8), 9: content(other, 9)} {
-		check(t, os.WriteFile(f.path(unit), text, 0o666))
+		testenv.Check(t, os.WriteFile(f.path(unit), text, 0o666))
 	}
-	wantError(t, Each(t.Context(), f, func(int, int) error { return nil }), "lacks 5 of its 12")
+	testenv.WantError(t, Each(t.Context(), f, func(int, int) error { return nil }), "lacks 5 of its 12")
 	if redone := run(t, f, Shard{}); !slices.Equal(redone, []int{1, 3, 5, 7, 9}) {
 		t.Errorf("redid %v", redone)
 	}
 	wantSquares(t, f)
 
 	lost := Work[int]{Intact: func(unit, _ int) bool { return unit != 2 }}
-	wantError(t, Check(t.Context(), f, lost), "lacks 1 of")
+	testenv.WantError(t, Check(t.Context(), f, lost), "lacks 1 of")
 }
 
 func TestAStoppedRunResumes(t *testing.T) {
@@ -134,7 +114,7 @@ func TestAStoppedRunResumes(t *testing.T) {
 			var seen [][3]int
 			f := open(t, dir)
 			_, err = Run(t.Context(), f, squares, Options{Progress: func(p Progress) { seen = append(seen, [3]int{p.Kept, p.Done, p.Total}) }})
-			check(t, err)
+			testenv.Check(t, err)
 			if !slices.Equal(seen, [][3]int{{9, 9, 12}, {9, 10, 12}, {9, 11, 12}, {9, 12, 12}}) {
 				t.Errorf("progress %v", seen)
 			}
@@ -170,7 +150,7 @@ func TestWorkersBoundTheUnitsInHand(t *testing.T) {
 		group.Wait()
 		return 0, nil
 	}}, Options{Workers: 3})
-	check(t, err)
+	testenv.Check(t, err)
 }
 
 func TestRunsAtOnceShareAFolder(t *testing.T) {
@@ -223,20 +203,20 @@ func TestShardsAreBalancedForAnyPeriod(t *testing.T) {
 func TestMergeNamesShardsAndJoinsCopies(t *testing.T) {
 	here, there := t.TempDir(), t.TempDir()
 	_, err := OpenToMerge(here, plan())
-	wantError(t, err, "nothing to merge")
+	testenv.WantError(t, err, "nothing to merge")
 	run(t, open(t, here), Shard{2, 4})
 	f, err := OpenToMerge(here, plan())
-	check(t, err)
-	wantError(t, Check(t.Context(), f, squares), "lacks 9 of its 12 units: shards 1/4, 3/4, 4/4 are missing")
+	testenv.Check(t, err)
+	testenv.WantError(t, Check(t.Context(), f, squares), "lacks 9 of its 12 units: shards 1/4, 3/4, 4/4 are missing")
 	run(t, f, Shard{1, 4})
 	run(t, f, Shard{4, 4})
 	// An earlier attempt with another split does not confuse it.
-	check(t, NoteShards(here, 2))
-	wantError(t, Check(t.Context(), f, squares), "shard 3/4 is missing")
+	testenv.Check(t, NoteShards(here, 2))
+	testenv.WantError(t, Check(t.Context(), f, squares), "shard 3/4 is missing")
 
 	elsewhere := open(t, there)
 	run(t, elsewhere, Shard{3, 4})
-	check(t, os.CopyFS(f.records(), os.DirFS(elsewhere.records())))
+	testenv.Check(t, os.CopyFS(f.records(), os.DirFS(elsewhere.records())))
 	wantSquares(t, f)
 }
 
@@ -249,18 +229,18 @@ func TestChangesAreNamed(t *testing.T) {
 	}
 	changed := plan(Part{"seed", "2"}, data("2"), Part{"c.csv", "x"})
 	_, err := Open(t.Context(), dir, changed, false)
-	wantError(t, err, "seed was 1, and is now 2", "a.csv has changed", "c.csv is new", "b?.csv is gone", "--force", "--out")
+	testenv.WantError(t, err, "seed was 1, and is now 2", "a.csv has changed", "c.csv is new", "b?.csv is gone", "--force", "--out")
 	_, err = OpenToMerge(dir, changed)
-	wantError(t, err, "seed was 1")
+	testenv.WantError(t, err, "seed was 1")
 }
 
 func TestAnotherProgramIsNoticed(t *testing.T) {
 	for name, phrase := range map[string]string{buildPart: "the build of svfit has changed", kernelsPart: "SVFIT_KERNELS"} {
 		f := open(t, t.TempDir())
 		f.plan.Parts[slices.IndexFunc(f.plan.Parts, func(p Part) bool { return p.Name == name })].Value = "other"
-		check(t, f.writePlan(true))
+		testenv.Check(t, f.writePlan(true))
 		_, err := Open(t.Context(), f.Dir, plan(), false)
-		wantError(t, err, phrase)
+		testenv.WantError(t, err, phrase)
 		if _, err = OpenToMerge(f.Dir, plan()); (err == nil) != (name == kernelsPart) {
 			t.Errorf("merging after a change of %s: %v", name, err)
 		}
@@ -271,41 +251,39 @@ func TestForceClearsOnlyItsOwn(t *testing.T) {
 	dir := t.TempDir()
 	old := open(t, dir)
 	run(t, old, Shard{})
-	check(t, old.Publish(t.Context(), result.Bytes("table.csv", nil)))
-	wantError(t, old.Publish(t.Context(), result.Bytes("other.csv", nil)), "not among")
+	testenv.Check(t, old.Publish(t.Context(), result.Bytes("table.csv", nil)))
+	testenv.WantError(t, old.Publish(t.Context(), result.Bytes("other.csv", nil)), "not among")
 	_, err := Open(t.Context(), dir, plan(), true)
-	check(t, err)
+	testenv.Check(t, err)
 	wantSquares(t, old)
 
 	changed := plan(Part{"seed", "2"})
 	for _, name := range []string{"notes.txt", "series/notes.txt", "series/mine/notes.txt"} {
-		path := filepath.Join(dir, name)
-		check(t, os.MkdirAll(filepath.Dir(path), 0o777))
-		check(t, os.WriteFile(path, nil, 0o666))
+		path := testenv.Write(t, filepath.Join(dir, name), "")
 		_, err = Open(t.Context(), dir, changed, true)
-		wantError(t, err, "even --force")
-		check(t, os.Remove(path))
+		testenv.WantError(t, err, "even --force")
+		testenv.Check(t, os.Remove(path))
 	}
 	_, err = Open(t.Context(), dir, Plan{Kind: "batch"}, true)
-	wantError(t, err, `"svfit study"`)
+	testenv.WantError(t, err, `"svfit study"`)
 	_, err = Open(t.Context(), filepath.Dir(dir), changed, true)
-	wantError(t, err, "even --force")
+	testenv.WantError(t, err, "even --force")
 	wantSquares(t, old)
 
 	f, err := Open(t.Context(), dir, changed, true)
-	check(t, err)
+	testenv.Check(t, err)
 	if names, _ := f.entries(); !slices.Equal(names, []string{planFile, recordsDir}) {
 		t.Errorf("left %v", names)
 	}
 	_, err = Run(t.Context(), old, squares, Options{})
-	wantError(t, err, "cleared during the run")
-	wantError(t, Check(t.Context(), f, squares), "lacks 12")
+	testenv.WantError(t, err, "cleared during the run")
+	testenv.WantError(t, Check(t.Context(), f, squares), "lacks 12")
 }
 
 func TestForceClearsWhatAKilledUnitWrote(t *testing.T) {
 	dir, keyed := t.TempDir(), Plan{Kind: "batch", Units: 1, Keys: []string{"a"}, Outputs: []string{"series"}}
 	f, err := Open(t.Context(), dir, keyed, false)
-	check(t, err)
+	testenv.Check(t, err)
 	killed := Work[int]{Do: func(ctx context.Context, _ int) (int, error) {
 		summary, err := json.Marshal(result.NewManifest(result.Fit))
 		if err == nil {
@@ -314,23 +292,23 @@ func TestForceClearsWhatAKilledUnitWrote(t *testing.T) {
 		return 0, cmp.Or(err, errors.New("killed"))
 	}}
 	_, err = Run(t.Context(), f, killed, Options{})
-	wantError(t, err, "killed")
-	wantError(t, Check(t.Context(), f, killed), "lacks 1 of")
+	testenv.WantError(t, err, "killed")
+	testenv.WantError(t, Check(t.Context(), f, killed), "lacks 1 of")
 	keyed.Parts = []Part{{"seed", "2"}}
 	_, err = Open(t.Context(), dir, keyed, true)
-	check(t, err)
+	testenv.Check(t, err)
 }
 
 func TestANewerFormatIsRefused(t *testing.T) {
 	dir := t.TempDir()
-	check(t, os.WriteFile(filepath.Join(dir, planFile), fmt.Appendf(nil, `{"svfit_units_format": %d}`, format+1), 0o666))
+	testenv.Check(t, os.WriteFile(filepath.Join(dir, planFile), fmt.Appendf(nil, `{"svfit_units_format": %d}`, format+1), 0o666))
 	_, err := Open(t.Context(), dir, plan(), true)
-	wantError(t, err, "format 2")
+	testenv.WantError(t, err, "format 2")
 }
 
 func TestPartsOfTOML(t *testing.T) {
 	parts, err := PartsOfTOML([]byte("seed = 1 # one\n[a]\nb = ['x y', 'z']\n[[m]]\nn = 0.1\n[[m]]\nn = 0.2"))
-	check(t, err)
+	testenv.Check(t, err)
 	want := map[string]string{"seed": "1", "a.b": `["x y" "z"]`, "m[1].n": "0.1", "m[2].n": "0.2"}
 	if got := (Plan{Parts: parts}).values(); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %v", got)

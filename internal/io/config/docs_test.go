@@ -14,10 +14,7 @@ import (
 // inManual returns the first group of each match in the manual's page.
 func inManual(t *testing.T, pattern string) (found []string) {
 	t.Helper()
-	page, err := os.ReadFile(filepath.Join(testenv.Root(t), "docs", "configuration.md"))
-	if err != nil {
-		t.Fatal(err)
-	}
+	page := testenv.Must(os.ReadFile(filepath.Join(testenv.Root(t), "docs", "configuration.md")))(t)
 	for _, match := range regexp.MustCompile(pattern).FindAllStringSubmatch(strings.ReplaceAll(string(page), "\r", ""), -1) {
 		found = append(found, match[1])
 	}
@@ -30,15 +27,11 @@ func inManual(t *testing.T, pattern string) (found []string) {
 func TestManualExamplesLoad(t *testing.T) {
 	for _, block := range inManual(t, "(?s)```toml[^\n]*\n(.*?)```") {
 		for _, text := range parse(t, block).Model.Priors {
-			if _, err := framework.ParsePrior(text, framework.Between(-1, 1)); err != nil {
-				t.Error(err)
-			}
+			testenv.Must(framework.ParsePrior(text, framework.Between(-1, 1)))(t)
 		}
 	}
 	for _, pair := range inManual(t, "`'?((?:data|model)\\.[a-z_.]+=[^`']*)'?`") {
-		if err := Default().setPair(pair); err != nil {
-			t.Error(err)
-		}
+		testenv.Check(t, Default().setPair(pair))
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/io/series"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func parse(t *testing.T, document string) *Config {
@@ -94,10 +95,7 @@ state_draws = 7`)
 
 func TestFormsThatPeopleType(t *testing.T) {
 	const plain = "[data]\ncolumns = [\"2\"]\nkind = [\"prices\"]\nfrom = 2005-01-01\n[model]\nfixed = { nu = 8.0 }\n[sampler]\ndraws = 10000\n"
-	utf16, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(plain)
-	if err != nil {
-		t.Fatal(err)
-	}
+	utf16 := testenv.Must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(plain))(t)
 	for form, document := range map[string]string{
 		"BOM":            "\uFEFF" + plain,
 		"UTF-16":         utf16,
@@ -220,17 +218,10 @@ func TestPaths(t *testing.T) {
 func TestParentOfALinkedFolder(t *testing.T) {
 	dir := t.TempDir()
 	target, link := filepath.Join(dir, "project", "configs"), filepath.Join(dir, "link")
-	if err := errors.Join(os.MkdirAll(target, 0o777), os.WriteFile(filepath.Join(dir, "project", "a.csv"), nil, 0o666)); err != nil {
-		t.Fatal(err)
-	}
+	testenv.Check(t, errors.Join(os.MkdirAll(target, 0o777), os.WriteFile(filepath.Join(dir, "project", "a.csv"), nil, 0o666)))
 	if err := os.Symlink(target, link); err != nil {
 		t.Skip(err)
 	}
-	c, err := Parse(filepath.Join(link, "fit.toml"), []byte("data.file = '../a.csv'"))
-	if err == nil {
-		_, err = os.Stat(c.Data.File)
-	}
-	if err != nil {
-		t.Error(err)
-	}
+	c := testenv.Must(Parse(filepath.Join(link, "fit.toml"), []byte("data.file = '../a.csv'")))(t)
+	testenv.Must(os.Stat(c.Data.File))(t)
 }

@@ -4,14 +4,14 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func TestPluginsAreReadAndWrittenBack(t *testing.T) {
 	dir, sum := t.TempDir(), strings.Repeat("aB", 32)
 	c, err := Parse(filepath.Join(dir, "fit.toml"), []byte("[[plugin]]\npath = 'a'\nSHA256 = '"+sum+"'\n[data]\n[[Plugin]]\ntimeout = 1.5\npath = 'b/c.py'"))
-	if err != nil {
-		t.Fatal(err)
-	}
+	testenv.Check(t, err)
 	want := "\n[[plugin]]\npath = \"@a\"\nsha256 = \"" + strings.ToLower(sum) + "\"\n\n[[plugin]]\npath = \"@b/c.py\"\ntimeout = 1.5\n"
 	for prefix, write := range map[string]func(string) ([]byte, error){"": c.Template, filepath.ToSlash(dir) + "/": c.Encode} {
 		if got, err := write(dir); err != nil || !strings.HasSuffix(string(got), strings.ReplaceAll(want, "@", prefix)) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/io/series"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func TestSetAgreesWithAFile(t *testing.T) {
@@ -40,9 +41,7 @@ func TestSetAgreesWithAFile(t *testing.T) {
 	} {
 		t.Run(pair, func(t *testing.T) {
 			c := Default()
-			if err := c.setPair(pair); err != nil {
-				t.Fatal(err)
-			}
+			testenv.Check(t, c.setPair(pair))
 			wantSettings(t, c, parse(t, document))
 		})
 	}
@@ -73,9 +72,7 @@ func TestOverrides(t *testing.T) {
 	before := *c
 	err := errors.Join(c.Set("model.priors", "{}"), c.Set("model.fixed.nu", "8"),
 		c.SetFlag("--column", "data.columns", `"a"`, "[b]"), c.SetFlag("--model", "model.name"))
-	if err != nil {
-		t.Fatal(err)
-	}
+	testenv.Check(t, err)
 	wantSettings(t, c, parse(t, `data.columns = ['"a"', '[b]']`+"\nmodel.fixed = { mu = 0, nu = 8 }"))
 	wantSettings(t, &before, parse(t, "[model]\npriors = { phi = 'a' }\nfixed = { mu = 0 }"))
 	for key, want := range map[string]bool{
@@ -90,9 +87,7 @@ func TestOverrides(t *testing.T) {
 
 func TestBlameAfterwards(t *testing.T) {
 	c := parse(t, "data.columns = 'x'\n[model]\nname = 'a'\n[model.priors]\nmu = 'a'\nPhi = 'b'\n[sampler]\nthin = 2")
-	if err := errors.Join(c.SetFlag("--model", "model.name", "b"), c.Set("model.fixed.nu", "1")); err != nil {
-		t.Fatal(err)
-	}
+	testenv.Check(t, errors.Join(c.SetFlag("--model", "model.name", "b"), c.Set("model.fixed.nu", "1")))
 	bad := errors.New("bad")
 	wantError(t, c.Errorf("model.priors.phi", "bad %d", 1), "fit.toml:6: model.priors.phi: bad 1")
 	wantError(t, c.Errorf("model.priors", "bad"), "fit.toml:5: model.priors: bad")
@@ -102,9 +97,7 @@ func TestBlameAfterwards(t *testing.T) {
 	wantError(t, c.Blame(&framework.SettingError{Group: "schedule", Name: "thin", Err: bad}), "fit.toml:8: sampler.thin: bad")
 	wantError(t, c.Blame(&series.Error{File: "a.csv", Key: "data.columns", Message: "bad"}), "fit.toml:1: data.columns: a.csv: bad")
 	wantError(t, c.Refuse("svfit simulate", "output", "sampler"), "fit.toml:8: sampler.thin: is not used by svfit simulate; remove it")
-	if err := c.Refuse("svfit data", "output", "seed"); err != nil {
-		t.Error(err)
-	}
+	testenv.Check(t, c.Refuse("svfit data", "output", "seed"))
 	for _, other := range []error{nil, bad, &series.Error{Key: "data.decimal"}} {
 		if _, blamed := errors.AsType[*Error](c.Blame(other)); blamed || !errors.Is(c.Blame(other), other) {
 			t.Errorf("Blame changed %#v", other)
@@ -125,9 +118,7 @@ func TestResolveOptions(t *testing.T) {
 		wantError(t, parse(t, "[sampler]\n"+line).ResolveOptions("sampler", declared), "fit.toml:2: "+want)
 	}
 	c := parse(t, "[sampler]\nAngle = 1\nkind = 'b'")
-	if err := c.ResolveOptions("sampler", declared); err != nil {
-		t.Fatal(err)
-	}
+	testenv.Check(t, c.ResolveOptions("sampler", declared))
 	wantSettings(t, c, parse(t, "[sampler]\nsteps = 3\nangle = 1.0\nkind = 'b'"))
 }
 

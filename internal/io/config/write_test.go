@@ -14,6 +14,7 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/io/series"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func drawConfig(t *rapid.T, dir string) *Config {
@@ -43,9 +44,7 @@ func drawConfig(t *rapid.T, dir string) *Config {
 }
 
 func TestWrittenConfigsReadBack(t *testing.T) {
-	if err := flag.Set("rapid.seed", "1"); err != nil {
-		t.Fatal(err)
-	}
+	testenv.Check(t, flag.Set("rapid.seed", "1"))
 	dir := t.TempDir()
 	rapid.Check(t, func(t *rapid.T) {
 		want := drawConfig(t, dir)
@@ -99,10 +98,7 @@ state_draws = 0
 func TestTemplateLoadsWithAnySettingUncommented(t *testing.T) {
 	c := Default()
 	c.Data.File, c.Data.Columns, c.Data.Kinds = "prices.csv", []string{"Close"}, []string{"prices"}
-	content, err := c.Template("")
-	if err != nil {
-		t.Fatal(err)
-	}
+	content := testenv.Must(c.Template(""))(t)
 	template := string(content)
 	wantSettings(t, parse(t, template), c)
 	commented := regexp.MustCompile(`(?m)^# (\w+ = )`)

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -13,14 +12,12 @@ import (
 	"time"
 
 	"github.com/svfit/svfit/internal/testkit/browsertest"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func render(t testing.TB, p Page) []byte {
 	t.Helper()
-	html, err := p.HTML()
-	if err != nil {
-		t.Fatal(err)
-	}
+	html := testenv.Must(p.HTML())(t)
 	return html
 }
 
@@ -144,10 +141,7 @@ func TestPagesInBrowser(t *testing.T) {
 	var paths []string
 	dir := t.TempDir()
 	for name, p := range map[string]Page{"full": fullPage(3100), "awkward": awkwardPage(), "long": long} {
-		paths = append(paths, filepath.Join(dir, name+".html"))
-		if err := os.WriteFile(paths[len(paths)-1], render(t, p), 0o600); err != nil {
-			t.Fatal(err)
-		}
+		paths = append(paths, testenv.Write(t, filepath.Join(dir, name+".html"), string(render(t, p))))
 	}
 	browsertest.Check(t, paths...)
 }

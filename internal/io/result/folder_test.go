@@ -12,6 +12,8 @@ import (
 	"strings"
 	"sync"
 	"testing"
+
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // sample returns the files of a small result whose draws read text.
@@ -22,24 +24,11 @@ func sample(text string) []File {
 	}
 }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func put(t *testing.T, name, text string) {
-	t.Helper()
-	must(t, os.MkdirAll(filepath.Dir(name), 0o777))
-	must(t, os.WriteFile(name, []byte(text), 0o666))
-}
-
 // snapshot returns everything under the working directory.
 func snapshot(t *testing.T) map[string]string {
 	t.Helper()
 	tree := map[string]string{}
-	must(t, fs.WalkDir(os.DirFS("."), ".", func(name string, _ fs.DirEntry, err error) error {
+	testenv.Check(t, fs.WalkDir(os.DirFS("."), ".", func(name string, _ fs.DirEntry, err error) error {
 		content, _ := os.ReadFile(name) // a folder has none
 		tree[name] = string(content)
 		return err
@@ -52,7 +41,7 @@ func withResult(t *testing.T) {
 	t.Helper()
 	t.Chdir(t.TempDir())
 	_, err := Folder{Dir: "fit"}.Write(t.Context(), sample("old"))
-	must(t, err)
+	testenv.Check(t, err)
 }
 
 func TestWhatMayBeReplaced(t *testing.T) {
@@ -76,7 +65,7 @@ func TestWhatMayBeReplaced(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			withResult(t)
 			if c.extra != "" {
-				put(t, c.extra, c.holds)
+				testenv.Write(t, c.extra, c.holds)
 			}
 			before := snapshot(t)
 			early := c.folder.Check()
@@ -86,7 +75,7 @@ func TestWhatMayBeReplaced(t *testing.T) {
 			_, late := c.folder.Write(t.Context(), sample("new"))
 			after := snapshot(t)
 			if c.refusal == "" {
-				must(t, errors.Join(early, late))
+				testenv.Check(t, errors.Join(early, late))
 				if got := after[filepath.ToSlash(filepath.Join(c.folder.Dir, "draws/chain_1.csv"))]; got != "new" {
 					t.Errorf("the draws read %q", got)
 				}
@@ -101,14 +90,14 @@ func TestWhatMayBeReplaced(t *testing.T) {
 
 func TestAnEmptyFolderAndALinkAreUsed(t *testing.T) {
 	withResult(t)
-	must(t, os.Mkdir("empty", 0o777))
+	testenv.Check(t, os.Mkdir("empty", 0o777))
 	_, err := Folder{Dir: "empty"}.Write(t.Context(), sample("new"))
-	must(t, err)
+	testenv.Check(t, err)
 	if err := os.Symlink("fit", "link"); err != nil {
 		t.Skip("no symbolic links here:", err)
 	}
 	_, err = Folder{Dir: "link", Force: true}.Write(t.Context(), sample("new"))
-	must(t, err)
+	testenv.Check(t, err)
 	if tree := snapshot(t); tree["empty/draws/chain_1.csv"] != "new" || tree["fit/draws/chain_1.csv"] != "new" {
 		t.Errorf("got %v", tree)
 	}
@@ -146,7 +135,7 @@ func TestRunsAtOnceGetTheirOwnFolders(t *testing.T) {
 		runs.Go(func() { dirs[i], errs[i] = Folder{Stem: "svfit-x"}.Write(t.Context(), sample(text)) })
 	}
 	runs.Wait()
-	must(t, errors.Join(errs...))
+	testenv.Check(t, errors.Join(errs...))
 	tree := snapshot(t)
 	for i, dir := range dirs {
 		if got := tree[dir+"/draws/chain_1.csv"]; got != texts[i] {
@@ -164,8 +153,8 @@ func TestExchangeInStepsRestoresTheOldFolder(t *testing.T) {
 	if err := exchangeInSteps("absent", "fit"); err == nil || os.Remove(replacedName) != nil || !maps.Equal(before, snapshot(t)) {
 		t.Errorf("got %v, leaving %v", err, snapshot(t))
 	}
-	put(t, "staged/file", "new")
-	must(t, exchangeInSteps("staged", "fit"))
+	testenv.Write(t, "staged/file", "new")
+	testenv.Check(t, exchangeInSteps("staged", "fit"))
 	if tree := snapshot(t); tree["fit/file"] != "new" || tree["fit/summary.json"] != "" {
 		t.Errorf("got %v", tree)
 	}
@@ -173,7 +162,7 @@ func TestExchangeInStepsRestoresTheOldFolder(t *testing.T) {
 
 func TestSingle(t *testing.T) {
 	t.Chdir(t.TempDir())
-	must(t, Single{Path: "a/out.csv"}.Write(t.Context(), Bytes("", []byte("old")).Write))
+	testenv.Check(t, Single{Path: "a/out.csv"}.Write(t.Context(), Bytes("", []byte("old")).Write))
 	before := snapshot(t)
 	failing := func(w *bufio.Writer) error {
 		_, _ = w.WriteString("half")
@@ -188,7 +177,7 @@ func TestSingle(t *testing.T) {
 			t.Errorf("got %v, leaving %v", err, snapshot(t))
 		}
 	}
-	must(t, Single{Path: "a/out.csv", Force: true}.Write(t.Context(), Bytes("", []byte("new")).Write))
+	testenv.Check(t, Single{Path: "a/out.csv", Force: true}.Write(t.Context(), Bytes("", []byte("new")).Write))
 	if tree := snapshot(t); tree["a/out.csv"] != "new" || len(tree) != len(before) {
 		t.Errorf("got %v", tree)
 	}

@@ -13,34 +13,36 @@ import (
 	"sync"
 	"testing"
 	"time"
+
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // abandoned returns a scratch folder as a killed run leaves it.
 func abandoned(t *testing.T) scratch {
 	t.Helper()
 	s, err := newScratch(".")
-	must(t, err)
-	put(t, filepath.Join(s.output(), "half.csv"), "1,")
-	must(t, s.lock.Unlock())
+	testenv.Check(t, err)
+	testenv.Write(t, filepath.Join(s.output(), "half.csv"), "1,")
+	testenv.Check(t, s.lock.Unlock())
 	return s
 }
 
 func TestOnlyWhatIsAbandonedIsSwept(t *testing.T) {
 	withResult(t)
 	live, err := newScratch(".")
-	must(t, err)
+	testenv.Check(t, err)
 	defer live.discard()
-	put(t, live.output(), "in use")
-	must(t, os.Rename(abandoned(t).dir, scratchPrefix+"another-machine"))
-	put(t, localPrefix()+"named-alike/notes.txt", "mine")
+	testenv.Write(t, live.output(), "in use")
+	testenv.Check(t, os.Rename(abandoned(t).dir, scratchPrefix+"another-machine"))
+	testenv.Write(t, localPrefix()+"named-alike/notes.txt", "mine")
 	want := snapshot(t)
 
 	abandoned(t)
-	must(t, os.Mkdir(localPrefix()+"not-yet-locked", 0o700))
+	testenv.Check(t, os.Mkdir(localPrefix()+"not-yet-locked", 0o700))
 	lastWeek := time.Now().AddDate(0, 0, -7)
-	must(t, os.Rename(abandoned(t).dir, scratchPrefix+"long-ago"))
-	must(t, os.Chtimes(scratchPrefix+"long-ago", lastWeek, lastWeek))
-	must(t, Folder{Dir: "other"}.Check())
+	testenv.Check(t, os.Rename(abandoned(t).dir, scratchPrefix+"long-ago"))
+	testenv.Check(t, os.Chtimes(scratchPrefix+"long-ago", lastWeek, lastWeek))
+	testenv.Check(t, Folder{Dir: "other"}.Check())
 	if got := snapshot(t); !maps.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
@@ -50,8 +52,8 @@ func TestAKillBetweenTwoStepsIsUndone(t *testing.T) {
 	withResult(t)
 	want := snapshot(t)
 	aside := filepath.Join(abandoned(t).dir, replacedName)
-	must(t, os.Mkdir(aside, 0o777))
-	must(t, os.Rename("fit", filepath.Join(aside, "fit")))
+	testenv.Check(t, os.Mkdir(aside, 0o777))
+	testenv.Check(t, os.Rename("fit", filepath.Join(aside, "fit")))
 	if err := (Folder{Dir: "fit"}).Check(); err == nil || !maps.Equal(snapshot(t), want) {
 		t.Errorf("got %v, leaving %v", err, snapshot(t))
 	}
@@ -71,7 +73,7 @@ func TestWritersAtOnceToOnePlace(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Chdir(t.TempDir())
-			must(t, os.Mkdir("empty", 0o777))
+			testenv.Check(t, os.Mkdir("empty", 0o777))
 			var writers, ready sync.WaitGroup
 			ready.Add(len(texts))
 			errs := make([]error, len(texts))
@@ -120,8 +122,8 @@ func TestAFileAddedDuringTheWriteIsKept(t *testing.T) {
 func TestLinksAreNeverReplaced(t *testing.T) {
 	for link, to := range map[string]string{"fit/draws/chain_1.csv": "../../mine/chain_1.csv", "fit/draws": "../mine", "fit/extra": "../mine", "fit": "nowhere"} {
 		withResult(t)
-		put(t, "mine/chain_1.csv", "mine")
-		must(t, os.RemoveAll(link))
+		testenv.Write(t, "mine/chain_1.csv", "mine")
+		testenv.Check(t, os.RemoveAll(link))
 		if err := os.Symlink(to, link); err != nil {
 			t.Skip("no symbolic links here:", err)
 		}
@@ -138,7 +140,7 @@ func TestTheLedgerSettlesAWriterThatIsStuck(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	ctx, ledger := WithLedger(ctx)
 	_, err := Folder{Dir: "first"}.Write(ctx, sample("whole"))
-	must(t, err)
+	testenv.Check(t, err)
 	want := snapshot(t)
 	err = Single{Path: "second"}.Write(ctx, func(*bufio.Writer) error {
 		cancel()

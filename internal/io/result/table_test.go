@@ -10,12 +10,13 @@ import (
 	"testing"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func TestWriteTable(t *testing.T) {
 	values := []float64{1.0 / 3, 1.0 / 3, math.NaN(), math.Inf(-1), 1 - 1e-12}
 	var text strings.Builder
-	must(t, Stream(t.Context(), &text, func(w *bufio.Writer) error {
+	testenv.Check(t, Stream(t.Context(), &text, func(w *bufio.Writer) error {
 		return WriteTable(w, []Column{Index(nil), Exact("exact", values), rounded("rounded", values, framework.Between(-1, 1))}, len(values))
 	}))
 	const want = `t,exact,rounded

@@ -62,17 +62,14 @@ func TestDownloads(t *testing.T) {
 
 		WholeFileError string `json:"whole_file_error"`
 	}
-	if err := json.Unmarshal(testenv.Must(os.ReadFile(testenv.Shared(t, "data", "downloads", "expected.json")))(t), &expected); err != nil {
-		t.Fatal(err)
-	}
+	testenv.Check(t, json.Unmarshal(testenv.Must(os.ReadFile(testenv.Shared(t, "data", "downloads", "expected.json")))(t), &expected))
 	warnings := map[string]string{"french_factors_monthly.csv": "other_table", "metatrader_utf16_eurusd_daily.csv": "long_gap"}
 	for name, want := range expected {
 		content := string(testenv.Must(os.ReadFile(testenv.Shared(t, "data", "downloads", name)))(t))
 		o := Options{Demean: true}
 		if want.WholeFileError != "" {
-			if _, err := Read(name, []byte(content), o); err == nil || !strings.Contains(err.Error(), want.WholeFileError) {
-				t.Errorf("%s: got %v, want an error that names %s", name, err, want.WholeFileError)
-			}
+			_, err := Read(name, []byte(content), o)
+			testenv.WantError(t, err, want.WholeFileError)
 		}
 		if len(want.Args) > 0 {
 			if to, ok := strings.CutPrefix(want.Args[1], "data.to="); ok {

@@ -19,6 +19,8 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"pgregory.net/rapid"
+
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func pick[T any](t *rapid.T, label string, choices ...T) T {
@@ -217,9 +219,8 @@ func TestWorkbook(t *testing.T) {
 		two := fill("More")
 		mustRead(t, two, Options{Sheet: "more", Columns: []string{"a"}})
 		for sheet, want := range map[string]string{"": `"Prices", "More" with data.sheet`, "Price": `did you mean "Prices"`} {
-			if _, err := Read("f.xlsx", []byte(two), Options{Sheet: sheet}); err == nil || !strings.Contains(err.Error(), want) {
-				t.Errorf("sheet %q: got %v, want %s", sheet, err, want)
-			}
+			_, err := Read("f.xlsx", []byte(two), Options{Sheet: sheet})
+			testenv.WantError(t, err, want)
 		}
 	}
 }
@@ -231,8 +232,7 @@ func TestArchivesRefused(t *testing.T) {
 		"cut short":        whole[:len(whole)-5],
 		"limit of 256 MiB": bytes.Repeat(gzipped(strings.Repeat("1", 1<<20)), 257),
 	} {
-		if _, err := Read("f", content, Options{}); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("got %v, want %q", err, want)
-		}
+		_, err := Read("f", content, Options{})
+		testenv.WantError(t, err, want)
 	}
 }

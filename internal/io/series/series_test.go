@@ -14,6 +14,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // file writes one column of n values, each made from a standard normal draw.
@@ -201,9 +202,7 @@ func TestSummaryJSON(t *testing.T) {
 }
 
 func TestRawPassesValuesExactly(t *testing.T) {
-	if err := flag.Set("rapid.seed", "1"); err != nil {
-		t.Fatal(err)
-	}
+	testenv.Check(t, flag.Set("rapid.seed", "1"))
 	outer := t
 	value := rapid.OneOf(rapid.Float64Range(-largest, largest), rapid.Just(nan), rapid.SampledFrom([]float64{0, 1.234, 998}))
 	rapid.Check(t, func(t *rapid.T) {

@@ -21,13 +21,6 @@ import (
 
 var update = flag.Bool("update", false, "write docs/summary.schema.json")
 
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 // describe gives the library the schemas of the types within one that marshal themselves.
 func describe(t *testing.T, of reflect.Type, o *jsonschema.ForOptions) {
 	switch {
@@ -37,7 +30,7 @@ func describe(t *testing.T, of reflect.Type, o *jsonschema.ForOptions) {
 		member := of.Elem().Field(1).Type
 		describe(t, member, o)
 		values, err := jsonschema.ForType(member, o)
-		check(t, err)
+		testenv.Check(t, err)
 		o.TypeSchemas[of] = &jsonschema.Schema{Types: []string{"object"}, AdditionalProperties: values}
 		if strings.HasPrefix(of.Name(), "Nullable") {
 			o.TypeSchemas[of].Types = []string{"object", "null"}
@@ -68,7 +61,7 @@ func schema(t *testing.T) *jsonschema.Schema {
 	o := &jsonschema.ForOptions{TypeSchemas: map[reflect.Type]*jsonschema.Schema{}}
 	describe(t, reflect.TypeFor[summary.Fit](), o)
 	s, err := jsonschema.For[summary.Fit](o)
-	check(t, err)
+	testenv.Check(t, err)
 	allowMore(s)
 	s.Schema, s.Title = "https://json-schema.org/draft/2020-12/schema", "The summary.json of svfit fit"
 	return s
@@ -76,10 +69,10 @@ func schema(t *testing.T) *jsonschema.Schema {
 
 func TestTheSchemaIsCurrent(t *testing.T) {
 	want, err := ordered.Indented(schema(t))
-	check(t, err)
+	testenv.Check(t, err)
 	file := filepath.Join(testenv.Root(t), "docs", "summary.schema.json")
 	if *update {
-		check(t, os.WriteFile(file, want, 0o666))
+		testenv.Check(t, os.WriteFile(file, want, 0o666))
 	}
 	if got, err := os.ReadFile(file); !slices.Equal(got, want) {
 		t.Errorf("%s is out of date (%v): run go generate ./...", file, err)
@@ -88,28 +81,28 @@ func TestTheSchemaIsCurrent(t *testing.T) {
 
 func TestSummariesMeetTheSchemaAndReadBack(t *testing.T) {
 	rules, err := schema(t).Resolve(nil)
-	check(t, err)
+	testenv.Check(t, err)
 	validate := func(text string) error {
 		var value any
-		check(t, json.Unmarshal([]byte(text), &value))
+		testenv.Check(t, json.Unmarshal([]byte(text), &value))
 		return rules.Validate(value)
 	}
 	for _, kind := range []string{"sampler", "estimator"} {
 		released, err := os.ReadFile(filepath.Join(testenv.Root(t), "cmd", "svfit", "testdata", "format1", kind, "summary.json"))
-		check(t, errors.Join(err, validate(string(released))))
+		testenv.Check(t, errors.Join(err, validate(string(released))))
 		if validate(strings.Replace(string(released), `"q05"`, `"low"`, 1)) == nil {
 			t.Error("a parameter with no q05 meets the schema")
 		}
 	}
 	for _, method := range [][2]string{{"sampler.name", "transport"}, {"sampler.name", "is"}, {"estimator.name", "qml"}} {
 		config, err := svfit.Load(filepath.Join(testenv.Root(t), "examples", "sp500.csv"))
-		check(t, errors.Join(err, config.Set("data.from", "2019-10-01"), config.Set(method[0], method[1])))
+		testenv.Check(t, errors.Join(err, config.Set("data.from", "2019-10-01"), config.Set(method[0], method[1])))
 		fit, err := svfit.Fit(t.Context(), config, svfit.FitOptions{})
-		check(t, err)
+		testenv.Check(t, err)
 		text, err := fit.MarshalJSON()
-		check(t, errors.Join(err, validate(string(text))))
+		testenv.Check(t, errors.Join(err, validate(string(text))))
 		read, err := summary.Read(text)
-		check(t, err)
+		testenv.Check(t, err)
 		if again, err := ordered.Indented(read); !slices.Equal(again, text) {
 			t.Errorf("the summary of %s changes when it is read and written again (%v):\n%s", method[1], err, again)
 		}

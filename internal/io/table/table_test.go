@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // kind knows only whole numbers and decimal commas.
@@ -99,9 +101,7 @@ func TestFaults(t *testing.T) {
 }
 
 func TestSplitUndoesEncodingCSV(t *testing.T) {
-	if err := flag.Set("rapid.seed", "1"); err != nil {
-		t.Fatal(err)
-	}
+	testenv.Check(t, flag.Set("rapid.seed", "1"))
 	cell := rapid.Map(rapid.StringOf(rapid.RuneFrom([]rune("a1é,;\t \"\n"))), strings.TrimSpace)
 	rapid.Check(t, func(t *rapid.T) {
 		records := rapid.SliceOf(rapid.SliceOfN(cell, 1, 4)).Draw(t, "records")

@@ -13,10 +13,7 @@ import (
 
 func breachesIn(t *testing.T, source fs.FS) (tree, []string) {
 	t.Helper()
-	all, err := read(source)
-	if err != nil {
-		t.Fatal(err)
-	}
+	all := testenv.Must(read(source))(t)
 	var breaches []string
 	for _, p := range all.sorted() {
 		breaches = slices.Concat(breaches, all.importBreaches(p), all.nameBreaches(p), p.publicBreaches())

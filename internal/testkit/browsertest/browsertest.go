@@ -33,10 +33,7 @@ func inspect(t testing.TB, paths []string) (faults [][]string) {
 	t.Helper()
 	command := exec.CommandContext(t.Context(), "go", "run", ".", chromium(t), t.Name())
 	for _, path := range paths {
-		path, err := filepath.Abs(path)
-		if err != nil {
-			t.Fatal(err)
-		}
+		path := testenv.Must(filepath.Abs(path))(t)
 		command.Args = append(command.Args, path)
 	}
 	var errors strings.Builder

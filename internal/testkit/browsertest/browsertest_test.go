@@ -3,10 +3,11 @@ package browsertest
 import (
 	"net/http"
 	"net/http/httptest"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func TestPlantedFaultsAreFound(t *testing.T) {
@@ -32,12 +33,8 @@ func TestPlantedFaultsAreFound(t *testing.T) {
 	}
 	var paths []string
 	for _, p := range pages {
-		path := filepath.Join(t.TempDir(), p.name+".html")
 		head := `<!DOCTYPE html><meta name="viewport" content="width=device-width, initial-scale=1">`
-		if err := os.WriteFile(path, []byte(head+p.body), 0o600); err != nil {
-			t.Fatal(err)
-		}
-		paths = append(paths, path)
+		paths = append(paths, testenv.Write(t, filepath.Join(t.TempDir(), p.name+".html"), head+p.body))
 	}
 	for i, faults := range inspect(t, paths) {
 		p, got := pages[i], strings.Join(faults, "\n")

@@ -1,13 +1,16 @@
 // Package testenv deals with a test's surroundings. It finds what some tests need beyond
 // Go: reference material and other programs. Without it such a test skips, except in CI,
-// where it fails.
+// where it fails. It also has the checks of errors and the handling of files that tests share.
 package testenv
 
 import (
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 )
 
@@ -38,17 +41,58 @@ func Statistical(t testing.TB) {
 	}
 }
 
+// Check ends the test if there is an error.
+func Check(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// WantError wants an error that has each of the phrases.
+func WantError(t testing.TB, err error, phrases ...string) {
+	t.Helper()
+	if err == nil || slices.ContainsFunc(phrases, func(p string) bool { return !strings.Contains(err.Error(), p) }) {
+		t.Errorf("got error %v, want one with %q", err, phrases)
+	}
+}
+
 // Must returns the value of a call that has to succeed, or ends the test with its error:
 //
 //	target := testenv.Must(framework.NewTarget(p))(t)
 func Must[T any](value T, err error) func(testing.TB) T {
 	return func(t testing.TB) T {
 		t.Helper()
-		if err != nil {
-			t.Fatal(err)
-		}
+		Check(t, err)
 		return value
 	}
+}
+
+// Read returns the text of a file.
+func Read(t testing.TB, path ...string) string {
+	t.Helper()
+	return string(Must(os.ReadFile(filepath.Join(path...)))(t))
+}
+
+// Write makes a file and the folders above it, and returns its path.
+func Write(t testing.TB, path, text string) string {
+	t.Helper()
+	Check(t, os.MkdirAll(filepath.Dir(path), 0o777))
+	Check(t, os.WriteFile(path, []byte(text), 0o666))
+	return path
+}
+
+// Files returns the text of every file under dir, by name.
+func Files(t testing.TB, dir string) map[string]string {
+	t.Helper()
+	files := map[string]string{}
+	Check(t, fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() {
+			files[name] = Read(t, dir, name)
+		}
+		return err
+	}))
+	return files
 }
 
 // Fails reports whether a check calls Errorf, as it must when it is given a planted fault.
@@ -71,9 +115,7 @@ var started, errStarted = os.Getwd()
 // Root returns the folder that holds go.mod.
 func Root(t testing.TB) string {
 	t.Helper()
-	if errStarted != nil {
-		t.Fatal(errStarted)
-	}
+	Check(t, errStarted)
 	dir := started
 	for {
 		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {

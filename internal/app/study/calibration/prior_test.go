@@ -9,16 +9,14 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/builtin"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func setUp(t *testing.T, name string, priors map[string]string, fixed map[string]float64) (framework.Model, []framework.Setting) {
 	t.Helper()
 	models := builtin.Models()
 	m := models[slices.IndexFunc(models, func(m framework.Model) bool { return m.Name == name })]
-	settings, err := framework.Problem{Model: m, Priors: priors, Fixed: fixed}.Settings()
-	if err != nil {
-		t.Fatal(err)
-	}
+	settings := testenv.Must(framework.Problem{Model: m, Priors: priors, Fixed: fixed}.Settings())(t)
 	return m, settings
 }
 
@@ -38,9 +36,8 @@ func TestTruthHonoursJointLimits(t *testing.T) {
 		t.Errorf("alpha has mean %v, want 2/3", mean)
 	}
 	m, settings = setUp(t, "gjr", map[string]string{"gamma": "uniform(-1, -0.5)"}, map[string]float64{"omega": 0.1, "alpha": 0.1, "beta": 0.8})
-	if _, err := DrawTruth(m, settings, rng); err == nil || !strings.Contains(err.Error(), "alpha + gamma") {
-		t.Errorf("impossible limits gave %v", err)
-	}
+	_, err := DrawTruth(m, settings, rng)
+	testenv.WantError(t, err, "alpha + gamma")
 }
 
 func TestAbsurdPriorsAreNamed(t *testing.T) {
@@ -62,10 +59,6 @@ func TestAbsurdPriorsAreNamed(t *testing.T) {
 
 func TestAModelMustNotFollowTheData(t *testing.T) {
 	m, settings := setUp(t, "garch", nil, nil)
-	if err := CheckMember(m, nil, settings, 100); err == nil || !strings.Contains(err.Error(), "model.presample") {
-		t.Errorf("a presample from the data gave %v", err)
-	}
-	if err := CheckMember(m, framework.Options{"presample": 1.0}, settings, 100); err != nil {
-		t.Error(err)
-	}
+	testenv.WantError(t, CheckMember(m, nil, settings, 100), "model.presample")
+	testenv.Check(t, CheckMember(m, framework.Options{"presample": 1.0}, settings, 100))
 }

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/svfit/svfit/framework"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 // scaled is the model y ~ N(0, scale²), whose posterior costs next to nothing.
@@ -67,10 +68,7 @@ func posterior(_, prior, likelihood float64) float64 { return prior + likelihood
 
 func calibrate(t *testing.T, s framework.Sampler, replications, draws int) *Verdict {
 	t.Helper()
-	settings, err := framework.Problem{Model: toy}.Settings()
-	if err != nil {
-		t.Fatal(err)
-	}
+	settings := testenv.Must(framework.Problem{Model: toy}.Settings())(t)
 	tally := NewTally(s.Name, Quantities(toy, settings))
 	schedule := framework.Schedule{Chains: 1, Warmup: 100, Draws: draws, Thin: 4}
 	if s.Weighted {
@@ -78,10 +76,7 @@ func calibrate(t *testing.T, s framework.Sampler, replications, draws int) *Verd
 	}
 	for i := range replications {
 		rng, y := framework.NewRand(1, i, "test"), make([]float64, 2)
-		theta, err := DrawTruth(toy, settings, rng)
-		if err != nil {
-			t.Fatal(err)
-		}
+		theta := testenv.Must(DrawTruth(toy, settings, rng))(t)
 		for j := range y {
 			y[j] = theta[0] * rng.NormFloat64()
 		}
@@ -89,14 +84,8 @@ func calibrate(t *testing.T, s framework.Sampler, replications, draws int) *Verd
 			Theta: theta, Sampler: s, Problem: framework.Problem{Model: toy, Data: framework.Data{Series: [][]float64{y}}},
 			Options: framework.SampleOptions{Seed: rng.Uint64(), Schedule: schedule},
 		}
-		first, err := framework.Sample(t.Context(), r.Problem, s, r.Options)
-		if err != nil {
-			t.Fatal(err)
-		}
-		ranks, err := r.Rank(t.Context(), first)
-		if err != nil {
-			t.Fatal(err)
-		}
+		first := testenv.Must(framework.Sample(t.Context(), r.Problem, s, r.Options))(t)
+		ranks := testenv.Must(r.Rank(t.Context(), first))(t)
 		tally.Add(&ranks)
 	}
 	return Judge([]*Tally{tally})
