@@ -3,6 +3,7 @@ package svfit_test
 import (
 	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -420,12 +421,23 @@ func TestMinutePricesWithZerosAndAJump(t *testing.T) {
 	done, table := d.run("*.csv"), d.table()
 	for name, treated := range map[string]string{"z04": "40 kept", "z06": "60 missing", "z40": "400 missing", "jump": ""} {
 		row := table[name]
-		// A sigma that runs off is of order 1 or more. The jump alone should raise it.
-		estimate, err := strconv.ParseFloat(row["sigma"], 64)
-		if err != nil || estimate > 3*sigma || row["last_date"] != "2024-03-04T16:40" || !strings.Contains(done.String(), treated) ||
+		if row["last_date"] != "2024-03-04T16:40" || !strings.Contains(done.String(), treated) ||
 			strings.Contains(row["warnings"], "zeros_as_missing") != strings.HasSuffix(treated, "missing") {
 			t.Errorf("%s has the row %v in\n%v", name, row, done)
 		}
+		var summary struct {
+			Parameters map[string]struct{ SD float64 }
+		}
+		testenv.Check(t, json.Unmarshal([]byte(testenv.Read(t, "out", "series", name, "summary.json")), &summary))
+		// A sigma that runs off is of order 1 or more. The jump alone should raise it.
+		if got, sd := number(t, row["sigma"]), summary.Parameters["sigma"].SD; got > 2.5*sigma || name != "jump" && math.Abs(got-sigma) > 4*sd {
+			t.Errorf("%s: sigma is %g ± %g", name, got, sd)
+		}
+	}
+	said := testenv.Must(svfit.ReadData(t.Context(), load(t, "z04.csv")))(t).Reading()
+	states := testenv.Read(t, "out/series/z04/states.csv")
+	if !strings.Contains(said, "read as prices") || !strings.Contains(said, "40 zeros kept") || !strings.Contains(states, "\n2024-03-04T09:31,") {
+		t.Errorf("%s, with the states\n%.200s", said, states)
 	}
 	if !strings.Contains(table["stale"]["error"], "does not vary") {
 		t.Errorf("the stale series has the row %v", table["stale"])

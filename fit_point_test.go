@@ -3,9 +3,10 @@ package svfit_test
 import (
 	"context"
 	"encoding/json"
-	"errors"
+	"fmt"
 	"math"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -54,21 +55,33 @@ func TestUnitsChangeOnlyTheLevelOfAnEstimate(t *testing.T) {
 }
 
 func TestShortSeriesIsRefusedOrFlagged(t *testing.T) {
-	for _, model := range []string{"sv", "garch"} {
-		for _, n := range []int{1, 2, 10, 39, 40, 99} {
-			r, err := svfit.Fit(t.Context(), scaledReturns(t, n, 1, "model.name="+model, "estimator.name=ml"), svfit.FitOptions{})
-			if errors.Is(err, svfit.ErrInput) && n <= 10 {
+	atBound := 0
+	for _, method := range []string{"estimator.name=ml", "sampler.draws=100", "model.name=garch"} {
+		for _, n := range []int{1, 2, 9, 10, 39, 40, 99, 100} {
+			r, err := svfit.Fit(t.Context(), scaledReturns(t, n, 1, method), svfit.FitOptions{})
+			if n < 10 {
+				refused(t, err, "data.csv", "too short")
 				continue
 			}
 			if err != nil || !warns(r, "short_series") {
-				t.Fatalf("%s on %d returns: %v, %v", model, n, r, err)
-			}
-			undefined := slices.ContainsFunc(r.Parameters, func(e svfit.Estimate) bool { return math.IsNaN(e.SD) })
-			if undefined && (len(r.Warnings) < 2 || !strings.Contains(r.String(), "rely on these figures")) {
-				t.Errorf("%s on %d returns has no standard error, and says only:\n%v%v", model, n, r, r.Warnings)
+				t.Fatalf("%s on %d returns: %v, %v", method, n, r, err)
 			}
 			testenv.Must(json.Marshal(r))(t)
+			for _, p := range r.Parameters {
+				if math.IsNaN(p.SD) && (len(r.Warnings) < 2 || !strings.Contains(r.String(), "rely on these figures")) {
+					t.Errorf("%s on %d returns has no standard error, and says only:\n%v%v", method, n, r, r.Warnings)
+				}
+				if r.Model.Name != "garch" || p.Mean > 1e-4 && (p.Name != "beta" || p.Mean < 1-1e-4) {
+					continue
+				}
+				if atBound++; !regexp.MustCompile(`at_bound[^}]*\b` + p.Name + `\b`).MatchString(fmt.Sprintf("%#v", r.Warnings)) {
+					t.Errorf("on %d returns %s is %g, with only %v", n, p.Name, p.Mean, r.Warnings)
+				}
+			}
 		}
+	}
+	if atBound == 0 {
+		t.Error("no estimate was at a bound, so that warning went untested")
 	}
 }
 
@@ -124,19 +137,5 @@ func TestBandsOfFixedDrawsAreTheRecursion(t *testing.T) {
 	}
 	if !slices.EqualFunc(volatility[0].Mean, volatility[1].Q95, func(a, b float64) bool { return math.Abs(a-b) < 1e-10 }) {
 		t.Error("the volatility after a sampler is not that of the recursion")
-	}
-}
-
-func TestUnitsLeaveAGARCHPosteriorsPersistence(t *testing.T) {
-	var first svfit.Estimate
-	for _, scale := range []float64{1, 100, 1e-4} {
-		r := fitted(t, scaledReturns(t, 400, scale, "model.name=garch", "sampler.draws=500"))
-		beta := r.Parameters[2]
-		if scale == 1 {
-			first = beta
-		}
-		if !r.Converged || !(math.Abs(beta.Mean-first.Mean) <= 4*math.Hypot(beta.MCSE, first.MCSE)) {
-			t.Errorf("at scale %v beta is %v, want %v; warnings %v", scale, beta.Mean, first.Mean, r.Warnings)
-		}
 	}
 }

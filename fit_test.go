@@ -18,14 +18,18 @@ import (
 
 // Scaling y by c moves mu by log c² and nothing else, but for mu's prior: across
 // these shifts that pulls by at most 19 × (0.2/100)², far less than the MCSE.
-func TestUnitsOnlyShiftMu(t *testing.T) {
+// GARCH has its units in omega.
+func TestUnitsChangeOnlyTheLevelOfAPosterior(t *testing.T) {
 	y := simulated(t, 500)
-	for _, model := range []string{"sv", "sv-t"} {
+	for _, model := range []string{"sv", "sv-t", "garch"} {
 		t.Run(model, func(t *testing.T) {
 			t.Parallel()
 			var base *svfit.FitResult
 			for _, scale := range []float64{1, 100, 1e-4} {
 				config := configFor(t, "return", len(y), func(i int) any { return scale * y[i] }, "model.name="+model)
+				if model == "garch" {
+					config = scaledReturns(t, 400, scale, "model.name=garch", "sampler.draws=500")
+				}
 				fit := fitted(t, config)
 				if !fit.Converged {
 					t.Errorf("scale %g: %v", scale, fit.Warnings)
@@ -38,39 +42,12 @@ func TestUnitsOnlyShiftMu(t *testing.T) {
 					if p.Name == "mu" {
 						want += 2 * math.Log(scale)
 					}
-					if tolerance := 4 * math.Hypot(p.MCSE, base.Parameters[i].MCSE); !(math.Abs(p.Mean-want) <= tolerance) {
+					if tolerance := 4 * math.Hypot(p.MCSE, base.Parameters[i].MCSE); p.Name != "omega" && !(math.Abs(p.Mean-want) <= tolerance) {
 						t.Errorf("scale %g: %s is %g, want %g ± %g", scale, p.Name, p.Mean, want, tolerance)
 					}
 				}
 			}
 		})
-	}
-}
-
-func TestConstantAndShortSeries(t *testing.T) {
-	y := simulated(t, 100)
-	varied := func(i int) any { return y[i] }
-	for _, c := range []struct {
-		header  string
-		n       int
-		row     func(int) any
-		refusal string
-	}{
-		{"close", 500, func(int) any { return 101.5 }, "does not vary"},
-		{"return", 500, func(int) any { return 0.1 }, "does not vary"},
-		{"return", 500, func(int) any { return 0 }, "does not vary"},
-		{"return", 1, varied, "too short"},
-		{"return", 2, varied, "too short"},
-		{"return", 10, varied, ""},
-		{"return", 40, varied, ""},
-		{"return", 100, varied, ""},
-	} {
-		fit, err := svfit.Fit(t.Context(), configFor(t, c.header, c.n, c.row, "sampler.draws=100"), svfit.FitOptions{})
-		if c.refusal != "" {
-			refused(t, err, c.refusal)
-		} else if err != nil || !warns(fit, "short_series") {
-			t.Errorf("%d returns: got %v, and no warning of a short series", c.n, err)
-		}
 	}
 }
 

@@ -37,7 +37,7 @@ func TestAFreshFitServesAsItsFolderDoes(t *testing.T) {
 	}
 	for _, none := range []svfit.Fitted{nil, (*svfit.FitResult)(nil), (*svfit.SavedFit)(nil)} {
 		_, err := svfit.Forecast(ctx, svfit.NewConfig(), svfit.ForecastOptions{From: none})
-		refused(t, err, "")
+		refused(t, err)
 	}
 }
 

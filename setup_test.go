@@ -15,11 +15,12 @@ import (
 	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
-// refused wants an ErrInput that has the words.
-func refused(t *testing.T, err error, words string) {
+// refused wants an ErrInput that has each of the phrases.
+func refused(t *testing.T, err error, phrases ...string) {
 	t.Helper()
-	if !errors.Is(err, svfit.ErrInput) || !strings.Contains(err.Error(), words) {
-		t.Errorf("got %v, want an ErrInput with %q", err, words)
+	testenv.WantError(t, err, phrases...)
+	if !errors.Is(err, svfit.ErrInput) {
+		t.Errorf("got %v, want an ErrInput", err)
 	}
 }
 

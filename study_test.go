@@ -72,12 +72,20 @@ func coverageGap(t *testing.T, m svfit.StudyMethod, name string) float64 {
 	return (q.Coverage - 0.9) / math.Sqrt(0.9*0.1/float64(m.Replications))
 }
 
+func wantCoverage(t *testing.T, m svfit.StudyMethod, names ...string) {
+	t.Helper()
+	for _, name := range names {
+		if gap := coverageGap(t, m, name); math.Abs(gap) > 3.5 {
+			t.Errorf("the coverage of %s by %s is %.1f errors from 90%%", name, m.Label, gap)
+		}
+	}
+}
+
 func TestStudyOfGARCHByMLCoversAtItsRate(t *testing.T) {
 	r := studied(t, "model.name = 'garch'\n[study]\nn = 2000\nreplications = 150\ntruth = { omega = 0.1, alpha = 0.15, beta = 0.75 }")
-	for _, name := range []string{"omega", "alpha", "beta", "long_run_volatility"} {
-		if gap := coverageGap(t, r.Methods[0], name); math.Abs(gap) > 3.5 || r.Methods[0].Label != "ml" {
-			t.Errorf("the coverage of %s by %s is %.1f errors from 90%%", name, r.Methods[0].Label, gap)
-		}
+	wantCoverage(t, r.Methods[0], "omega", "alpha", "beta", "long_run_volatility")
+	if label := r.Methods[0].Label; label != "ml" {
+		t.Errorf("the default method is %s", label)
 	}
 }
 
@@ -95,11 +103,7 @@ func TestStudyShowsRobustIntervalsCoverOnHeavyTails(t *testing.T) {
 		truth = { mu = 0, phi = 0.95, sigma = 0.3, nu = 5 }
 		methods = ["qml"]`)
 	for r, names := range map[*svfit.StudyResult][]string{garch: {"omega", "alpha", "beta"}, sv: {"mu", "phi", "sigma"}} {
-		for _, name := range names {
-			if gap := coverageGap(t, r.Methods[0], name); math.Abs(gap) > 3.5 {
-				t.Errorf("the robust coverage of %s is %.1f errors from 90%%", name, gap)
-			}
-		}
+		wantCoverage(t, r.Methods[0], names...)
 		summary, err := r.MarshalJSON()
 		testenv.Check(t, err)
 		if !strings.Contains(r.String(), "sandwich standard errors") || !strings.Contains(string(summary), `"standard_errors":"sandwich"`) {
@@ -120,11 +124,7 @@ func TestStudyShowsQMLWithFreeNoiseCoversOnHeavyTails(t *testing.T) {
 		replications = 50
 		truth = { mu = 0, phi = 0.95, sigma = 0.3, nu = 5 }
 		methods = [{ name = "qml", model = "sv", noise_variance = "free" }]`)
-	for _, name := range []string{"phi", "sigma"} {
-		if gap := coverageGap(t, m.Methods[0], name); math.Abs(gap) > 3.5 {
-			t.Errorf("the coverage of %s is %.1f errors from 90%%", name, gap)
-		}
-	}
+	wantCoverage(t, m.Methods[0], "phi", "sigma")
 	if !strings.Contains(m.String(), "noise_rejected") {
 		t.Errorf("the wrong law is not named in\n%s", m)
 	}
@@ -151,9 +151,7 @@ func TestLongStudyShowsQMLOfAWrongModelCoversItsOwnCentre(t *testing.T) {
 			}
 		}
 		normal.Quantities[i].Coverage = covered / float64(normal.Replications)
-		if gap := coverageGap(t, normal, q.Name); math.Abs(gap) > 3.5 {
-			t.Errorf("the coverage of the mean estimate of %s is %.1f errors from 90%%", q.Name, gap)
-		}
+		wantCoverage(t, normal, q.Name)
 	}
 }
 

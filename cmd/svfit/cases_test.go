@@ -16,27 +16,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/svfit/svfit/internal/testkit/testenv"
-	"github.com/svfit/svfit/internal/text/lists"
 )
 
 // These tests and cases.txtar try what users of other packages got stuck on.
-
-func TestLongUnitsDoNotMoveAPosteriorOfGARCH(t *testing.T) {
-	testenv.Long(t)
-	d := newDesk(t)
-	y := d.simulate(400)
-	var want figures
-	for _, scale := range []float64{1, 100, 1e-4} {
-		d.putReturns("y.csv", scale, y)
-		got := d.report("fit", "y.csv", "--model=garch", "--sampler=metropolis", "--strict").Parameters["beta"]
-		if scale == 1 {
-			want = got
-		}
-		if !(math.Abs(got.Estimate-want.Estimate) < 4*math.Hypot(got.MCSE, want.MCSE)) {
-			t.Errorf("at scale %g beta is %+v, and %+v unscaled", scale, got, want)
-		}
-	}
-}
 
 func TestASeriesThatDoesNotVaryLeavesNoFolder(t *testing.T) {
 	d := newDesk(t)
@@ -48,38 +30,6 @@ func TestASeriesThatDoesNotVaryLeavesNoFolder(t *testing.T) {
 	}
 	if left, err := os.ReadDir(d.dir); err != nil || len(left) != 1 {
 		t.Errorf("the folder holds %v, %v", left, err)
-	}
-}
-
-func TestMinutePricesWithZerosAndAJump(t *testing.T) {
-	d := newDesk(t)
-	y := d.simulate(1000)
-	for _, c := range []struct {
-		zerosIn50 int
-		jump      float64
-		said      string
-	}{{2, 0, "40 zeros kept"}, {3, 0, "[zeros_as_missing]"}, {20, 0, "[zeros_as_missing]"}, {0, 30 * 1.2, "read as prices"}} {
-		at, price := time.Date(2024, 3, 1, 0, 0, 0, 0, time.UTC), 50.0
-		text := fmt.Appendln(nil, "time,price\n2024-03-01 00:00:00,50")
-		for i, r := range y {
-			if i == len(y)/2 {
-				r += c.jump
-			}
-			if i*19%50 >= c.zerosIn50 {
-				price *= math.Exp(r / 1000)
-			}
-			at = at.Add(time.Minute)
-			text = fmt.Appendf(text, "%s,%v\n", at.Format(time.DateTime), price)
-		}
-		d.put("minutes.csv", string(text))
-		fit := d.report("fit", "minutes.csv", "--out=fit", "--force", "--set=sampler.draws=300", "--set=sampler.warmup=300")
-		// A jump is a true surprise to the model, and may raise sigma from its 0.4.
-		// One that has run off is in the tens.
-		sigma := fit.Parameters["sigma"]
-		if sigma.Estimate > 1 || c.jump == 0 && math.Abs(sigma.Estimate-0.4) > 4*sigma.SD || !strings.Contains(fit.said, c.said) ||
-			!strings.Contains(d.read("fit/states.csv"), "\n2024-03-01T09:31,") {
-			t.Errorf("%+v: got %+v", c, fit)
-		}
 	}
 }
 
@@ -159,43 +109,5 @@ func TestVolatilityAndLogVarianceAreLabelledApart(t *testing.T) {
 	}
 	if list, _ := d.run("list", "--model=sv"); !strings.Contains(list, "mean of the log variance h") {
 		t.Errorf("mu is not explained:\n%s", list)
-	}
-}
-
-func TestShortSeriesAreRefusedOrWarnOfLengthAndBounds(t *testing.T) {
-	d := newDesk(t)
-	y, atBound := d.simulate(100), 0
-	for _, n := range []int{1, 2, 10, 40, 100} {
-		for first := range 2 {
-			d.putReturns("y.csv", 1, y[first:n])
-			args := []string{"fit", "y.csv", "--model=garch", "--set=output.report=false"}
-			if n-first < 10 {
-				d.refuses("y.csv", args...)
-				continue
-			}
-			fit := d.report(args...)
-			if !strings.Contains(fit.said, "[short_series]") {
-				t.Errorf("%d returns draw only: %s", n-first, fit.said)
-			}
-			for name, p := range fit.Parameters {
-				if p.Estimate > 1e-4 && (name != "beta" || p.Estimate < 1-1e-4) {
-					continue
-				}
-				if atBound++; !regexp.MustCompile(`\[at_bound\].*\b` + name + `\b`).MatchString(fit.said) {
-					t.Errorf("on %d returns %s is %g, with only: %s", n-first, name, p.Estimate, fit.said)
-				}
-			}
-		}
-	}
-	if atBound == 0 {
-		t.Error("no estimate was at a bound, so that warning went untested")
-	}
-}
-
-func TestGrossReturnsAreReadAsReturnsWithAWarning(t *testing.T) {
-	d := newDesk(t)
-	d.put("y.csv", "x\n"+strings.Join(lists.Of(d.simulate(300), func(y float64) string { return fmt.Sprint(1 + y/100) }), "\n"))
-	if said := d.report("fit", "y.csv", "--model=garch").said; !strings.Contains(said, "read as returns") || !strings.Contains(said, "[implausible_kind]") {
-		t.Errorf("the guess or the warning is missing from: %s", said)
 	}
 }
