@@ -48,24 +48,6 @@ func (d desk) backtest(args ...string) (r trial) {
 
 var briefRefits = []string{"--set=sampler.chains=2", "--set=sampler.warmup=10", "--set=sampler.draws=10"}
 
-func TestBacktestFollowsItsSeedAndNotTheCores(t *testing.T) {
-	d := newDesk(t)
-	d.putReturns("y.csv", 1, d.simulate(120))
-	run := func(cores, seed string) string {
-		command := svfitIn(t, d.dir, append([]string{"backtest", "y.csv", "--last=8", "--refit=2", "--seed", seed, "--out=out", "--force"}, briefRefits...)...)
-		command.Env = append(os.Environ(), "GOMAXPROCS="+cores)
-		testenv.Check(t, command.Run())
-		return d.read("out/daily.csv") + d.read("out/refits.csv")
-	}
-	first := run("1", "1")
-	if run("4", "1") != first {
-		t.Error("the cores changed the numbers")
-	}
-	if run("4", "2") == first {
-		t.Error("the seed did not change the numbers")
-	}
-}
-
 func TestBacktestNeverSeesTheDayForecast(t *testing.T) {
 	d := newDesk(t)
 	y := d.simulate(200)

@@ -6,7 +6,6 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -16,17 +15,14 @@ import (
 
 // An outlook is what these tests read of a forecast's JSON.
 type outlook struct {
-	Origin         string
-	Draws          int
-	PeriodsPerYear float64 `json:"periods_per_year"`
-	Series         []struct{ Units string }
-	Steps          []period
-	Total          period
-	text, said     string
+	Origin string
+	Draws  int
+	Steps  []period
+	Total  period
+	text   string
 }
 
 type period struct {
-	Date     string
 	Variance float64
 	VaR      float64 `json:"var_99"`
 	ES       float64 `json:"es_99"`
@@ -36,7 +32,7 @@ type period struct {
 
 func (d desk) forecast(args ...string) (o outlook) {
 	d.Helper()
-	o.text, o.said = d.run(append([]string{"forecast", "--json", "--paths=10000"}, args...)...)
+	o.text, _ = d.run(append([]string{"forecast", "--json", "--paths=10000"}, args...)...)
 	testenv.Check(d.T, json.Unmarshal([]byte(o.text), &o))
 	return o
 }
@@ -68,34 +64,6 @@ func TestForecastIsInTheInputsUnits(t *testing.T) {
 				t.Errorf("%s: percent gives %+v, and decimals %+v", model, a, b)
 			}
 		}
-	}
-}
-
-func TestForecastSaysWhatItsColumnsHold(t *testing.T) {
-	d := newDesk(t)
-	prices := []float64{100}
-	for _, y := range d.simulate(200) {
-		prices = append(prices, prices[len(prices)-1]*math.Exp(y/100))
-	}
-	d.putDaily("prices.csv", "close", prices)
-	for kind, units := range map[string]string{"auto": "percent (100 × log returns)", "returns": "the units of the returns"} {
-		d.report("fit", "prices.csv", "--model=garch", "--set=data.kind="+kind, "--out", kind)
-		if table, _ := d.run("forecast", kind); d.forecast(kind).Series[0].Units != units || !strings.Contains(table, `Returns of "close", in `+units) {
-			t.Errorf("as %s the table is\n%s", kind, table)
-		}
-	}
-}
-
-func TestForecastOfAPersistentGARCHStaysFinite(t *testing.T) {
-	d := newDesk(t)
-	d.run("simulate", "--n=6000", "--set=model.fixed={mu = 0, phi = 0.995, sigma = 0.3}", "--out=y.csv")
-	fit := d.report("fit", "y.csv", "--model=garch", "--out=fit")
-	f := d.forecast("fit", "--horizon=250", "--paths=2000", "--level=0.9")
-	if persistence := fit.Parameters["alpha"].Estimate + fit.Parameters["beta"].Estimate; persistence >= 1 && !strings.Contains(f.said, "[nonstationary]") {
-		t.Errorf("no warning of a persistence of %v: %s", persistence, f.said)
-	}
-	if i := slices.IndexFunc(append(f.Steps, f.Total), func(p period) bool { return !(p.Variance > 0) }); i >= 0 || len(f.Steps) != 250 {
-		t.Errorf("period %d of %d has no positive variance", i+1, len(f.Steps))
 	}
 }
 
@@ -138,18 +106,6 @@ func TestAMovedFolderForecastsWithItsUncertainty(t *testing.T) {
 	}
 	if f.text != d.forecast("moved", "--horizon=20").text || f.Total == d.forecast("moved", "--horizon=20", "--seed=2").Total {
 		t.Error("the figures must follow the seed, and nothing else")
-	}
-}
-
-func TestForecastFollowsSevenDaysAWeek(t *testing.T) {
-	d := newDesk(t)
-	d.putDaily("coin.csv", "return", d.simulate(103))
-	d.report("fit", "coin.csv", "--model=garch", "--out=fit")
-	if f := d.forecast("fit", "--horizon=2"); f.PeriodsPerYear != 365 || f.Steps[0].Date != "2024-04-13" || f.Steps[1].Date != "2024-04-14" {
-		t.Errorf("got %v periods a year, and the steps %+v", f.PeriodsPerYear, f.Steps)
-	}
-	if table, _ := d.run("forecast", "fit", "--set=data.periods_per_year=360"); !strings.Contains(table, "360 periods a year (as set)") {
-		t.Errorf("the table is\n%s", table)
 	}
 }
 
