@@ -21,10 +21,8 @@ import (
 // A watchedRun is svfit with one plugin, a shell script that also starts a child.
 // Both hold a named pipe open, whose end therefore shows that they have gone.
 type watchedRun struct {
-	*exec.Cmd
-	stderr *bufio.Reader
-	said   strings.Builder
-	alive  *bufio.Reader
+	running
+	alive *bufio.Reader
 	// held keeps the pipe from ending before the script has opened it.
 	held *os.File
 }
@@ -42,21 +40,8 @@ func startWatched(t *testing.T, script string, args ...string) *watchedRun {
 	t.Cleanup(func() { _ = alive.Close() })
 	testenv.Check(t, os.WriteFile(filepath.Join(dir, "plug"), []byte("#!/bin/sh\nexec 9>alive\necho $$ >&9\necho \"$PLUGIN_UNIX_SOCKET_DIR\" >&9\nsleep 300 &\n"+script+"\n"), 0o700))
 
-	r := &watchedRun{Cmd: svfitIn(t, dir, append(args, "--plugin", "./plug", "--out", "result")...), alive: bufio.NewReader(alive), held: held}
-	stderr := testenv.Must(r.StderrPipe())(t)
-	r.stderr = bufio.NewReader(io.TeeReader(stderr, &r.said))
-	testenv.Check(t, r.Start())
-	return r
-}
-
-// await returns once svfit has printed the text.
-func (r *watchedRun) await(t *testing.T, text string) {
-	t.Helper()
-	for !strings.Contains(r.said.String(), text) {
-		if _, err := r.stderr.ReadString('\n'); err != nil {
-			t.Fatalf("svfit ended without saying %q:\n%s", text, &r.said)
-		}
-	}
+	command := svfitIn(t, dir, append(args, "--plugin", "./plug", "--out", "result")...)
+	return &watchedRun{launch(t, command), bufio.NewReader(alive), held}
 }
 
 // plugin waits for the script to start, and returns its id and its sockets' folder.
@@ -71,10 +56,8 @@ func (r *watchedRun) plugin(t *testing.T) (pid int, sockets string) {
 // finish checks how svfit ended, and that it left nothing behind.
 func (r *watchedRun) finish(t *testing.T, sockets string, status int, message string) {
 	t.Helper()
-	_, _ = io.Copy(io.Discard, r.stderr)
-	_ = r.Wait() // the status is checked below
-	said := r.said.String()
-	if got := r.ProcessState.ExitCode(); got != status || !regexp.MustCompile(message).MatchString(said) || regexp.MustCompile(`goroutine \d|rpc error|Traceback`).MatchString(said) {
+	got, said := r.end(t)
+	if got != status || !regexp.MustCompile(message).MatchString(said) || regexp.MustCompile(`goroutine \d|rpc error|Traceback`).MatchString(said) {
 		t.Errorf("got status %d, want %d and %s, in:\n%s", got, status, message, said)
 	}
 	testenv.Check(t, r.held.Close())

@@ -31,25 +31,26 @@ func quickFit(t *testing.T, more ...string) []string {
 // manyPaths makes such a fit spend most of its time in writing.
 const manyPaths = "--set=output.state_draws=200"
 
-// A running command has been started, and keeps its standard error.
+// A running command has been started, and keeps what has been read of its standard error.
 type running struct {
 	*exec.Cmd
 	stderr *bufio.Reader
+	said   *strings.Builder
 }
 
 func launch(t *testing.T, command *exec.Cmd) running {
 	t.Helper()
-	pipe := testenv.Must(command.StderrPipe())(t)
+	pipe, said := testenv.Must(command.StderrPipe())(t), &strings.Builder{}
 	testenv.Check(t, command.Start())
-	return running{command, bufio.NewReader(pipe)}
+	return running{command, bufio.NewReader(io.TeeReader(pipe, said)), said}
 }
 
-// end returns the exit status and what is still unread of standard error.
+// end returns the exit status and standard error.
 func (r running) end(t *testing.T) (int, string) {
 	t.Helper()
-	said := testenv.Must(io.ReadAll(r.stderr))(t)
+	testenv.Must(io.Copy(io.Discard, r.stderr))(t)
 	_ = r.Wait() // the status is returned
-	return r.ProcessState.ExitCode(), string(said)
+	return r.ProcessState.ExitCode(), r.said.String()
 }
 
 func (r running) expect(t *testing.T, status int, message string) string {
@@ -61,12 +62,13 @@ func (r running) expect(t *testing.T, status int, message string) string {
 	return said
 }
 
-// started waits for the line that a fit prints once it has read the data.
-func (r running) started(t *testing.T) running {
+// await returns once the command has said the text. A fit says "read as" once it has the data.
+func (r running) await(t *testing.T, text string) running {
 	t.Helper()
-	line, err := r.stderr.ReadString('\n')
-	if err != nil || !strings.Contains(line, "read as") {
-		t.Fatalf("got %q, %v", line, err)
+	for !strings.Contains(r.said.String(), text) {
+		if _, err := r.stderr.ReadString('\n'); err != nil {
+			t.Fatalf("svfit ended without saying %q:\n%s", text, r.said)
+		}
 	}
 	return r
 }
@@ -83,7 +85,7 @@ func frozenAt(t *testing.T, dir, file string) (r running, before map[string]stri
 		before = testenv.Files(t, filepath.Join(dir, "fit"))
 		earlier := len(matches(t, dir, ".svfit-*", "output", file))
 		staged := func() bool { return len(matches(t, dir, ".svfit-*", "output", file)) > earlier }
-		r = launch(t, svfitIn(t, dir, quickFit(t, manyPaths, "--out=fit", "--force", fmt.Sprint("--seed=", seed))...)).started(t)
+		r = launch(t, svfitIn(t, dir, quickFit(t, manyPaths, "--out=fit", "--force", fmt.Sprint("--seed=", seed))...)).await(t, "read as")
 		old := testenv.Must(os.Stat(filepath.Join(dir, "fit")))(t)
 		replaced := func() bool {
 			now, err := os.Stat(filepath.Join(dir, "fit"))
@@ -153,7 +155,7 @@ func TestConcurrentInterruptOfReadingAndOfSampling(t *testing.T) {
 		if sampling {
 			testenv.Must(io.WriteString(stdin, read(t, prices(t))))(t)
 			testenv.Check(t, stdin.Close())
-			r.started(t)
+			r.await(t, "read as")
 		} else {
 			testenv.Must(stdin.Write(make([]byte, 4<<20)))(t) // more than a pipe holds
 		}
@@ -185,7 +187,7 @@ func TestLongEveryMethodIsInterrupted(t *testing.T) {
 			dir := t.TempDir()
 			command := svfitIn(t, dir, append([]string{"fit", long, "--out=fit"}, method...)...)
 			command.Stdout = stalledPager(t)
-			r := launch(t, command).started(t)
+			r := launch(t, command).await(t, "read as")
 			testenv.Check(t, r.Process.Signal([]os.Signal{syscall.SIGINT, syscall.SIGTERM}[i%2]))
 			// The fastest estimators may have written their result by now.
 			if strings.Contains(r.expect(t, statusInterrupted, "interrupted; "), nothingKept) {
@@ -236,7 +238,7 @@ func TestAnInterruptAfterWritingKeepsTheResult(t *testing.T) {
 	dir := t.TempDir()
 	command := svfitIn(t, dir, quickFit(t, "--out=fit")...)
 	command.Stdout = stalledPager(t)
-	r := launch(t, command).started(t)
+	r := launch(t, command).await(t, "read as")
 	for giveUp := time.Now().Add(time.Minute); matches(t, dir, "fit") == nil && time.Now().Before(giveUp); {
 		time.Sleep(time.Millisecond)
 	}

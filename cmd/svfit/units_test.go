@@ -3,7 +3,6 @@
 package main
 
 import (
-	"bytes"
 	"encoding/json"
 	"fmt"
 	"io/fs"
@@ -92,9 +91,8 @@ func sameNumbers(t *testing.T, dir, a, b string) {
 func stopMidway(t *testing.T, command *exec.Cmd, folder string, signal os.Signal) (map[string]os.FileInfo, string) {
 	t.Helper()
 	records := func() map[string]os.FileInfo {
-		paths := testenv.Must(filepath.Glob(filepath.Join(folder, "units", "*", "[^.]*")))(t)
 		found := map[string]os.FileInfo{}
-		for _, path := range paths {
+		for _, path := range matches(t, folder, "units", "*", "[^.]*") {
 			info := testenv.Must(os.Stat(path))(t)
 			if info.Size() > 0 { // an empty one marks a unit that was only begun
 				found[path] = info
@@ -102,9 +100,7 @@ func stopMidway(t *testing.T, command *exec.Cmd, folder string, signal os.Signal
 		}
 		return found
 	}
-	var said bytes.Buffer
-	command.Stderr = &said
-	testenv.Check(t, command.Start())
+	r := launch(t, command)
 	// The run goes in short steps, so that it cannot finish while this test is kept waiting.
 	for deadline := time.Now().Add(time.Minute); len(records()) < 2 && time.Now().Before(deadline); {
 		testenv.Check(t, command.Process.Signal(syscall.SIGCONT))
@@ -113,10 +109,11 @@ func stopMidway(t *testing.T, command *exec.Cmd, folder string, signal os.Signal
 	}
 	testenv.Check(t, command.Process.Signal(signal))
 	_ = command.Process.Signal(syscall.SIGCONT) // it may be gone
-	if err := command.Wait(); err == nil || len(records()) < 2 {
-		t.Fatalf("the run was not stopped midway: %v: %s", err, &said)
+	status, said := r.end(t)
+	if status == 0 || len(records()) < 2 {
+		t.Fatalf("the run was not stopped midway: status %d: %s", status, said)
 	}
-	return records(), said.String()
+	return records(), said
 }
 
 // identicalHoweverRun takes a command through every way to run it on one machine.
