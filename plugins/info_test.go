@@ -41,8 +41,8 @@ func TestLimitsHoldOnEachRoute(t *testing.T) {
 	free := m.Declare(framework.Structure{})
 	free.Name = "free"
 	o := linked(t, "first", Offer{Models: []framework.Model{m, free}, Samplers: []framework.Sampler{ownSampler("own")}})
-	want := samplertest.Sample(t, smallProblem(t, m), ownSampler("own"), shortRun())
-	if samePosterior(want, samplertest.Sample(t, smallProblem(t, free), ownSampler("own"), shortRun())) {
+	want := sampled(t, m, ownSampler("own"))
+	if samePosterior(want, sampled(t, free, ownSampler("own"))) {
 		t.Fatal("the limit makes no difference")
 	}
 	for name, route := range map[string]struct {
@@ -54,7 +54,7 @@ func TestLimitsHoldOnEachRoute(t *testing.T) {
 		"served by the host":   {m, o.Samplers[0]},
 		"declared by the host": {o.Models[1].Declare(m.Structure()), builtInSampler("transport")},
 	} {
-		if !samePosterior(samplertest.Sample(t, smallProblem(t, route.model), route.sampler, shortRun()), want) {
+		if !samePosterior(sampled(t, route.model, route.sampler), want) {
 			t.Errorf("%s: the posteriors differ", name)
 		}
 	}
@@ -65,7 +65,7 @@ func TestDeclaredLogVarianceEarnsItsMethods(t *testing.T) {
 	proxy, _, err := linked(t, "first", Offer{Models: []framework.Model{m}}).Models[0].With(nil, framework.Data{})
 	testenv.Check(t, err)
 	mixture := builtInSampler("mixture")
-	if !samePosterior(samplertest.Sample(t, smallProblem(t, proxy), mixture, shortRun()), samplertest.Sample(t, smallProblem(t, m), mixture, shortRun())) {
+	if !samePosterior(sampled(t, proxy, mixture), sampled(t, m, mixture)) {
 		t.Error("the posteriors differ")
 	}
 	data := samplertest.Simulated(t, m, 200).Data
@@ -104,7 +104,7 @@ func TestPluginThatPredatesDeclarationsKeepsItsRoutes(t *testing.T) {
 	if err != nil || !slices.Equal(mine.Parameters, variant("mine").Parameters) {
 		t.Fatalf("got parameters %v and error %v, want the roles of sv's", mine.Parameters, err)
 	}
-	samplertest.Sample(t, smallProblem(t, mine), builtInSampler("mixture"), shortRun())
+	sampled(t, mine, builtInSampler("mixture"))
 	all := builtin.Models()
 	withLimits := all[slices.IndexFunc(all, func(m framework.Model) bool { return m.Structure().Limits != nil })]
 	testenv.Must(framework.Estimate(t.Context(), framework.Problem{Model: withLimits, Data: smallProblem(t, mine).Data}, o.Estimators[0], framework.EstimateOptions{}))(t)

@@ -108,6 +108,10 @@ func smallProblem(t *testing.T, m framework.Model) framework.Problem {
 	return framework.Problem{Model: m, Data: p.Data, Priors: map[string]string{"phi": "beta(20, 1.5)"}, Fixed: map[string]float64{"sigma": 0.3}}
 }
 
+func sampled(t *testing.T, m framework.Model, s framework.Sampler) *framework.Posterior {
+	return samplertest.Sample(t, smallProblem(t, m), s, shortRun())
+}
+
 // samePosterior ignores the times, and takes NaN to equal itself.
 func samePosterior(a, b *framework.Posterior) bool {
 	text := func(p framework.Posterior) string {

@@ -71,12 +71,12 @@ func TestEachRouteGivesTheDrawsOfOneProcess(t *testing.T) {
 			if last.Done == 0 || last.Done != last.Total {
 				t.Errorf("the last progress is %+v", last)
 			}
-			if !samePosterior(got, samplertest.Sample(t, smallProblem(t, c.sameModel), c.sameSampler, shortRun())) {
+			if !samePosterior(got, sampled(t, c.sameModel, c.sameSampler)) {
 				t.Error("the posteriors differ")
 			}
 		})
 	}
-	if samePosterior(samplertest.Sample(t, smallProblem(t, model), standard, shortRun()), samplertest.Sample(t, smallProblem(t, bare(model)), standard, shortRun())) {
+	if samePosterior(sampled(t, model, standard), sampled(t, bare(model), standard)) {
 		t.Error("derived derivatives give the same draws, so this test cannot tell the routes apart")
 	}
 }
@@ -89,54 +89,41 @@ func TestClosuresOfTheSameCodeAreNotBuiltIn(t *testing.T) {
 	}
 }
 
-func TestSamplerThatTheRunnerLacksRunsInTheHost(t *testing.T) {
-	for name, age := range map[string]func(*wire.Description){
-		"no runner":  func(d *wire.Description) { d.Runner = nil },
-		"no sampler": func(d *wire.Description) { d.Runner.Samplers = d.Runner.Samplers[1:] },
-		"no option":  func(d *wire.Description) { d.Runner.Samplers[0].Options = d.Runner.Samplers[0].Options[1:] },
-	} {
-		t.Run(name, func(t *testing.T) {
-			proxy := tappedModel(t, variant("mine"), func(_ string, reply any) {
-				if d, ok := reply.(*wire.Description); ok {
-					age(d)
-				}
-			})
-			s := builtInSampler("transport")
-			if !samePosterior(samplertest.Sample(t, smallProblem(t, proxy), s, shortRun()), samplertest.Sample(t, smallProblem(t, bare(variant("mine"))), s, shortRun())) {
-				t.Error("the posteriors differ")
-			}
-		})
-	}
-}
-
-func TestAnOutdatedPluginGetsOneWarning(t *testing.T) {
-	const want = "warning: plugin tapped lacks this svfit's sampler transport, so every evaluation crosses between processes, " +
+func TestSamplerThatTheRunnerLacksRunsInTheHostWithOneWarning(t *testing.T) {
+	const warning = "warning: plugin tapped lacks this svfit's sampler transport, so every evaluation crosses between processes, " +
 		"which is far slower: rebuild it against this svfit\n"
 	older := func(d *wire.Description) { d.Runner.Samplers = d.Runner.Samplers[1:] }
+	noOption := func(d *wire.Description) { d.Runner.Samplers[0].Options = d.Runner.Samplers[0].Options[1:] }
+	model, standard := variant("mine"), builtInSampler("transport")
 	for _, c := range []struct {
-		name    string
-		age     func(*wire.Description)
-		sampler framework.Sampler
-		want    string
+		name      string
+		age       func(*wire.Description)
+		sampler   framework.Sampler
+		sameModel framework.Model
+		log       string
 	}{
-		{"lacks the sampler", older, builtInSampler("transport"), want},
-		{"lacks another sampler", older, builtInSampler("gibbs"), ""},
-		{"the host's own sampler", older, ownSampler("transport"), ""},
-		{"not in Go", func(d *wire.Description) { d.Runner = nil }, builtInSampler("transport"), ""},
+		{"lacks the sampler", older, standard, bare(model), warning},
+		{"lacks an option", noOption, standard, bare(model), warning},
+		{"lacks another sampler", older, builtInSampler("gibbs"), model, ""},
+		{"the host's own sampler", older, ownSampler("transport"), bare(model), ""},
+		{"not in Go", func(d *wire.Description) { d.Runner = nil }, standard, bare(model), ""},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			var log strings.Builder
-			o, err := tappedWithLog(t, Offer{Models: []framework.Model{variant("mine")}}, func(_ string, reply any) {
+			o, err := tappedWithLog(t, Offer{Models: []framework.Model{model}}, func(_ string, reply any) {
 				if d, ok := reply.(*wire.Description); ok {
 					c.age(d)
 				}
 			}, &log)
 			testenv.Check(t, err)
+			want := sampled(t, c.sameModel, c.sampler)
 			for range 2 {
-				samplertest.Sample(t, smallProblem(t, o.Models[0]), c.sampler, shortRun())
+				if !samePosterior(sampled(t, o.Models[0], c.sampler), want) {
+					t.Error("the posteriors differ")
+				}
 			}
-			if log.String() != c.want {
-				t.Errorf("the log is %q, want %q", log.String(), c.want)
+			if log.String() != c.log {
+				t.Errorf("the log is %q, want %q", log.String(), c.log)
 			}
 		})
 	}

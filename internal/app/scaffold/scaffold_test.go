@@ -19,8 +19,7 @@ func goMod(t *testing.T, m Module) *modfile.File {
 			t.Errorf("%s is not formatted: %v", name, err)
 		}
 	}
-	mod := testenv.Must(modfile.Parse("go.mod", files["go.mod"], nil))(t)
-	return mod
+	return testenv.Must(modfile.Parse("go.mod", files["go.mod"], nil))(t)
 }
 
 func TestOnlyAVersionThatCanBeFetchedIsRequired(t *testing.T) {

@@ -54,7 +54,6 @@ func TestSetMessages(t *testing.T) {
 		"model=sv-t":                 "--set model: is a section, not a key; did you mean model.name?",
 		"priors.phi=beta(1, 2)":      `--set priors.phi: unknown section "priors"; did you mean model.priors.phi?`,
 		"model.prior.phi=beta(1, 2)": "--set model.prior.phi: unknown key; did you mean model.priors.phi?",
-		"sampler.draws":              "--set sampler.draws: write KEY=VALUE, as in --set sampler.draws=5000",
 		"sampler.draws=":             `--set sampler.draws: must be a whole number, not ""`,
 		"model.fixed.phi=0,9":        `--set model.fixed.phi: must be a finite number, not "0,9"; use a decimal point, and no thousands marks`,
 		"model.fixed.=1":             `--set model.fixed."": has no name; give one after the last dot`,
@@ -124,9 +123,6 @@ func TestResolveOptions(t *testing.T) {
 
 // setPair is Set for an argument of the form KEY=VALUE.
 func (c *Config) setPair(pair string) error {
-	key, text, found := strings.Cut(pair, "=")
-	if !found || strings.TrimSpace(key) == "" {
-		return &Error{Flag: setFlag, Key: pair, Err: errors.New("write KEY=VALUE, as in --set sampler.draws=5000")}
-	}
+	key, text, _ := strings.Cut(pair, "=")
 	return c.Set(key, text)
 }
