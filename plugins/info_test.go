@@ -86,7 +86,7 @@ func TestDeclaredLogVarianceEarnsItsMethods(t *testing.T) {
 func TestPluginThatPredatesDeclarationsKeepsItsRoutes(t *testing.T) {
 	own := ml.Estimator()
 	own.Name = "own"
-	o, err := tapped(t, Offer{Models: []framework.Model{variant("mine")}, Estimators: []framework.Estimator{own}}, func(_ string, reply any) {
+	o, err := tapped(t, Offer{Models: []framework.Model{variant("mine")}, Estimators: []framework.Estimator{own}}, nil, func(_ string, reply any) {
 		if d, ok := reply.(*wire.Description); ok {
 			for _, m := range slices.Concat(d.Models, d.Runner.Models) {
 				m.Limits = nil

@@ -49,12 +49,7 @@ func linked(t *testing.T, name string, o Offer) Offer {
 }
 
 // tapped is linked with no broker, and with a tap that sees and may change each reply.
-func tapped(t *testing.T, o Offer, tap func(method string, reply any)) (Offer, error) {
-	t.Helper()
-	return tappedWithLog(t, o, tap, nil)
-}
-
-func tappedWithLog(t *testing.T, o Offer, tap func(method string, reply any), log io.Writer) (Offer, error) {
+func tapped(t *testing.T, o Offer, log io.Writer, tap func(method string, reply any)) (Offer, error) {
 	t.Helper()
 	listener := bufconn.Listen(1 << 20)
 	server := grpc.NewServer()
@@ -77,7 +72,7 @@ func tappedWithLog(t *testing.T, o Offer, tap func(method string, reply any), lo
 
 func tappedModel(t *testing.T, m framework.Model, tap func(method string, reply any)) framework.Model {
 	t.Helper()
-	o := testenv.Must(tapped(t, Offer{Models: []framework.Model{m}}, tap))(t)
+	o := testenv.Must(tapped(t, Offer{Models: []framework.Model{m}}, nil, tap))(t)
 	return o.Models[0]
 }
 

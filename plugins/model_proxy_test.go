@@ -166,7 +166,7 @@ func TestFaultyDescriptions(t *testing.T) {
 		"no Runner":          func(d *wire.Description) { d.Runner = nil },
 		"default of option":  func(d *wire.Description) { d.Samplers[0].Options[0].DefaultValue = nil },
 	} {
-		_, err := tapped(t, Offer{Models: []framework.Model{variant("mine")}, Samplers: []framework.Sampler{ownSampler("own")}},
+		_, err := tapped(t, Offer{Models: []framework.Model{variant("mine")}, Samplers: []framework.Sampler{ownSampler("own")}}, nil,
 			func(_ string, reply any) { spoil(reply.(*wire.Description)) })
 		testenv.WantError(t, err, "plugin tapped", want)
 	}

@@ -103,7 +103,7 @@ func (s still) Step() float64 { return s.rng.Float64() }
 func TestPosteriorLargerThanAMessage(t *testing.T) {
 	s := framework.Sampler{Name: "still", Start: func(_ context.Context, c *framework.Chain) (framework.Kernel, error) { return still{c.Rand}, nil }}
 	// This connection takes messages of at most 4 MiB, which one column exceeds.
-	proxies, err := tapped(t, Offer{Models: []framework.Model{whiteNoiseModel()}, Samplers: []framework.Sampler{s}}, func(string, any) {})
+	proxies, err := tapped(t, Offer{Models: []framework.Model{whiteNoiseModel()}, Samplers: []framework.Sampler{s}}, nil, func(string, any) {})
 	testenv.Check(t, err)
 	data := framework.Data{Series: [][]float64{{1}}}
 	o := framework.SampleOptions{Schedule: framework.Schedule{Chains: 1, Draws: 600_000, Thin: 1}}

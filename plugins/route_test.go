@@ -110,11 +110,11 @@ func TestSamplerThatTheRunnerLacksRunsInTheHostWithOneWarning(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			var log strings.Builder
-			o, err := tappedWithLog(t, Offer{Models: []framework.Model{model}}, func(_ string, reply any) {
+			o, err := tapped(t, Offer{Models: []framework.Model{model}}, &log, func(_ string, reply any) {
 				if d, ok := reply.(*wire.Description); ok {
 					c.age(d)
 				}
-			}, &log)
+			})
 			testenv.Check(t, err)
 			want := sampled(t, c.sameModel, c.sampler)
 			for range 2 {

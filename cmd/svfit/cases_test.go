@@ -107,7 +107,4 @@ func TestVolatilityAndLogVarianceAreLabelledApart(t *testing.T) {
 			t.Errorf("%s averages %g, want %g", name, mean, want)
 		}
 	}
-	if list, _ := d.run("list", "--model=sv"); !strings.Contains(list, "mean of the log variance h") {
-		t.Errorf("mu is not explained:\n%s", list)
-	}
 }

@@ -8,9 +8,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
-	"sync"
 	"testing"
 
 	"github.com/svfit/svfit/internal/testkit/testenv"
@@ -123,27 +121,6 @@ func TestAFailedWriteChangesNothing(t *testing.T) {
 				t.Errorf("%+v: got %v, leaving %v; want %v and no change", folder, err, after, want)
 			}
 		}
-	}
-}
-
-func TestRunsAtOnceGetTheirOwnFolders(t *testing.T) {
-	t.Chdir(t.TempDir())
-	texts := strings.Split("abcdefgh", "")
-	dirs, errs := make([]string, len(texts)), make([]error, len(texts))
-	var runs sync.WaitGroup
-	for i, text := range texts {
-		runs.Go(func() { dirs[i], errs[i] = Folder{Stem: "svfit-x"}.Write(t.Context(), sample(text)) })
-	}
-	runs.Wait()
-	testenv.Check(t, errors.Join(errs...))
-	tree := snapshot(t)
-	for i, dir := range dirs {
-		if got := tree[dir+"/draws/chain_1.csv"]; got != texts[i] {
-			t.Errorf("%s holds %q, want %q", dir, got, texts[i])
-		}
-	}
-	if !slices.Contains(dirs, "svfit-x") || !slices.Contains(dirs, "svfit-x-8") || len(tree) != 1+4*len(texts) {
-		t.Errorf("folders %v, with %d entries", dirs, len(tree))
 	}
 }
 

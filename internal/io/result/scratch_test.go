@@ -2,6 +2,7 @@ package result
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"maps"
@@ -69,6 +70,7 @@ func TestWritersAtOnceToOnePlace(t *testing.T) {
 		"new":    {Folder{Dir: "new"}, false, 1},
 		"empty":  {Folder{Dir: "empty"}, false, 1},
 		"forced": {Folder{Dir: "new", Force: true}, false, len(texts)},
+		"a stem": {Folder{Stem: "new"}, false, len(texts)},
 		"a file": {Folder{Dir: "new"}, true, 1},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -76,7 +78,7 @@ func TestWritersAtOnceToOnePlace(t *testing.T) {
 			testenv.Check(t, os.Mkdir("empty", 0o777))
 			var writers, ready sync.WaitGroup
 			ready.Add(len(texts))
-			errs := make([]error, len(texts))
+			dirs, errs := make([]string, len(texts)), make([]error, len(texts))
 			for i, text := range texts {
 				// All have found the place free before any takes it.
 				files := sample(text)
@@ -90,20 +92,25 @@ func TestWritersAtOnceToOnePlace(t *testing.T) {
 					if c.single {
 						errs[i] = Single{Path: "new/draws/chain_1.csv"}.Write(t.Context(), files[1].Write)
 					} else {
-						_, errs[i] = c.folder.Write(t.Context(), files)
+						dirs[i], errs[i] = c.folder.Write(t.Context(), files)
 					}
 				})
 			}
 			writers.Wait()
 			var winners []string
+			tree := snapshot(t)
 			for i, err := range errs {
 				if err == nil {
 					winners = append(winners, texts[i])
 				} else if !strings.Contains(err.Error(), "add --force") {
 					t.Error(err)
 				}
+				// A stem gives each writer a folder of its own, of four entries.
+				if c.folder.Stem != "" && (tree[dirs[i]+"/draws/chain_1.csv"] != texts[i] || !slices.Contains(dirs, "new-8") || len(tree) != 2+4*len(texts)) {
+					t.Errorf("%s of %v should hold %q, in %v", dirs[i], dirs, texts[i], tree)
+				}
 			}
-			if got := snapshot(t)[c.folder.Dir+"/draws/chain_1.csv"]; len(winners) != c.winners || !slices.Contains(winners, got) {
+			if got := tree[cmp.Or(c.folder.Dir, c.folder.Stem)+"/draws/chain_1.csv"]; len(winners) != c.winners || !slices.Contains(winners, got) {
 				t.Errorf("%v succeeded, and the draws read %q", winners, got)
 			}
 		})

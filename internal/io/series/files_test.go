@@ -12,7 +12,7 @@ import (
 )
 
 func TestExampleFile(t *testing.T) {
-	s := mustRead(t, string(testenv.Must(os.ReadFile(filepath.Join(testenv.Root(t), "examples", "sp500.csv")))(t)), Options{Demean: true})
+	s := mustRead(t, testenv.Read(t, testenv.Root(t), "examples", "sp500.csv"), Options{Demean: true})
 	if s.Len() != 5104 || s.Dates[0] != "2000-01-04" || s.Dates[5103] != "2020-04-17" || s.Warnings != nil || s.Check() != nil {
 		t.Errorf("%s, warnings %v", s.Describe(), s.Warnings)
 	}
@@ -65,7 +65,7 @@ func TestDownloads(t *testing.T) {
 	testenv.Check(t, json.Unmarshal(testenv.Must(os.ReadFile(testenv.Shared(t, "data", "downloads", "expected.json")))(t), &expected))
 	warnings := map[string]string{"french_factors_monthly.csv": "other_table", "metatrader_utf16_eurusd_daily.csv": "long_gap"}
 	for name, want := range expected {
-		content := string(testenv.Must(os.ReadFile(testenv.Shared(t, "data", "downloads", name)))(t))
+		content := testenv.Read(t, testenv.Shared(t, "data", "downloads", name))
 		o := Options{Demean: true}
 		if want.WholeFileError != "" {
 			_, err := Read(name, []byte(content), o)
@@ -78,13 +78,9 @@ func TestDownloads(t *testing.T) {
 				o.Columns = want.Args[1:]
 			}
 		}
-		s, err := Read(name, []byte(content), o)
-		if err != nil {
-			t.Error(err)
-			continue
-		}
-		checkResolved(t, content, s)
-		t.Log(name, s.Describe())
+		t.Log("reading", name)
+		s := mustRead(t, content, o)
+		t.Log(s.Describe())
 		if codes(s) != warnings[name] {
 			t.Errorf("%s: warnings %v", name, s.Warnings)
 		}
@@ -100,8 +96,6 @@ func TestDownloads(t *testing.T) {
 func BenchmarkRead(b *testing.B) {
 	content := testenv.Must(os.ReadFile(filepath.Join(testenv.Root(b), "examples", "sp500.csv")))(b)
 	for b.Loop() {
-		if _, err := Read("f.csv", content, Options{Demean: true}); err != nil {
-			b.Fatal(err)
-		}
+		testenv.Must(Read("f.csv", content, Options{Demean: true}))(b)
 	}
 }

@@ -135,6 +135,20 @@ func TestColumnChoice(t *testing.T) {
 	}
 }
 
+func TestALongRowCounterIsNoDate(t *testing.T) {
+	const n = 30_000
+	for first := range 2 {
+		content := []byte("t,return\n")
+		for i := range n {
+			content = fmt.Appendf(content, "%d,%.4f\n", first+i, math.Sin(float64(i*i+1)))
+		}
+		s := testenv.Must(Read("counted.csv", content, Options{}))(t)
+		if s.Dates != nil || s.Len() != n {
+			t.Errorf("from %d: %d returns with %d dates, want %d with none", first, s.Len(), len(s.Dates), n)
+		}
+	}
+}
+
 func TestColumnsStayAligned(t *testing.T) {
 	const content = "date,a,b,r\n2024-01-01,100,50,1\n2024-01-02,101,NA,2\n2024-01-03,NA,NA,NA\n2024-01-04,NA,52,4\n2024-01-05,103,51,NA\n"
 	s := mustRead(t, content, Options{Columns: []string{"a", "b", "r"}, Kinds: []string{Auto, Prices, Raw}})
