@@ -6,13 +6,14 @@ import (
 	"time"
 
 	"github.com/svfit/svfit"
+	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
 func TestElapsedIsOfTheWholeCall(t *testing.T) {
 	const pause = 200 * time.Millisecond
 	config := load(t, "examples/sp500.csv", "model.name=garch", "data.from=2019-01-01")
 	fit, err := svfit.Fit(t.Context(), config, svfit.FitOptions{Started: func(*svfit.Data) { time.Sleep(pause) }})
-	check(t, err)
+	testenv.Check(t, err)
 	if fit.Elapsed < pause {
 		t.Errorf("got %v, of which Started alone took %v", fit.Elapsed, pause)
 	}
@@ -23,7 +24,7 @@ func TestEmptyResultsCanBeWritten(t *testing.T) {
 	if text, err := batch.MarshalJSON(); err != nil || batch.String() == "" {
 		t.Errorf("an empty batch gave %s and %v", text, err)
 	}
-	check(t, new(svfit.BacktestResult).WriteCSV(io.Discard))
+	testenv.Check(t, new(svfit.BacktestResult).WriteCSV(io.Discard))
 }
 
 func TestAForecastChecksItsLevelsBeforeItsFit(t *testing.T) {

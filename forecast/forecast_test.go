@@ -238,7 +238,7 @@ func TestRunRefusesWhatItCannotUse(t *testing.T) {
 		origin, o := posteriorOrigin(20), forecast.Options{}
 		spoil(&origin, &o)
 		_, err := forecast.Run(t.Context(), origin, o)
-		samplertest.WantError(t, err, want)
+		testenv.WantError(t, err, want)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()

@@ -140,7 +140,7 @@ func TestNewsImpactRefusals(t *testing.T) {
 		"beyond":               {sv, 1e9},
 	} {
 		_, err := forecast.NewsImpact(t.Context(), c.origin, forecast.NewsOptions{Returns: []float64{c.y}})
-		samplertest.WantError(t, err, want)
+		testenv.WantError(t, err, want)
 	}
 }
 

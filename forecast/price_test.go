@@ -168,7 +168,7 @@ func TestPriceRefusals(t *testing.T) {
 	refused := func(want string, origin forecast.Origin, o forecast.PriceOptions) {
 		t.Helper()
 		_, err := forecast.Price(t.Context(), origin, o)
-		samplertest.WantError(t, err, want)
+		testenv.WantError(t, err, want)
 	}
 	for _, origin := range []forecast.Origin{
 		pointOrigin(t, "sv-t", nil, 0, 0.9, 0.2, 500), pointOrigin(t, "sv-ged", nil, 0, 0.9, 0.2, 1.99),
@@ -208,5 +208,5 @@ func TestAPriceNeedsReturns(t *testing.T) {
 	m.Roles = map[string]framework.ColumnRole{"return": framework.Values}
 	origin := forecast.Origin{Model: m, Data: framework.Data{Series: [][]float64{{1}}}, Parameters: []float64{0, 0.95, 0.2}}
 	err := forecast.PriceOptions{Spot: 100, Strikes: []float64{100}, Days: []int{5}, PeriodsPerYear: 252, Unit: 0.01}.Check(origin)
-	samplertest.WantError(t, err, "needs a model of returns")
+	testenv.WantError(t, err, "needs a model of returns")
 }

@@ -297,7 +297,7 @@ func must(t *testing.T, err error) {
 	}
 }
 
-var series, near, wantError = samplertest.Returns, reference.Near, samplertest.WantError
+var series, near, wantError = samplertest.Returns, reference.Near, testenv.WantError
 
 // Relative errors: of a central difference with step 2⁻¹⁰, whose square is 10⁻⁶,
 // and of a trapezoid rule with steps of 1/3 on a smooth integrand.

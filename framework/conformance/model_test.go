@@ -117,7 +117,7 @@ func onMetric(kind framework.MetricKind, f func(*framework.Metric)) bugged {
 	}}
 }
 
-var wantFault = samplertest.WantError
+var wantFault = testenv.WantError
 
 func TestPlantedBugsAreNamed(t *testing.T) {
 	testenv.Statistical(t)

@@ -177,7 +177,7 @@ func TestBadOptionsAndData(t *testing.T) {
 	}
 	for _, data := range []framework.Data{returns(0, 0), returns(math.NaN()), returns(1e200)} {
 		_, _, err := family("garch").With(nil, data)
-		samplertest.WantError(t, err, "mean squared return")
+		testenv.WantError(t, err, "mean squared return")
 	}
 }
 
@@ -224,7 +224,7 @@ func TestDerivedQuantitiesAndReview(t *testing.T) {
 			case math.IsInf(logLikelihood, -1) != math.IsNaN(c.first):
 				t.Errorf("the log likelihood is %v", logLikelihood)
 			case math.IsNaN(c.first):
-				samplertest.WantError(t, err, "could make the variance negative")
+				testenv.WantError(t, err, "could make the variance negative")
 			case err != nil:
 				t.Error(err)
 			case !(math.Abs(s.Outputs[0][0]-math.Sqrt(c.first)) < 1e-12):
@@ -244,6 +244,6 @@ func TestAnExplosionIsNeverNaN(t *testing.T) {
 			t.Errorf("%s: the log likelihood is %v", name, got)
 		}
 		_, err := framework.Simulate(m, theta, 8000, nil, framework.NewRand(1, 0, "data"))
-		samplertest.WantError(t, err, "no long-run level")
+		testenv.WantError(t, err, "no long-run level")
 	}
 }

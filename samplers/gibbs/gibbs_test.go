@@ -63,7 +63,7 @@ func TestAcceptRejectNeedsTheBound(t *testing.T) {
 	liar := samplertest.Wrapped(samplertest.Model("sv"), func(e framework.Equations) framework.Equations { return struct{ framework.Equations }{e} })
 	for _, m := range append(samplertest.Models("sv-leverage", "dcsv"), liar) {
 		_, err := framework.Sample(t.Context(), samplertest.Simulated(t, m, 20), Sampler(), framework.SampleOptions{Options: acceptReject})
-		samplertest.WantError(t, err, string(framework.BoundedSites))
+		testenv.WantError(t, err, string(framework.BoundedSites))
 	}
 }
 

@@ -145,6 +145,6 @@ func TestUnsuitableModelsAreRefused(t *testing.T) {
 		}),
 	} {
 		_, err := framework.Sample(t.Context(), samplertest.Simulated(t, m, 20), Sampler(), framework.SampleOptions{})
-		samplertest.WantError(t, err, want)
+		testenv.WantError(t, err, want)
 	}
 }

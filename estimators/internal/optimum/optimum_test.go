@@ -14,7 +14,6 @@ import (
 
 	"github.com/svfit/svfit/framework"
 	"github.com/svfit/svfit/internal/testkit/estimatortest"
-	"github.com/svfit/svfit/internal/testkit/samplertest"
 	"github.com/svfit/svfit/internal/testkit/testenv"
 )
 
@@ -192,7 +191,7 @@ func TestTheHighestStartIsTaken(t *testing.T) {
 func TestErrors(t *testing.T) {
 	e := estimation(t, 1, nil, line, positive)
 	_, err := Maximise(t.Context(), e, Criterion{Value: func([]float64) float64 { return math.NaN() }})
-	samplertest.WantError(t, err, "not finite at any start")
+	testenv.WantError(t, err, "not finite at any start")
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	calls := 0
@@ -233,6 +232,6 @@ func TestLimits(t *testing.T) {
 	}
 	for _, fixed := range []map[string]float64{{"a": -0.5}, {"a": 0, "b": 0}} {
 		_, err := Maximise(t.Context(), limited(1, fixed), c)
-		samplertest.WantError(t, err, "the excess must be 0 or more")
+		testenv.WantError(t, err, "the excess must be 0 or more")
 	}
 }

@@ -224,11 +224,11 @@ func TestRefusals(t *testing.T) {
 		{basic, Recursion, "choose from grid"}, {framework.Model{Name: "bare"}, "", "model bare lacks"},
 	} {
 		_, err := Choose(c.model, c.name)
-		samplertest.WantError(t, err, c.want)
+		testenv.WantError(t, err, c.want)
 	}
 	for _, method := range []string{Grid, particle.Bootstrap} {
 		_, err := Run(t.Context(), basic, basicTheta, samplertest.Returns(1, 1e200), Options{Method: method})
-		samplertest.WantError(t, err, "observation 2")
+		testenv.WantError(t, err, "observation 2")
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()

@@ -83,7 +83,7 @@ func TestAPointOutsideALimitIsRefused(t *testing.T) {
 	_, filtered := filtering.Run(t.Context(), p.Model, theta, p.Data, filtering.Options{})
 	origin := forecast.Origin{Model: p.Model, Data: p.Data, Parameters: theta}
 	for who, err := range map[string]error{"a simulation": simulated, "a filter": filtered, "a forecast": origin.Check()} {
-		t.Run(who, func(t *testing.T) { samplertest.WantError(t, err, "the margin is -0.75") })
+		t.Run(who, func(t *testing.T) { testenv.WantError(t, err, "the margin is -0.75") })
 	}
 }
 

@@ -244,6 +244,6 @@ func TestNewRefuses(t *testing.T) {
 		{l, Guided, MostParticles + 1, "from 1 to"},
 	} {
 		_, err := New(m, c.equations, c.method, c.particles)
-		samplertest.WantError(t, err, c.want)
+		testenv.WantError(t, err, c.want)
 	}
 }

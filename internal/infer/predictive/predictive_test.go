@@ -159,7 +159,7 @@ func TestTooHeavyATailHasNoVariance(t *testing.T) {
 		t.Errorf("got %v", got)
 	}
 	_, err := g["tabulated"].Law(t.Context(), at(0), nil)
-	samplertest.WantError(t, err, "standardise")
+	testenv.WantError(t, err, "standardise")
 }
 
 func TestRefusals(t *testing.T) {
@@ -168,7 +168,7 @@ func TestRefusals(t *testing.T) {
 	noConstant := given{func(eps float64) float64 { return -eps * eps / 2 }, distuv.UnitNormal.Quantile}
 	for way, g := range margins(sv.Spec{Errors: noConstant.family()}) {
 		_, err := g.Law(t.Context(), at(0), nil)
-		samplertest.WantError(t, err, "integrates to 2.507")
+		testenv.WantError(t, err, "integrates to 2.507")
 		if _, err := g.Law(cancelled, at(0), nil); !errors.Is(err, context.Canceled) {
 			t.Errorf("%s: got %v", way, err)
 		}

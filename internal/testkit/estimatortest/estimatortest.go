@@ -76,7 +76,7 @@ func (c Case) Estimate(t testing.TB, p framework.Problem) *framework.Estimates {
 func (c Case) Refuses(t testing.TB, p framework.Problem, words string) {
 	t.Helper()
 	_, err := framework.Estimate(t.Context(), p, c.Estimator, framework.EstimateOptions{Options: c.Options})
-	samplertest.WantError(t, err, words)
+	testenv.WantError(t, err, words)
 }
 
 // StopsAt cancels the estimator at that tick, and allows it one more.

@@ -223,13 +223,3 @@ func (l Independent) LogLikelihood(theta []float64, data framework.Data, terms [
 	}
 	return total
 }
-
-// WantError fails the test unless the error holds each of the phrases.
-func WantError(t testing.TB, err error, phrases ...string) {
-	t.Helper()
-	for _, phrase := range phrases {
-		if err == nil || !strings.Contains(err.Error(), phrase) {
-			t.Errorf("got error %v, want one with %q", err, phrase)
-		}
-	}
-}
