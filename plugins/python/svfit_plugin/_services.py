@@ -129,7 +129,8 @@ def _describe(model: Described) -> _calls.Fields:
 def _quantity(model: Described, name: str, of: Parameter | Output) -> _calls.Fields:
     """Return the fields that a parameter and an output share."""
     names = of.series if isinstance(of.series, tuple) else (of.series,) if of.series else ()
-    if len(names) > (2 if isinstance(of, Output) else 1) or any(n not in model.series for n in names):
+    most = 2 if isinstance(of, Output) else 1
+    if len(names) > most or any(n not in model.series for n in names):
         raise Fault(f"the series of {type(model).__name__}'s {name} must be one of "
                     f"{list(model.series)}, or a tuple of two for a correlation, not {of.series!r}")
     return {

@@ -27,7 +27,8 @@ class Wide(Model):
     states, series, covariates = ["h", "g"], ["y", "z"], ["x"]
     roles = {"z": "series", "x": "given"}
     outputs = {
-        "volatility": Output(lambda p, at: np.exp(at.h / 2), lower=0, role="volatility", series="y"),
+        "volatility": Output(lambda p, at: np.exp(at.h / 2), lower=0,
+                             role="volatility", series="y"),
         "tie": Output(lambda p, at: 0.0, -1, 1, role="correlation", series=("z", "y")),
         "level": Output(lambda p, at: at.g + p.b * at.x),
     }
