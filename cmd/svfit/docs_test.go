@@ -16,7 +16,7 @@ import (
 
 // longPages build programs or repeat papers.
 var longPages = []string{
-	"README.md", "docs/new-model.md", "docs/plugins.md", "examples/README.md", "examples/papers/README.md",
+	"README.md", "docs/commands.md", "docs/outputs.md", "docs/new-model.md", "docs/plugins.md", "examples/README.md", "examples/papers/README.md",
 }
 
 func TestDocs(t *testing.T) { runDocs(t, false) }

@@ -140,7 +140,8 @@ func mislead(s framework.Sampler, shape string) framework.Sampler {
 }
 
 // This fault can be planted in any sampler. Those of one kernel's own are in its package.
-func TestGewekeFindsAMissingJacobianInEverySampler(t *testing.T) {
+func TestLongGewekeFindsAMissingJacobianInEverySampler(t *testing.T) {
+	testenv.Long(t)
 	for _, s := range chains() {
 		// A gamma density over its argument is one with a shape smaller by 1.
 		samplertest.GewekeFinds(t, s.Name, mislead(s, "19"), firstFor(s), usual(s, firstFor(s)))
